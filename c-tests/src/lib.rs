@@ -1,0 +1,1 @@
+//! The peer, our plain C modem, made callable from Rust tests.

@@ -1,0 +1,1 @@
+//! The ecall program: simulate, encode and decode eCall modem audio.

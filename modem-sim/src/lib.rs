@@ -1,0 +1,1 @@
+//! Simulated telephone lines with real speech codecs, for eCall.
