@@ -1,0 +1,41 @@
+//! Why a line cannot be built.
+
+use std::fmt;
+
+use crate::Codec;
+
+/// Why a line cannot be built.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// No codec has this name.
+    UnknownCodec(String),
+    /// The AMR library could not be loaded, for the reason given.
+    AmrUnavailable(String),
+    /// A setting is out of range.
+    Invalid {
+        /// The setting's name.
+        field: &'static str,
+        /// What it must be, and what it was.
+        reason: String,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownCodec(name) => {
+                let names: Vec<_> = Codec::all().iter().map(Codec::to_string).collect();
+                write!(f, "unknown codec {name:?}; choose one of {}", names.join(", "))
+            }
+            Self::AmrUnavailable(reason) => write!(
+                f,
+                "AMR needs the opencore-amrnb library ({reason}); install it with \
+                 `apt-get install libopencore-amrnb0` or `brew install opencore-amr`, or use gsm-fr"
+            ),
+            Self::Invalid { field, reason } => write!(f, "{field} {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
