@@ -1,1 +1,53 @@
 //! Signal processing and HARQ of the eCall in-band modem (3GPP TS 26.267).
+//!
+//! Sending: [`CodeWord`] encodes an MSD; [`write_uplink`] and [`Message::write`] make the audio.
+//! Receiving: a [`Listener`] finds preambles and control messages; a [`Receiver`] adds the MSD.
+//!
+//! There is no heap, clock, I/O or floating point, and every target gives the same output.
+#![no_std]
+
+#[cfg(test)]
+extern crate std;
+
+mod bits;
+mod checksum;
+mod layout;
+mod message;
+mod simd;
+mod sync;
+mod tables;
+mod time;
+mod transmit;
+pub mod turbo;
+mod uplink;
+pub mod waveform;
+
+pub use checksum::{CRC_POLYNOMIAL, crc28};
+pub use layout::{MESSAGE_FRAMES, Modulator, SYNC_FRAMES, VERSION_BITS, VERSIONS};
+pub use message::{Message, Word};
+pub use simd::Kernels;
+pub use sync::{Heard, Listener, Quality};
+pub use tables::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, TableError, Tables};
+pub use time::Time;
+pub use transmit::write_uplink;
+pub use turbo::CodeWord;
+pub use uplink::{Position, Receiver, Reception};
+
+/// Samples a second.
+pub const SAMPLE_RATE: usize = 8000;
+/// Samples in a 20 ms frame.
+pub const FRAME_SAMPLES: usize = 160;
+/// Bytes in an MSD; shorter ones are padded with zeros (TS 26.267 4.3.1).
+pub const MSD_BYTES: usize = 140;
+
+/// 20 ms of audio.
+pub type Frame = [i16; FRAME_SAMPLES];
+/// The Minimum Set of Data as the modem carries it.
+pub type Msd = [u8; MSD_BYTES];
+
+/// Pads `bytes` with zeros to a whole MSD, or gives `None` if they are too many.
+pub fn pad_msd(bytes: &[u8]) -> Option<Msd> {
+    let mut msd = [0; MSD_BYTES];
+    msd.get_mut(..bytes.len())?.copy_from_slice(bytes);
+    Some(msd)
+}

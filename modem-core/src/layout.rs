@@ -1,0 +1,86 @@
+//! Where each part of a transmission lies in time.
+
+use crate::FRAME_SAMPLES;
+
+/// Redundancy versions of an MSD.
+pub const VERSIONS: usize = 8;
+/// Code bits in one redundancy version.
+pub const VERSION_BITS: usize = 1380;
+/// Frames in a sync frame: the tone, then the preamble.
+pub const SYNC_FRAMES: usize = 13;
+/// Frames in a control message.
+pub const MESSAGE_FRAMES: usize = 20;
+
+pub(crate) const SYNC_SAMPLES: i32 = frames(SYNC_FRAMES);
+pub(crate) const TONE_SAMPLES: i32 = 512;
+pub(crate) const FRAGMENT_SAMPLES: i32 = frames(4);
+pub(crate) const WORD_SAMPLES: i32 = frames(3);
+/// From the preamble's end to the word of a link-layer message.
+pub(crate) const LINK_WORD_AT: i32 = frames(3);
+/// From the preamble's end to each word of a higher-layer ACK.
+pub(crate) const HLACK_WORDS_AT: [i32; 2] = [frames(1), frames(4)];
+/// Data fields in a version. A sync fragment follows each.
+pub(crate) const FIELDS: usize = 3;
+
+pub(crate) const fn frames(count: usize) -> i32 {
+    (count * FRAME_SAMPLES) as i32
+}
+
+/// The uplink's two modulators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Modulator {
+    /// 2 ms symbols, announced by 500 Hz.
+    Fast,
+    /// 4 ms symbols, announced by 800 Hz.
+    Robust,
+}
+
+/// One data field of a version.
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
+    /// Samples from the end of the sync frame to the first symbol.
+    pub start: i32,
+    /// Samples from the end of the sync frame to the end of the last symbol.
+    pub end: i32,
+    /// Symbols in the version's earlier fields.
+    pub first_symbol: usize,
+    pub symbols: usize,
+}
+
+impl Modulator {
+    /// Frames in one redundancy version.
+    pub const fn version_frames(self) -> usize {
+        match self {
+            Self::Fast => 66,
+            Self::Robust => 116,
+        }
+    }
+
+    /// Frames in the sync frame and all eight versions.
+    pub const fn transmission_frames(self) -> usize {
+        SYNC_FRAMES + VERSIONS * self.version_frames()
+    }
+
+    /// Samples in a symbol.
+    pub const fn symbol_samples(self) -> usize {
+        match self {
+            Self::Fast => 16,
+            Self::Robust => 32,
+        }
+    }
+
+    /// Field `index`, counted on through all versions.
+    pub(crate) const fn field(self, index: usize) -> Field {
+        let (first_symbol, symbols, fast_frame, robust_frame) = match index % FIELDS {
+            0 => (0, 150, 1, 1),
+            1 => (150, 150, 22, 39),
+            _ => (300, 160, 43, 77),
+        };
+        let frame = match self {
+            Self::Fast => fast_frame,
+            Self::Robust => robust_frame,
+        };
+        let start = frames(index / FIELDS * self.version_frames() + frame);
+        Field { start, end: start + (symbols * self.symbol_samples()) as i32, first_symbol, symbols }
+    }
+}

@@ -1,0 +1,87 @@
+//! The vector operations in plain integer code. Bytes are added four to a machine word.
+
+use super::{BYTES, LANES, Row, Simd};
+use core::array::from_fn;
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+#[inline(always)]
+fn zip<T: Copy, const N: usize>(mut a: [T; N], b: [T; N], f: impl Fn(T, T) -> T) -> [T; N] {
+    for i in 0..N {
+        a[i] = f(a[i], b[i]);
+    }
+    a
+}
+
+impl Simd for Portable {
+    type Words = Row;
+    type Bytes = [u32; BYTES / 4];
+
+    #[inline(always)]
+    fn splat(self, value: i16) -> Row {
+        [value; LANES]
+    }
+
+    #[inline(always)]
+    fn load(self, row: &Row) -> Row {
+        *row
+    }
+
+    #[inline(always)]
+    fn widen(self, row: &[i8; LANES]) -> Row {
+        from_fn(|i| row[i].into())
+    }
+
+    #[inline(always)]
+    fn store(self, words: Row) -> Row {
+        words
+    }
+
+    #[inline(always)]
+    fn add(self, a: Row, b: Row) -> Row {
+        zip(a, b, i16::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn sub(self, a: Row, b: Row) -> Row {
+        zip(a, b, i16::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn max(self, a: Row, b: Row) -> Row {
+        zip(a, b, i16::max)
+    }
+
+    #[inline(always)]
+    fn min(self, a: Row, b: Row) -> Row {
+        zip(a, b, i16::min)
+    }
+
+    #[inline(always)]
+    fn quarter_excess(self, a: Row, b: Row) -> Row {
+        zip(a, b, |a, b| ((a as u16).saturating_sub(b as u16) >> 2) as i16)
+    }
+
+    #[inline(always)]
+    fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes {
+        from_fn(|i| u32::from_ne_bytes(bytes.as_chunks().0[i]))
+    }
+
+    #[inline(always)]
+    fn store_bytes(self, words: Self::Bytes) -> [u8; BYTES] {
+        let mut bytes = [0; BYTES];
+        bytes.as_chunks_mut().0.iter_mut().zip(words).for_each(|(four, word)| *four = word.to_ne_bytes());
+        bytes
+    }
+
+    #[inline(always)]
+    fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
+        zip(a, b, u32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn sub_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
+        zip(a, b, u32::wrapping_sub)
+    }
+}

@@ -1,0 +1,143 @@
+//! Turns correlation peaks into preambles, and reads what follows each.
+//!
+//! A message shows its own polarity: a link-layer word has the sign of its preamble, and the words
+//! of a higher-layer ACK have the opposite one. Nothing is carried from one message to the next, so
+//! the line may flip at any time and an ACK is never taken for an inverted START.
+
+use super::{Peak, Trace};
+use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
+use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES};
+use crate::{Frame, Kernels, Message, Time};
+
+/// 6.6 deviations of noise. A clean preamble sums to 483.
+const PREAMBLE_SUM: i32 = 110;
+/// 9 deviations.
+const SURE_PREAMBLE_SUM: i32 = 150;
+/// What a preamble must have beyond the end that a sync fragment would match: 4 deviations.
+const REMAINDER_SUM: i32 = 52;
+const DOUBTFUL_WORD: i32 = 120;
+const RELIABLE_WORD: i32 = 240;
+
+/// How far a message can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Quality {
+    /// The word is the likeliest, but noise could have made it.
+    Doubtful,
+    /// The word is clear.
+    Reliable,
+    /// The preamble and the word are each far beyond chance.
+    Sure,
+}
+
+/// A preamble, and what followed it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Heard {
+    /// The first sample of the sync frame.
+    pub start: Time,
+    /// The control message, unless no word could be read.
+    pub message: Option<Message>,
+    /// How far `message` can be trusted.
+    pub quality: Quality,
+    /// Whether it opens an MSD: signal follows where a control message has silence.
+    pub opens_msd: bool,
+    /// Whether the line negates every sample.
+    pub inverted: bool,
+    /// The RMS of the sharpened preamble: about 2600 as sent.
+    pub level: u16,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    peak: Peak,
+    level: u32,
+}
+
+/// Listens for sync frames and control messages. It does not depend on the tables.
+pub struct Listener {
+    trace: Trace,
+    /// The best peak whose word is still to come. Side lobes lie within 42 pulses of the true peak,
+    /// which is less than that wait, so the true peak has displaced them by then.
+    candidate: Option<Candidate>,
+}
+
+impl Listener {
+    /// A listener that has heard nothing.
+    #[inline(always)]
+    pub const fn new(kernels: Kernels) -> Self {
+        Self { trace: Trace::new(kernels), candidate: None }
+    }
+
+    /// The time of the next sample.
+    pub fn now(&self) -> Time {
+        self.trace.now()
+    }
+
+    /// Takes one frame. A preamble is reported as soon as the word after it has arrived.
+    pub fn push(&mut self, frame: &Frame) -> Option<Heard> {
+        self.trace.push(frame);
+        let least = self.candidate.map_or(PREAMBLE_SUM, |held| held.peak.sum.abs() + 1);
+        if let Some(peak) =
+            self.trace.search_newest(PREAMBLE_PULSES, least).filter(|&peak| self.is_whole(peak))
+        {
+            let levels = (1..=8).map(|back| self.trace.level(peak.end.plus(-layout::frames(back))));
+            self.candidate = Some(Candidate { peak, level: levels.sum::<u32>() / 8 });
+        }
+        let heard = self.read(self.candidate?)?;
+        self.candidate = None;
+        Some(heard)
+    }
+
+    pub(crate) fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// A sync fragment matches either end of the preamble, and nothing of the rest.
+    fn is_whole(&self, peak: Peak) -> bool {
+        let part = |pulses| peak.sum.signum() * self.trace.correlate(peak.end, pulses);
+        let end = part(0..FRAGMENT_PULSES).max(part(PREAMBLE_PULSES - FRAGMENT_PULSES..PREAMBLE_PULSES));
+        peak.sum.abs() - end >= REMAINDER_SUM.max(end / 3)
+    }
+
+    /// What the candidate opens, or `None` while that is still to come.
+    fn read(&self, Candidate { peak, level }: Candidate) -> Option<Heard> {
+        let waited = self.now().since(peak.end);
+        if waited < LINK_WORD_AT + WORD_SAMPLES {
+            return None;
+        }
+        let sign = peak.sum.signum();
+        let (word, mut score) = self.trace.read_word(peak.end.plus(LINK_WORD_AT), sign);
+        let mut message = Message::Link(word);
+        if score < RELIABLE_WORD {
+            let (high, high_score) = self.trace.read_word(peak.end.plus(HLACK_WORDS_AT[0]), -sign);
+            if high_score >= DOUBTFUL_WORD {
+                if waited < HLACK_WORDS_AT[1] + WORD_SAMPLES {
+                    return None;
+                }
+                let (low, low_score) = self.trace.read_word(peak.end.plus(HLACK_WORDS_AT[1]), -sign);
+                if high_score.min(low_score) > score {
+                    score = high_score.min(low_score);
+                    message = Message::Hlack((high as u8) << 2 | low as u8);
+                }
+            }
+        }
+
+        let quality = match (score >= RELIABLE_WORD, peak.sum.abs() >= SURE_PREAMBLE_SUM) {
+            (false, _) => Quality::Doubtful,
+            (true, false) => Quality::Reliable,
+            (true, true) => Quality::Sure,
+        };
+        // This frame lies wholly in the silence before a link-layer word, and in an MSD's first field.
+        let opens_msd =
+            quality == Quality::Doubtful && 4 * self.trace.level(peak.end.plus(layout::frames(2))) > level;
+        Some(Heard {
+            start: peak.end.plus(-SYNC_SAMPLES),
+            message: (score >= DOUBTFUL_WORD).then_some(message),
+            quality,
+            opens_msd,
+            inverted: (sign < 0) != (matches!(message, Message::Hlack(_)) && !opens_msd),
+            level: level as u16,
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! Correlates the trace with the preamble's pulses, for 160 places at once.
+//!
+//! Each pulse adds up to 7. On noise, a sum over `n` pulses has a deviation of `2 * sqrt(n)`.
+
+use super::trace::{BIAS, Trace};
+use crate::simd::{BYTES, Kernel, Simd};
+use crate::waveform::{is_negative, pulse_offset};
+use crate::{FRAME_SAMPLES, Time};
+use core::ops::Range;
+
+/// The pulses whose sum fits a byte.
+const GROUP: usize = (u8::MAX / (2 * BIAS)) as usize;
+
+/// The best match of a run of pulses.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Peak {
+    /// The time after the last pulse.
+    pub end: Time,
+    /// Negative on an inverted line.
+    pub sum: i32,
+}
+
+impl Trace {
+    /// The sum over some pulses, counted back from the last, of a preamble that ends at `end`.
+    pub(crate) fn correlate(&self, end: Time, pulses: Range<usize>) -> i32 {
+        let signed = |back| self.at(end.plus(pulse_offset(back))) * if is_negative(back) { -1 } else { 1 };
+        pulses.map(signed).sum()
+    }
+
+    /// The best match of the last `pulses` pulses among the 160 ends from `first`, if it reaches `least`.
+    pub(crate) fn search(&self, first: Time, pulses: usize, least: i32) -> Option<Peak> {
+        self.kernels.run(Search { trace: self, first, pulses, least })
+    }
+
+    /// As [`Self::search`], among the ends that the newest frame completed.
+    pub(crate) fn search_newest(&self, pulses: usize, least: i32) -> Option<Peak> {
+        self.search(self.end().plus(1 - FRAME_SAMPLES as i32), pulses, least)
+    }
+}
+
+struct Search<'a> {
+    trace: &'a Trace,
+    first: Time,
+    pulses: usize,
+    least: i32,
+}
+
+impl Kernel for Search<'_> {
+    type Output = Option<Peak>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, s: S) -> Option<Peak> {
+        let mut sums = [-i16::from(BIAS) * self.pulses as i16; FRAME_SAMPLES];
+        for first in (0..self.pulses).step_by(GROUP) {
+            let group = first..self.pulses.min(first + GROUP);
+            // A negative pulse adds 14 less the stored value. Adding the 14s first keeps bytes positive.
+            let floor = 2 * BIAS * group.clone().filter(|&back| is_negative(back)).count() as u8;
+            let mut partial = [s.load_bytes(&[floor; BYTES]); FRAME_SAMPLES / BYTES];
+            for back in group {
+                let row = self.trace.row(self.first.plus(pulse_offset(back)));
+                let pairs = partial.iter_mut().zip(row.as_chunks().0);
+                if is_negative(back) {
+                    for (sum, stored) in pairs {
+                        *sum = s.sub_bytes(*sum, s.load_bytes(stored));
+                    }
+                } else {
+                    for (sum, stored) in pairs {
+                        *sum = s.add_bytes(*sum, s.load_bytes(stored));
+                    }
+                }
+            }
+            for (sums, partial) in sums.as_chunks_mut::<BYTES>().0.iter_mut().zip(partial) {
+                for (sum, partial) in sums.iter_mut().zip(s.store_bytes(partial)) {
+                    *sum = sum.wrapping_add(partial.into());
+                }
+            }
+        }
+        let best = sums.iter().fold(0, |best, sum| sum.unsigned_abs().max(best));
+        if i32::from(best) < self.least {
+            return None;
+        }
+        let (at, &sum) = sums.iter().enumerate().find(|(_, sum)| sum.unsigned_abs() == best)?;
+        Some(Peak { end: self.first.plus(at as i32), sum: sum.into() })
+    }
+}

@@ -1,0 +1,65 @@
+//! The last half second of audio, and what it tells of the modulator in use.
+
+use crate::layout::TONE_SAMPLES;
+use crate::sync::sharpen;
+use crate::{FRAME_SAMPLES, Frame, Modulator, Time};
+
+/// Reaches back to a sync frame's tone when the word after its preamble is due.
+pub(super) const SAMPLES: usize = 4096;
+
+pub(super) struct History([i16; SAMPLES]);
+
+impl History {
+    pub(super) const SILENT: Self = Self([0; SAMPLES]);
+
+    pub(super) fn write(&mut self, start: Time, frame: &Frame) {
+        let at = start.slot::<SAMPLES>();
+        let (head, wrapped) = frame.split_at(FRAME_SAMPLES.min(SAMPLES - at));
+        self.0[at..].iter_mut().zip(head).for_each(|(place, &sample)| *place = sample);
+        self.0.iter_mut().zip(wrapped).for_each(|(place, &sample)| *place = sample);
+    }
+
+    pub(super) fn at(&self, time: Time) -> i16 {
+        self.0[time.slot::<SAMPLES>()]
+    }
+
+    pub(super) fn read<const N: usize>(&self, start: Time) -> [i16; N] {
+        match self.0[start.slot::<SAMPLES>()..].first_chunk() {
+            Some(contiguous) => *contiguous,
+            None => core::array::from_fn(|n| self.at(start.plus(n as i32))),
+        }
+    }
+
+    /// The modulator that the tone at `start` announces, if it is clear beside a preamble of `level`.
+    pub(super) fn modulator_by_tone(&self, start: Time, level: u16) -> Option<Modulator> {
+        let (fast, robust) = (self.periodic_power::<16>(start), self.periodic_power::<10>(start));
+        let audible = fast.max(robust) > i64::from(level).pow(2) / 4;
+        let clear = fast.max(robust) > 4 * fast.min(robust);
+        (audible && clear).then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
+    }
+
+    /// The power of what repeats each `PERIOD` samples. Over 480 samples the other tone cancels.
+    fn periodic_power<const PERIOD: usize>(&self, start: Time) -> i64 {
+        const SPAN: usize = 480;
+        let mut folded = [0i32; PERIOD];
+        let tone: [i16; SPAN] = self.read(start.plus(TONE_SAMPLES - SPAN as i32));
+        for period in tone.as_chunks::<PERIOD>().0 {
+            folded.iter_mut().zip(period).for_each(|(sum, &sample)| *sum += i32::from(sample));
+        }
+        let mean = folded.iter().sum::<i32>() / PERIOD as i32;
+        let amplitudes = folded.iter().map(|sum| i64::from((sum - mean) / (SPAN / PERIOD) as i32));
+        amplitudes.map(|amplitude| amplitude * amplitude).sum::<i64>() / PERIOD as i64
+    }
+
+    /// The modulator of the symbols from `start`. Robust pulses peak at samples 3, 11, 19 and 27, and
+    /// leave the samples midway empty; fast pulses lie evenly about both.
+    pub(super) fn modulator_by_data(&self, start: Time, samples: i32) -> Modulator {
+        let power = |phase: i32| -> i64 {
+            let times = (0..samples / 8).map(|n| start.plus(8 * n + phase));
+            times
+                .map(|t| i64::from(sharpen(self.at(t.plus(-2)), self.at(t), self.at(t.plus(2)))).pow(2))
+                .sum()
+        };
+        if power(3) > 2 * power(7) { Modulator::Robust } else { Modulator::Fast }
+    }
+}
