@@ -161,6 +161,18 @@ impl Tables<'static> {
         static FILE: [u8; TABLE_FILE_BYTES] = *include_bytes!("stand-in.tables");
         Self { file: &FILE }
     }
+
+    /// The table file that `ECALL_TABLES` named at build time, or else the stand-ins.
+    pub const fn built_in() -> Self {
+        #[cfg(own_tables)]
+        const TABLES: Tables = match Tables::from_file(include_bytes!(env!("ECALL_TABLES_PATH"))) {
+            Ok(tables) => tables,
+            Err(_) => panic!("ECALL_TABLES is not a good table file: `ecall tables show FILE` says why"),
+        };
+        #[cfg(not(own_tables))]
+        const TABLES: Tables = Tables::stand_in();
+        TABLES
+    }
 }
 
 impl<'a> Tables<'a> {

@@ -11,10 +11,12 @@ use crate::{Frame, Kernels, Message, Time};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 const PREAMBLE_SUM: i32 = 110;
-/// 9 deviations.
-const SURE_PREAMBLE_SUM: i32 = 150;
-/// What a preamble must have beyond the end that a sync fragment would match: 4 deviations.
-const REMAINDER_SUM: i32 = 52;
+/// The pulses that a sync fragment can match, with a few that concealment may repeat.
+const FRAGMENT_REACH: usize = FRAGMENT_PULSES + 3;
+/// What a preamble must have beyond its best [`FRAGMENT_REACH`] pulses: 4 deviations of noise.
+const REMAINDER_SUM: i32 = 50;
+/// Nor does uplink data beside a fragment reach this.
+const SURE_REMAINDER_SUM: i32 = 90;
 const DOUBTFUL_WORD: i32 = 120;
 const RELIABLE_WORD: i32 = 240;
 
@@ -46,12 +48,14 @@ pub struct Heard {
     pub inverted: bool,
     /// The RMS of the sharpened preamble: about 2600 as sent.
     pub level: u16,
+    pub(crate) sure_preamble: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Candidate {
     peak: Peak,
     level: u32,
+    is_sure: bool,
 }
 
 /// Listens for sync frames and control messages. It does not depend on the tables.
@@ -78,11 +82,8 @@ impl Listener {
     pub fn push(&mut self, frame: &Frame) -> Option<Heard> {
         self.trace.push(frame);
         let least = self.candidate.map_or(PREAMBLE_SUM, |held| held.peak.sum.abs() + 1);
-        if let Some(peak) =
-            self.trace.search_newest(PREAMBLE_PULSES, least).filter(|&peak| self.is_whole(peak))
-        {
-            let levels = (1..=8).map(|back| self.trace.level(peak.end.plus(-layout::frames(back))));
-            self.candidate = Some(Candidate { peak, level: levels.sum::<u32>() / 8 });
+        if let Some(peak) = self.trace.search_newest(PREAMBLE_PULSES, least) {
+            self.candidate = self.examine(peak);
         }
         let heard = self.read(self.candidate?)?;
         self.candidate = None;
@@ -93,15 +94,27 @@ impl Listener {
         &self.trace
     }
 
-    /// A sync fragment matches either end of the preamble, and nothing of the rest.
-    fn is_whole(&self, peak: Peak) -> bool {
-        let part = |pulses| peak.sum.signum() * self.trace.correlate(peak.end, pulses);
-        let end = part(0..FRAGMENT_PULSES).max(part(PREAMBLE_PULSES - FRAGMENT_PULSES..PREAMBLE_PULSES));
-        peak.sum.abs() - end >= REMAINDER_SUM.max(end / 3)
+    /// A sync fragment matches a stretch of the preamble, at either end best, and nothing of the rest.
+    fn examine(&self, peak: Peak) -> Option<Candidate> {
+        let pulse = |back| peak.sum.signum() * self.trace.pulse(peak.end, back);
+        let mut stretch: i32 = (0..FRAGMENT_REACH).map(pulse).sum();
+        let mut best = stretch;
+        for back in FRAGMENT_REACH..PREAMBLE_PULSES {
+            stretch += pulse(back) - pulse(back - FRAGMENT_REACH);
+            best = best.max(stretch);
+        }
+        let remainder = peak.sum.abs() - best;
+        let levels = (1..=8).map(|back| self.trace.level(peak.end.plus(-layout::frames(back))));
+        // What beats a whole preamble is the true peak of which that was a side lobe.
+        (remainder >= REMAINDER_SUM.max(best / 3) || self.candidate.is_some()).then(|| Candidate {
+            peak,
+            level: levels.sum::<u32>() / 8,
+            is_sure: remainder >= SURE_REMAINDER_SUM,
+        })
     }
 
     /// What the candidate opens, or `None` while that is still to come.
-    fn read(&self, Candidate { peak, level }: Candidate) -> Option<Heard> {
+    fn read(&self, Candidate { peak, level, is_sure }: Candidate) -> Option<Heard> {
         let waited = self.now().since(peak.end);
         if waited < LINK_WORD_AT + WORD_SAMPLES {
             return None;
@@ -123,7 +136,7 @@ impl Listener {
             }
         }
 
-        let quality = match (score >= RELIABLE_WORD, peak.sum.abs() >= SURE_PREAMBLE_SUM) {
+        let quality = match (score >= RELIABLE_WORD, is_sure) {
             (false, _) => Quality::Doubtful,
             (true, false) => Quality::Reliable,
             (true, true) => Quality::Sure,
@@ -138,6 +151,7 @@ impl Listener {
             opens_msd,
             inverted: (sign < 0) != (matches!(message, Message::Hlack(_)) && !opens_msd),
             level: level as u16,
+            sure_preamble: is_sure,
         })
     }
 }

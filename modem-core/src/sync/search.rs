@@ -6,7 +6,6 @@ use super::trace::{BIAS, Trace};
 use crate::simd::{BYTES, Kernel, Simd};
 use crate::waveform::{is_negative, pulse_offset};
 use crate::{FRAME_SAMPLES, Time};
-use core::ops::Range;
 
 /// The pulses whose sum fits a byte.
 const GROUP: usize = (u8::MAX / (2 * BIAS)) as usize;
@@ -21,10 +20,14 @@ pub(crate) struct Peak {
 }
 
 impl Trace {
-    /// The sum over some pulses, counted back from the last, of a preamble that ends at `end`.
-    pub(crate) fn correlate(&self, end: Time, pulses: Range<usize>) -> i32 {
-        let signed = |back| self.at(end.plus(pulse_offset(back))) * if is_negative(back) { -1 } else { 1 };
-        pulses.map(signed).sum()
+    /// What the pulse `back` places before the last adds to a preamble that ends at `end`.
+    pub(super) fn pulse(&self, end: Time, back: usize) -> i32 {
+        self.at(end.plus(pulse_offset(back))) * if is_negative(back) { -1 } else { 1 }
+    }
+
+    /// The sum over the last `pulses` pulses of a preamble that ends at `end`.
+    pub(crate) fn correlate(&self, end: Time, pulses: usize) -> i32 {
+        (0..pulses).map(|back| self.pulse(end, back)).sum()
     }
 
     /// The best match of the last `pulses` pulses among the 160 ends from `first`, if it reaches `least`.

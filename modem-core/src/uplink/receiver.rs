@@ -86,9 +86,12 @@ impl<'t> Receiver<'t> {
         reception
     }
 
-    /// A much weaker preamble during a healthy transmission is an echo.
+    /// To displace a transmission, a preamble must be beyond doubt, and too loud for an echo.
     fn supersedes(&self, heard: &Heard) -> bool {
-        heard.opens_msd && (self.tracker.is_none() || self.failed_checks > 0 || heard.level > self.level / 3)
+        let is_certain =
+            || heard.sure_preamble || self.history.modulator_by_tone(heard.start, heard.level).is_some();
+        let is_loud = self.failed_checks > 0 || heard.level > self.level / 3;
+        heard.opens_msd && (self.tracker.is_none() || (is_loud && is_certain()))
     }
 
     fn sync(&mut self, heard: &Heard) {

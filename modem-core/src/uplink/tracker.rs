@@ -92,7 +92,7 @@ impl Tracker {
 
     fn check(&mut self, trace: &Trace, due: Time) -> Option<i32> {
         (self.field, self.symbol) = (self.field + 1, 0);
-        let in_place = self.sign * trace.correlate(due, 0..FRAGMENT_PULSES);
+        let in_place = self.sign * trace.correlate(due, FRAGMENT_PULSES);
         // Noise must not move good timing, so another place has to be clearly better.
         let least = MOVED_SUM.max(in_place + in_place / 4);
         let blocks = (1 - TRACKING_RANGE..TRACKING_RANGE).step_by(FRAME_SAMPLES);

@@ -1,0 +1,5 @@
+//! Audio files.
+
+mod write;
+
+pub use write::Output;

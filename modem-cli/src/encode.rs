@@ -1,0 +1,42 @@
+//! `ecall encode`
+
+use crate::output::{self, Verdict};
+use crate::{audio, input};
+use anyhow::{Context, Result};
+use modem_core::{CodeWord, FRAME_SAMPLES, Modulator, Msd, Provenance, Tables, pad_msd, write_uplink};
+
+/// Write the audio of one transmission: the sync frame and all 8 redundancy versions
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ecall encode --msd 0102030405 -o uplink.wav
+  ecall encode --msd msd.hex --robust -o uplink.pcm")]
+pub struct Args {
+    /// The MSD: hex, or a file of hex or of bytes. Padded with zeros to 140 bytes
+    #[arg(long, value_name = "HEX|FILE")]
+    msd: String,
+    /// WAV for .wav; headerless s16le at 8 kHz for .pcm and .raw
+    #[arg(short, long, value_name = "OUT")]
+    output: audio::Output,
+    /// Use the robust modulator instead of the fast one
+    #[arg(long)]
+    robust: bool,
+}
+
+pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> Vec<i16> {
+    let code = CodeWord::new(tables, msd);
+    let mut frames = vec![[0; FRAME_SAMPLES]; modulator.transmission_frames()];
+    for (at, frame) in (0..).step_by(FRAME_SAMPLES).zip(&mut frames) {
+        write_uplink(tables, &code, modulator, at, frame);
+    }
+    frames.into_flattened()
+}
+
+pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
+    let msd = pad_msd(&input::msd(&args.msd)?).context("the MSD is too long")?;
+    let modulator = if args.robust { Modulator::Robust } else { Modulator::Fast };
+    args.output.write(1, &transmission(tables, &msd, modulator))?;
+    if tables.provenance() == Provenance::StandIn {
+        output::warn("written with stand-in tables, so no real call centre can decode it");
+    }
+    Ok(Verdict::Success)
+}

@@ -1,1 +1,0 @@
-//! The ecall program: simulate, encode and decode eCall modem audio.

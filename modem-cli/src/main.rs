@@ -1,0 +1,55 @@
+//! The `ecall` program.
+
+mod audio;
+mod decode;
+mod encode;
+mod input;
+mod output;
+mod simulate;
+
+use clap::{Parser, Subcommand};
+use modem_core::Tables;
+use output::Verdict;
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  ecall simulate --codec amr-4.75 --loss 10
+  ecall encode --msd 0102030405 -o uplink.wav
+  ecall decode uplink.wav
+
+Exit codes:
+  0  success
+  1  it ran, but no MSD was delivered, found or accepted
+  2  wrong usage
+  3  an input, a file or a library could not be used
+
+The tables that ship with this program are made-up stand-ins: no real vehicle's MSD decodes with them.";
+
+/// The eCall in-band modem (3GPP TS 26.267)
+#[derive(Parser)]
+#[command(name = "ecall", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Simulate(simulate::Args),
+    Encode(encode::Args),
+    Decode(decode::Args),
+}
+
+fn run(cli: Cli) -> anyhow::Result<Verdict> {
+    let tables = Tables::stand_in();
+    match cli.command {
+        Command::Simulate(args) => simulate::run(&args, tables),
+        Command::Encode(args) => encode::run(&args, tables),
+        Command::Decode(args) => decode::run(&args, tables),
+    }
+}
+
+fn main() -> ExitCode {
+    output::exit_code(run(Cli::parse()))
+}

@@ -1,0 +1,69 @@
+//! How commands report: text or JSON on standard output, warnings and errors on standard error.
+
+use serde::Serialize;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// How a command that ran to its end turned out.
+pub enum Verdict {
+    Success,
+    /// With the reason.
+    Failure(String),
+}
+
+impl Verdict {
+    pub fn unless(failure: Option<impl Into<String>>) -> Self {
+        failure.map_or(Self::Success, |reason| Self::Failure(reason.into()))
+    }
+}
+
+pub fn exit_code(result: anyhow::Result<Verdict>) -> ExitCode {
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    let (code, message) = match result {
+        Ok(Verdict::Success) => return ExitCode::SUCCESS,
+        // The reader has seen enough, as `head` does.
+        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => return ExitCode::SUCCESS,
+        Ok(Verdict::Failure(reason)) => (1, reason),
+        Err(error) => (3, format!("{error:#}")),
+    };
+    eprintln!("ecall: {message}");
+    ExitCode::from(code)
+}
+
+pub fn warn(message: impl Display) {
+    eprintln!("ecall: warning: {message}");
+}
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Format {
+    /// Print JSON instead of text
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Format {
+    pub fn print(self, report: &(impl Serialize + Display)) -> io::Result<()> {
+        let text = if self.json { serde_json::to_string_pretty(report)? } else { report.to_string() };
+        writeln!(io::stdout(), "{}", text.trim_end())
+    }
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+}
+
+pub fn modulator_name(modulator: modem_core::Modulator) -> &'static str {
+    match modulator {
+        modem_core::Modulator::Fast => "fast",
+        modem_core::Modulator::Robust => "robust",
+    }
+}
+
+pub fn tables_name(tables: modem_core::Tables) -> &'static str {
+    match tables.provenance() {
+        modem_core::Provenance::StandIn => "stand-in",
+        modem_core::Provenance::Confirmed => "confirmed",
+        _ => "unconfirmed",
+    }
+}

@@ -1,0 +1,4 @@
+//! The `ecall` program, run as a user would.
+
+mod modem;
+mod support;

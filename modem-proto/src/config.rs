@@ -1,0 +1,60 @@
+//! What a host can choose.
+
+use modem_core::Kernels;
+
+/// When to decode, and how many messages to wait for. Both work with any standard modem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Timing {
+    /// The standard's decoding points and message counts.
+    Standard,
+    /// Decodes as soon as there is enough, acts on fewer but surer messages, and leaves out
+    /// link-layer ACKs once a higher-layer ACK is due.
+    Eager,
+}
+
+/// Settings of an [`Ivs`](crate::Ivs). Start from [`Self::DEFAULT`] or [`Self::new`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct IvsConfig {
+    /// Eager by default.
+    pub timing: Timing,
+    /// The best that the processor has by default.
+    pub kernels: Kernels,
+}
+
+impl IvsConfig {
+    /// The defaults.
+    pub const DEFAULT: Self = Self::new(Timing::Eager);
+
+    /// The defaults, with this timing.
+    pub const fn new(timing: Timing) -> Self {
+        Self { timing, kernels: Kernels::Best }
+    }
+}
+
+/// Settings of a [`Psap`](crate::Psap). Start from [`Self::DEFAULT`] or [`Self::new`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PsapConfig {
+    /// Eager by default.
+    pub timing: Timing,
+    /// The best that the processor has by default.
+    pub kernels: Kernels,
+    /// Messages of 400 ms after which a request is given up: 500.
+    pub starts: u16,
+    /// Link-layer ACKs for each MSD: 5. An IVS needs to hear 2, so fewer count as 2.
+    pub acks: u8,
+    /// Repeats of a higher-layer ACK: 5. An IVS needs to hear 2, so fewer count as 2.
+    pub hlacks: u8,
+}
+
+impl PsapConfig {
+    /// The defaults.
+    pub const DEFAULT: Self = Self::new(Timing::Eager);
+
+    /// The defaults, with this timing.
+    pub const fn new(timing: Timing) -> Self {
+        Self { timing, kernels: Kernels::Best, starts: 500, acks: 5, hlacks: 5 }
+    }
+}

@@ -1,0 +1,66 @@
+//! Keeps count of the PSAP's messages: which came in a row, and how good they were.
+
+use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, Time};
+
+const MESSAGE_SAMPLES: i32 = (MESSAGE_FRAMES * FRAME_SAMPLES) as i32;
+/// Sync is tracked over this many samples either way.
+const TRACKING_RANGE: u32 = 240;
+/// Equal messages with more than two missing between them are not one run.
+const RUN_GAP_FRAMES: u16 = 7 * MESSAGE_FRAMES as u16 / 2;
+
+/// Equal messages in a row.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub message: Message,
+    pub equal: u8,
+    pub reliable: u8,
+    pub sure: u8,
+}
+
+pub(super) struct Downlink {
+    last_start: Option<Time>,
+    /// Preambles in a row, 400 ms apart.
+    pub in_step: u8,
+    /// Frames since the last preamble.
+    pub quiet_frames: u16,
+    pub run: Option<Run>,
+}
+
+impl Downlink {
+    pub(super) const SILENT: Self = Self { last_start: None, in_step: 0, quiet_frames: u16::MAX, run: None };
+
+    pub(super) fn tick(&mut self) {
+        self.quiet_frames = self.quiet_frames.saturating_add(1);
+        if self.is_broken_off() {
+            (self.last_start, self.run) = (None, None);
+        }
+    }
+
+    pub(super) fn is_broken_off(&self) -> bool {
+        self.quiet_frames > RUN_GAP_FRAMES
+    }
+
+    /// Counts `heard`, unless it is off the grid with no clear word, like an echo of our sync frame.
+    pub(super) fn count(&mut self, heard: &Heard) -> bool {
+        let spacing = self.last_start.map(|last| heard.start.since(last));
+        let in_step = spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= TRACKING_RANGE);
+        if spacing.is_some() && !in_step && heard.quality == Quality::Doubtful {
+            return false;
+        }
+        self.in_step = if in_step { self.in_step.saturating_add(1) } else { 1 };
+        (self.last_start, self.quiet_frames) = (Some(heard.start), 0);
+
+        if let Some(message) = heard.message {
+            let fresh = Run { message, equal: 0, reliable: 0, sure: 0 };
+            let run = self.run.filter(|run| run.message == message).unwrap_or(fresh);
+            let with = |count: u8, least| count.saturating_add((heard.quality >= least).into());
+            self.run = Some(Run {
+                message,
+                equal: with(run.equal, Quality::Doubtful),
+                reliable: with(run.reliable, Quality::Reliable),
+                sure: with(run.sure, Quality::Sure),
+            });
+        }
+        true
+    }
+}

@@ -1,0 +1,92 @@
+//! What the IVS has on the line: push requests, or an MSD.
+
+use crate::Progress;
+use modem_core::{
+    CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, SYNC_FRAMES, Tables, VERSIONS,
+    Word, write_uplink,
+};
+
+/// Five take 2 s, the most that TS 22.101 A.27.2 allows towards a PSAP without eCall.
+const PUSH_MESSAGES: usize = 5;
+/// Each restart moves the uplink by this many samples against the codec's frames.
+const RESTART_SHIFT: usize = 87;
+
+#[derive(Clone, Copy)]
+struct Transmission {
+    modulator: Modulator,
+    delay: u8,
+    frame: u16,
+}
+
+pub(super) struct Transmitter<'t> {
+    tables: Tables<'t>,
+    /// The host's latest MSD. It waits here so that one transmission never mixes two.
+    next: CodeWord,
+    current: CodeWord,
+    /// Frames of SEND still to come.
+    push_frames: u8,
+    transmission: Option<Transmission>,
+}
+
+impl<'t> Transmitter<'t> {
+    #[inline(always)]
+    pub(super) const fn new(tables: Tables<'t>) -> Self {
+        Self { tables, next: CodeWord::EMPTY, current: CodeWord::EMPTY, push_frames: 0, transmission: None }
+    }
+
+    pub(super) fn set_msd(&mut self, msd: &Msd) {
+        self.next = CodeWord::new(self.tables, msd);
+    }
+
+    pub(super) fn is_pushing(&self) -> bool {
+        self.push_frames > 0
+    }
+
+    pub(super) fn is_sending(&self) -> bool {
+        self.transmission.is_some()
+    }
+
+    pub(super) fn push(&mut self) {
+        self.push_frames = (PUSH_MESSAGES * MESSAGE_FRAMES) as u8;
+    }
+
+    /// Sends no more SENDs, but finishes one that has begun.
+    pub(super) fn end_push(&mut self) {
+        self.push_frames %= MESSAGE_FRAMES as u8;
+    }
+
+    pub(super) fn start(&mut self, modulator: Modulator, restart: bool) {
+        let earlier = self.transmission.filter(|_| restart);
+        let delay = earlier.map_or(0, |earlier| (usize::from(earlier.delay) + RESTART_SHIFT) % FRAME_SAMPLES);
+        self.transmission = Some(Transmission { modulator, delay: delay as u8, frame: 0 });
+        self.end_push();
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.transmission = None;
+    }
+
+    pub(super) fn write(&mut self, frame: &mut Frame) {
+        if let Some(left) = self.push_frames.checked_sub(1) {
+            self.push_frames = left;
+            let index = MESSAGE_FRAMES - 1 - usize::from(left) % MESSAGE_FRAMES;
+            Message::Link(Word::Send).write(self.tables, index, frame);
+        } else if let Some(transmission) = &mut self.transmission {
+            if usize::from(transmission.frame) == SYNC_FRAMES {
+                self.current.clone_from(&self.next);
+            }
+            let at = i32::from(transmission.frame) * FRAME_SAMPLES as i32 - i32::from(transmission.delay);
+            write_uplink(self.tables, &self.current, transmission.modulator, at, frame);
+            transmission.frame = transmission.frame.saturating_add(1);
+        } else {
+            frame.fill(0);
+        }
+    }
+
+    pub(super) fn progress(&self) -> Option<Progress> {
+        let Transmission { modulator, frame, .. } = self.transmission?;
+        let percents = 100 * usize::from(frame).saturating_sub(SYNC_FRAMES) / modulator.version_frames();
+        let (version, percent) = ((percents / 100 % VERSIONS) as u8, (percents % 100) as u8);
+        Some(Progress::Transferring { modulator, version, percent })
+    }
+}

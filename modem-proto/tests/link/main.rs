@@ -1,0 +1,5 @@
+//! The link protocol, rule by rule. Each end faces a scripted other end on a perfect line.
+
+mod ivs;
+mod psap;
+mod script;
