@@ -6,10 +6,12 @@ mod encode;
 mod input;
 mod output;
 mod simulate;
+mod tables;
 
 use clap::{Parser, Subcommand};
 use modem_core::Tables;
 use output::Verdict;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
@@ -24,7 +26,8 @@ Exit codes:
   2  wrong usage
   3  an input, a file or a library could not be used
 
-The tables that ship with this program are made-up stand-ins: no real vehicle's MSD decodes with them.";
+The tables that ship with this program are made-up stand-ins: no real vehicle's MSD decodes with them.
+`ecall tables import` reads the real ones, and `ecall tables show` tells which are in use.";
 
 /// The eCall in-band modem (3GPP TS 26.267)
 #[derive(Parser)]
@@ -32,6 +35,9 @@ The tables that ship with this program are made-up stand-ins: no real vehicle's 
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// A table file from `ecall tables import` [default: the built-in tables]
+    #[arg(long, global = true, value_name = "FILE")]
+    tables: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -39,12 +45,14 @@ enum Command {
     Simulate(simulate::Args),
     Encode(encode::Args),
     Decode(decode::Args),
+    Tables(tables::Args),
 }
 
 fn run(cli: Cli) -> anyhow::Result<Verdict> {
-    let tables = Tables::stand_in();
+    let tables = cli.tables.as_deref().map_or(Ok(Tables::built_in()), tables::load)?;
     match cli.command {
         Command::Simulate(args) => simulate::run(&args, tables),
+        Command::Tables(args) => tables::run(&args, tables),
         Command::Encode(args) => encode::run(&args, tables),
         Command::Decode(args) => decode::run(&args, tables),
     }

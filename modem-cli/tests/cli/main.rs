@@ -2,3 +2,4 @@
 
 mod modem;
 mod support;
+mod tables;
