@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# Records the user's TS 26.268 sources, imports their tables, rebuilds the library and compares the two.
+# Exit codes: 0 equivalent, 1 not equivalent, 2 not compared.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+[[ $# == 1 && -n $1 ]] || fail "usage: make reference REF=DIR, where DIR holds the unpacked TS 26.268 sources"
+[[ -d $1 ]] || fail "$1 is not a folder; unpack the TS 26.268 sources and name their folder"
+sources=$(cd "$1" && pwd)
+mkdir -p "${REF_OUT:-$target/reference}"
+out=$(cd "${REF_OUT:-$target/reference}" && pwd)
+tables=$out/ecall.tables
+
+step() {
+  doing=$1
+  echo "== $doing"
+}
+
+verdict() {
+  local code=$?
+  echo
+  case $code:$doing in
+  0:*) echo "Verdict: EQUIVALENT in every scenario. Read the lines marked \"known\" above." ;;
+  1:Comparing) echo "Verdict: NOT EQUIVALENT. The lines marked \"differs\" above say where." ;;
+  *)
+    echo "Verdict: NOT COMPARED. This step failed: $doing."
+    code=2
+    ;;
+  esac
+  echo "Table file: ${imported:-none}"
+  exit $code
+}
+trap verdict EXIT
+
+step "Finding ecall_rom.c"
+mapfile -d '' roms < <(find -L "$sources" -mindepth 1 -name '.*' -prune -o -type f -iname ecall_rom.c -print0)
+((${#roms[@]})) || fail "there is no ecall_rom.c under $sources; is a zip file in it still packed?"
+((${#roms[@]} == 1)) || fail "name the folder of one version only; found: ${roms[*]}"
+
+step "Building the sources"
+"$root/c-tests/build-other.sh" "$sources" "$out"
+build_harness "$out/harness"
+
+step "Recording their IVS"
+"$out/harness" record "$out/other.so" "$out/uplink.pcm"
+
+step "Importing their tables"
+ecall tables import "${roms[0]}" --recording "$out/uplink.pcm" --msd "$("$out/harness" msd)" -o "$out/new.tables"
+# Unchanged tables keep their date, which spares a rebuild.
+cmp -s "$out/new.tables" "$tables" || cp "$out/new.tables" "$tables"
+rm "$out/new.tables"
+imported=$tables
+
+step "Building the library with them"
+build_library "$out/lib" "$tables"
+
+step "Recording coded and lossy lines"
+record_lines "$out/harness" "$out" --tables "$tables"
+
+step Comparing
+"$out/harness" compare "$out/lib/libecall_modem.so" "$out/other.so" "$out"/gsm-fr-*.pcm | tee "$out/report.txt"
