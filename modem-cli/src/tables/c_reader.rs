@@ -174,7 +174,7 @@ impl<'a> Preprocessor<'a> {
                     (None, _) => (None, holds),
                 };
             }
-            ("endif", _) => drop(self.open.pop().with_context(stray)?),
+            ("endif", _) => ensure!(self.open.pop().is_some(), stray()),
             _ if self.is_skipping() => {}
             ("undef", [name, ..]) => self.define(name.text, Macro::Undefined),
             ("define", [name, body @ ..]) => {
