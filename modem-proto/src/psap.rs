@@ -2,7 +2,10 @@
 
 use crate::events::Queue;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
-use modem_core::{Frame, Heard, MESSAGE_FRAMES, Message, Msd, Quality, Receiver, Tables, VERSION_BITS, Word};
+use modem_core::{
+    FRAME_SAMPLES, Frame, Heard, MESSAGE_FRAMES, Message, Modulator, Msd, Quality, Receiver, SYNC_FRAMES,
+    Tables, Time, VERSION_BITS, VERSIONS, Word,
+};
 
 /// SENDs that make a push.
 const PUSH_MESSAGES: u8 = 2;
@@ -12,6 +15,8 @@ const PUSH_FRAMES: u8 = 5 * MESSAGE_FRAMES as u8;
 const VOICE_CALL_FRAMES: u8 = 100;
 /// Lets a reception that began with the last START run through all eight robust versions.
 const LAST_NACKS: u16 = 48;
+/// The silence that ends a version.
+const LAST_MUTE_SAMPLES: i32 = 3 * FRAME_SAMPLES as i32;
 /// What an IVS needs to hear.
 const LEAST_ACKS: u8 = 2;
 
@@ -45,6 +50,8 @@ pub struct Psap<'t> {
     /// Counts down to [`PsapEvent::VoiceCall`].
     undecided_frames: u8,
     receiver: Receiver<'t>,
+    /// The start and the modulator of the latest transmission.
+    transmission: Option<(Time, Modulator)>,
     msd: Option<Msd>,
 }
 
@@ -67,6 +74,7 @@ impl<'t> Psap<'t> {
             frames_since_push: 0,
             undecided_frames: VOICE_CALL_FRAMES,
             receiver: Receiver::new(tables, config.kernels),
+            transmission: None,
             msd: None,
         }
     }
@@ -110,6 +118,23 @@ impl<'t> Psap<'t> {
             (State::Idle, None, false, false);
     }
 
+    /// Changes the timing from now on.
+    pub fn set_timing(&mut self, timing: Timing) {
+        self.config.timing = timing;
+    }
+
+    /// As [`Self::cancel`], and forgets all that has been heard.
+    pub fn reset_receiver(&mut self) {
+        self.cancel();
+        self.receiver.reset();
+        (self.outcome, self.pushes) = (Progress::Idle, 0);
+    }
+
+    /// Cuts off the message on the line. The next one, if any is due, begins at once.
+    pub fn reset_transmitter(&mut self) {
+        self.message = None;
+    }
+
     /// [`Self::receive`], then [`Self::transmit`] into the same frame.
     ///
     /// To check or store an MSD before any ACK can leave, call the two apart and poll between them.
@@ -128,11 +153,13 @@ impl<'t> Psap<'t> {
         if let Some(position) = self.receiver.position().filter(|_| reception.synced) {
             self.state = State::Nack;
             self.events.push(PsapEvent::MsdSync(position.modulator));
+            self.transmission = reception.heard.map(|heard| (heard.start, position.modulator));
         }
         if reception.msd.is_some() {
             (self.msd, self.outcome) = (reception.msd, Progress::Delivered);
             self.enter(State::Ack, PsapEvent::MsdReceived);
-        } else if reception.failed && self.state == State::Nack {
+        } else if self.state == State::Nack && self.receiver.position().is_none() && !self.awaits_last_mute()
+        {
             self.state = State::Start;
             self.events.push(PsapEvent::Restarting);
         }
@@ -186,6 +213,15 @@ impl<'t> Psap<'t> {
 
     fn is_transferring(&self) -> bool {
         matches!(self.state, State::Start | State::Nack)
+    }
+
+    /// The receiver gives up at the last fragment; standard timing lets the eighth version end.
+    fn awaits_last_mute(&self) -> bool {
+        self.config.timing == Timing::Standard
+            && self.transmission.is_some_and(|(start, modulator)| {
+                let end = ((SYNC_FRAMES + VERSIONS * modulator.version_frames()) * FRAME_SAMPLES) as i32;
+                (end - LAST_MUTE_SAMPLES..end).contains(&self.receiver.now().since(start))
+            })
     }
 
     fn abandon_transfer(&mut self) {

@@ -73,6 +73,12 @@ impl Listener {
         Self { trace: Trace::new(kernels), candidate: None }
     }
 
+    /// Forgets all that has been heard. Time goes on.
+    pub fn reset(&mut self) {
+        self.trace.clear();
+        self.candidate = None;
+    }
+
     /// The time of the next sample.
     pub fn now(&self) -> Time {
         self.trace.now()

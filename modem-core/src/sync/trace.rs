@@ -42,6 +42,10 @@ impl Trace {
         Self { kernels, ring, levels: [0; FRAMES], oldest: 0, carried: [0; 2 * REACH], now: Time::ZERO }
     }
 
+    pub(super) fn clear(&mut self) {
+        self.ring.fill(BIAS);
+    }
+
     pub(super) fn push(&mut self, frame: &Frame) {
         let slot = usize::from(self.oldest) % FRAMES;
         let out = &mut self.ring.as_chunks_mut().0[slot];

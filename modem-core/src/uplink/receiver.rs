@@ -69,6 +69,12 @@ impl<'t> Receiver<'t> {
         (self.wanted, self.tracker) = (false, None);
     }
 
+    /// As [`Self::cancel`], and forgets all that has been heard. Time goes on.
+    pub fn reset(&mut self) {
+        self.cancel();
+        self.listener.reset();
+    }
+
     /// How far the current transmission has come, if there is one.
     pub fn position(&self) -> Option<Position> {
         self.tracker.as_ref().map(Tracker::position)

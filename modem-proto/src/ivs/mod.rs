@@ -97,6 +97,26 @@ impl<'t> Ivs<'t> {
         }
     }
 
+    /// Changes the timing from now on.
+    pub fn set_timing(&mut self, timing: Timing) {
+        self.timing = timing;
+    }
+
+    /// Forgets all that has been heard, and the lock.
+    pub fn reset_receiver(&mut self) {
+        self.listener.reset();
+        self.downlink = Downlink::SILENT;
+        // A transmission goes on, and the PSAP has the usual time to be heard again.
+        self.downlink.quiet_frames = 0;
+        (self.locked, self.doubtful_starts, self.reported_hlack) = (false, 0, None);
+    }
+
+    /// Falls silent at once, even in mid-message, and forgets the transfer. The MSD is kept.
+    pub fn reset_transmitter(&mut self) {
+        self.transmitter.silence();
+        (self.outcome, self.nacks, self.downlink.run) = (Progress::Idle, 0, None);
+    }
+
     /// [`Self::receive`], then [`Self::transmit`] into the same frame.
     pub fn process(&mut self, frame: &mut Frame) -> Status {
         self.receive(frame);

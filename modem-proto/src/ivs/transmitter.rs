@@ -66,6 +66,10 @@ impl<'t> Transmitter<'t> {
         self.transmission = None;
     }
 
+    pub(super) fn silence(&mut self) {
+        (self.transmission, self.push_frames) = (None, 0);
+    }
+
     pub(super) fn write(&mut self, frame: &mut Frame) {
         if let Some(left) = self.push_frames.checked_sub(1) {
             self.push_frames = left;

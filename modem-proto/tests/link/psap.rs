@@ -70,8 +70,8 @@ fn it_combines_versions_and_then_decodes_after_each_data_field() {
 #[test]
 fn every_version_adds_to_the_others() {
     let mut bench = requesting(Standard);
-    bench.hear(uplink_without(0..8, &[4..16, 22..37, 43..56], Fast.transmission_frames()));
-    assert!(bench.frames_of(MsdReceived)[0] > 13 + 6 * 66);
+    bench.hear(uplink_without(0..8, &[4..16, 22..37, 43..53], Fast.transmission_frames()));
+    assert!(bench.frames_of(MsdReceived)[0] > 13 + 4 * 66);
 }
 
 #[test]
@@ -97,10 +97,12 @@ fn acks_may_be_cut_short_or_left_out_for_higher_layer_acks() {
 
 #[test]
 fn eight_versions_without_success_send_it_back_to_start() {
-    let mut bench = requesting(Standard);
-    bench.hear(uplink_without(0..9, &FIELDS, 600));
-    assert_eq!(bench.frames_of(Restarting), [13 + 7 * 66 + 64]);
-    assert_eq!(bench.messages(), [(1, START), (26, NACK), (3, START)]);
+    for (timing, last_frame) in [(Standard, 65), (Eager, 64)] {
+        let mut bench = requesting(timing);
+        bench.hear(uplink_without(0..9, &FIELDS, 600));
+        assert_eq!(bench.frames_of(Restarting), [13 + 7 * 66 + last_frame]);
+        assert_eq!(bench.messages(), [(1, START), (26, NACK), (3, START)]);
+    }
 }
 
 #[test]

@@ -1,0 +1,80 @@
+#!/usr/bin/env bash
+# Builds libecall_modem.a, and for the host also libecall_modem.so.
+#
+#   package.sh OUT_DIR
+#
+#   ECALL_TABLES=FILE    build these tables in
+#   TARGET=TRIPLE        a Rust target other than the host
+#   CROSS=PREFIX         that target's binutils, such as arm-none-eabi-
+#   SYMBOL_PREFIX=p_     put this before every export and callback; writes OUT_DIR/ecall_prefix.h
+#   FEATURES=LIST        cargo features of modem-ffi
+#   CARGO, CARGO_FLAGS   how to run cargo
+#
+# Rust's own static library exports its whole runtime and is one object. This script cuts it into a
+# member for each part of the API, and makes every other symbol local.
+set -euo pipefail
+
+out=${1:?usage: package.sh OUT_DIR}
+root=$(cd "$(dirname "$0")/.." && pwd)
+target=${TARGET:-} cross=${CROSS:-} prefix=${SYMBOL_PREFIX:-}
+build=${CARGO_TARGET_DIR:-$root/target}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+CALLBACKS=(IvsCatchEvent IvsReceiveHlack PsapCatchEvent PsapReceiveMsd)
+OPTIONAL=(Abort LogInfo)
+FROM_LIBC='mem(cpy|move|set|cmp)|bcmp|strlen|abort|getauxval|_GLOBAL_OFFSET_TABLE_'
+
+# Firmware counts flash; a call centre counts time.
+[[ $target != *-none-* ]] || export CARGO_PROFILE_LIBRARY_OPT_LEVEL=${CARGO_PROFILE_LIBRARY_OPT_LEVEL:-2}
+# Another run, with other tables, would overwrite cargo's output before we have read it.
+mkdir -p "$build" "$out"
+exec 9>"$build/package.lock"
+flock 9
+# shellcheck disable=SC2086
+${CARGO:-cargo} rustc --quiet --manifest-path "$root/modem-ffi/Cargo.toml" --target-dir "$build" --profile library \
+  --crate-type staticlib --features "standalone,${FEATURES:-}" ${target:+--target "$target"} ${CARGO_FLAGS:-}
+# Bitcode that the compiler's support routines carry is of no use, and confuses older binutils.
+"${cross}objcopy" -R .llvmbc -R .llvmcmd "$build/$target/library/libmodem_ffi.a" "$work/rust.a"
+flock -u 9
+
+symbols() { "${cross}nm" "$@" 2>/dev/null | awk 'NF > 1 { print $NF }' | sort -u; }
+mapfile -t api < <(symbols -g --defined-only "$work/rust.a" | grep -E '^(Ivs|Psap|ecall_)')
+
+# IvsReset belongs to Ivs, and ecall_psap_init to ecall_psap.
+part_of() { sed -E 's/^(Ivs|Psap|ecall_[a-z]+).*/\1/'; }
+emulation=()
+[[ $target != riscv32* ]] || emulation=(-m elf32lriscv)
+
+for name in "${api[@]}" "${CALLBACKS[@]}" "${OPTIONAL[@]}"; do echo "$name $prefix$name"; done >"$work/prefixed"
+for part in $(printf '%s\n' "${api[@]}" | part_of | sort -u); do
+  member=$work/$part.o
+  printf '%s\n' "${api[@]}" | grep -E "^$part([A-Z]|_)" >"$work/exports"
+  mapfile -t roots < <(sed 's/^/--undefined=/' "$work/exports")
+  "${cross}ld" "${emulation[@]}" -r --unique --gc-sections "${roots[@]}" "$work/rust.a" -o "$member"
+  "${cross}objcopy" --keep-global-symbols="$work/exports" "${OPTIONAL[@]/#/--weaken-symbol=}" "$member"
+  "${cross}objcopy" --strip-unneeded "$member"
+  symbols -u "$member" | sed -n 's/^import_\(.*\)/& \1/p' >"$work/imports"
+  [[ ! -s $work/imports ]] || "${cross}objcopy" --redefine-syms="$work/imports" "$member"
+
+  known=$(IFS='|' && echo "${api[*]}|${CALLBACKS[*]}|${OPTIONAL[*]}|$FROM_LIBC")
+  if unknown=$(symbols -u "$member" | grep -vxE "$known"); then
+    echo "package.sh: $part needs symbols that no application has: $unknown" >&2
+    exit 1
+  fi
+  [[ -z $prefix ]] || "${cross}objcopy" --redefine-syms="$work/prefixed" "$member"
+done
+
+rm -f "$out/libecall_modem.a" "$out/ecall_prefix.h"
+"${cross}ar" crsD "$out/libecall_modem.a" "$work"/*.o
+if [[ -n $prefix ]]; then
+  { echo '/* Include this before the other headers. */' && sed 's/^/#define /' "$work/prefixed"; } >"$out/ecall_prefix.h"
+fi
+
+if [[ -z $target ]]; then
+  # One shared library serves programs with either end's callbacks, or none.
+  for member in "$work"/*.o; do objcopy "${CALLBACKS[@]/#/--weaken-symbol=$prefix}" "$member"; done
+  "${CC:-cc}" -shared -Wl,-soname,libecall_modem.so.0,-Bsymbolic-functions,-z,noexecstack,-z,defs "$work"/*.o \
+    -o "$out/libecall_modem.so.0"
+  ln -sf libecall_modem.so.0 "$out/libecall_modem.so"
+fi

@@ -1,0 +1,125 @@
+//! From C's pointers to Rust's references.
+//!
+//! Every function here is `unsafe` for one reason: a pointer that passes the checks must still point
+//! to live memory of its type, which nothing else uses for the lifetime chosen.
+
+use super::error::{
+    ECALL_ERROR_ALIGNMENT, ECALL_ERROR_LENGTH, ECALL_ERROR_NULL, ECALL_ERROR_UNINITIALISED, Result,
+};
+use core::mem::MaybeUninit;
+use core::ptr::NonNull;
+use modem_core::{FRAME_SAMPLES, Frame};
+
+pub(crate) fn checked<T>(pointer: *const T) -> Result<NonNull<T>> {
+    let pointer = NonNull::new(pointer.cast_mut()).ok_or(ECALL_ERROR_NULL)?;
+    if pointer.is_aligned() { Ok(pointer) } else { Err(ECALL_ERROR_ALIGNMENT) }
+}
+
+/// A place for a result, which may hold anything so far.
+pub(crate) unsafe fn output<'a, T>(pointer: *mut T) -> Result<&'a mut MaybeUninit<T>> {
+    // SAFETY: see the top of the file.
+    checked(pointer).map(|pointer| unsafe { pointer.cast().as_mut() })
+}
+
+/// As [`output`], for a result that the caller may decline with null.
+pub(crate) unsafe fn optional_output<'a, T>(pointer: *mut T) -> Result<Option<&'a mut MaybeUninit<T>>> {
+    // SAFETY: see the top of the file.
+    (!pointer.is_null()).then(|| unsafe { output(pointer) }).transpose()
+}
+
+/// Null is a good pointer to nothing.
+pub(crate) unsafe fn slice<'a, T>(pointer: *const T, length: usize) -> Result<&'a [T]> {
+    if length == 0 {
+        return Ok(&[]);
+    }
+    let pointer = checked(pointer)?;
+    // No buffer of this interface comes near 16 MB, so such a length is a negative number or garbage.
+    if length > 1 << 24 {
+        return Err(ECALL_ERROR_LENGTH);
+    }
+    // SAFETY: see the top of the file.
+    Ok(unsafe { core::slice::from_raw_parts(pointer.as_ptr(), length) })
+}
+
+/// Copies `bytes` to a buffer of `capacity` bytes, and gives their number.
+pub(crate) unsafe fn copy_out(bytes: &[u8], buffer: *mut u8, capacity: usize) -> Result<core::ffi::c_int> {
+    let buffer = checked(buffer)?;
+    if capacity < bytes.len() {
+        return Err(ECALL_ERROR_LENGTH);
+    }
+    // SAFETY: see the top of the file; the bytes fit.
+    unsafe { buffer.as_ptr().copy_from(bytes.as_ptr(), bytes.len()) };
+    Ok(bytes.len() as _)
+}
+
+pub(crate) unsafe fn frame<'a>(samples: *const i16, count: usize) -> Result<&'a Frame> {
+    // SAFETY: see the top of the file.
+    whole_frame(samples, count).map(|frame| unsafe { frame.as_ref() })
+}
+
+pub(crate) unsafe fn frame_mut<'a>(samples: *mut i16, count: usize) -> Result<&'a mut Frame> {
+    // SAFETY: see the top of the file.
+    whole_frame(samples, count).map(|mut frame| unsafe { frame.as_mut() })
+}
+
+fn whole_frame(samples: *const i16, count: usize) -> Result<NonNull<Frame>> {
+    let frame = checked(samples.cast())?;
+    if count == FRAME_SAMPLES { Ok(frame) } else { Err(ECALL_ERROR_LENGTH) }
+}
+
+/// A C struct that is opaque memory for a Rust value.
+pub(crate) trait Opaque: Sized {
+    type Value;
+    /// Marks memory that has been through this type's init.
+    const TAG: u32;
+}
+
+#[repr(C)]
+struct Tagged<T> {
+    tag: u32,
+    value: MaybeUninit<T>,
+}
+
+fn tagged<O: Opaque>(memory: *const O) -> Result<*mut Tagged<O::Value>> {
+    const {
+        assert!(
+            size_of::<Tagged<O::Value>>() <= size_of::<O>()
+                && align_of::<Tagged<O::Value>>() <= align_of::<O>()
+        )
+    };
+    Ok(checked(memory)?.cast().as_ptr())
+}
+
+/// `create` must write the value.
+#[inline(always)]
+pub(crate) unsafe fn init<O: Opaque>(
+    memory: *mut O,
+    create: impl FnOnce(&mut MaybeUninit<O::Value>),
+) -> Result<()> {
+    let tagged = tagged(memory)?;
+    // SAFETY: see the top of the file; the value fits.
+    unsafe {
+        create(&mut (*tagged).value);
+        (*tagged).tag = O::TAG;
+    }
+    Ok(())
+}
+
+unsafe fn initialised<O: Opaque>(memory: *const O) -> Result<*mut O::Value> {
+    let tagged = tagged(memory)?;
+    // SAFETY: see the top of the file. The read is volatile because C may never have written the tag.
+    unsafe {
+        let is_ready = (&raw const (*tagged).tag).read_volatile() == O::TAG;
+        if is_ready { Ok((&raw mut (*tagged).value).cast()) } else { Err(ECALL_ERROR_UNINITIALISED) }
+    }
+}
+
+pub(crate) unsafe fn get<'a, O: Opaque>(memory: *const O) -> Result<&'a O::Value> {
+    // SAFETY: see the top of the file; the tag shows that `init` wrote the value.
+    unsafe { initialised(memory).map(|value| &*value) }
+}
+
+pub(crate) unsafe fn get_mut<'a, O: Opaque>(memory: *mut O) -> Result<&'a mut O::Value> {
+    // SAFETY: as for `get`.
+    unsafe { initialised(memory).map(|value| &mut *value) }
+}

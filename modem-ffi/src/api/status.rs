@@ -1,0 +1,163 @@
+//! What a modem reports: its state after each frame, and its events.
+
+use super::error::Result;
+use super::pointer;
+use core::ffi::c_int;
+use core::mem::MaybeUninit;
+use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent, Status};
+
+/// Samples in a frame: 20 ms at 8 kHz.
+pub const ECALL_FRAME_SAMPLES: usize = 160;
+/// Bytes in an MSD.
+pub const ECALL_MSD_BYTES: usize = 140;
+
+/// No transfer has begun.
+pub const ECALL_PROGRESS_IDLE: c_int = 0;
+/// This end has asked for a transfer.
+pub const ECALL_PROGRESS_REQUESTING: c_int = 1;
+/// The MSD is on the line.
+pub const ECALL_PROGRESS_TRANSFERRING: c_int = 2;
+/// The PSAP has the MSD.
+pub const ECALL_PROGRESS_DELIVERED: c_int = 3;
+/// The transfer was given up.
+pub const ECALL_PROGRESS_FAILED: c_int = 4;
+
+/// A modem's state after one frame.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EcallStatus {
+    /// 1: send the modem's frame, and mute microphone and loudspeaker. 0: speech has the line.
+    pub modem_owns_audio: c_int,
+    /// One of `ECALL_PROGRESS_*`.
+    pub progress: c_int,
+    /// While transferring: 1 with the robust modulator.
+    pub robust: c_int,
+    /// While transferring: the redundancy version, 0 to 7.
+    pub version: c_int,
+    /// While transferring: how much of that version has passed, 0 to 100.
+    pub percent: c_int,
+    /// Zero.
+    pub reserved: [c_int; 3],
+}
+
+/// IVS: it has begun to send SEND.
+pub const ECALL_IVS_PUSHING: c_int = 1;
+/// IVS: five SENDs have gone unanswered. It goes on listening.
+pub const ECALL_IVS_PUSH_UNANSWERED: c_int = 2;
+/// IVS: it has heard a preamble, and is not yet locked.
+pub const ECALL_IVS_CONTROL_SYNC: c_int = 3;
+/// IVS: it has locked to the PSAP's messages.
+pub const ECALL_IVS_CONTROL_LOCK: c_int = 4;
+/// IVS: it has begun to send. An MSD that is set within 12 frames is still the one sent. Value: 1 if robust.
+pub const ECALL_IVS_SENDING_MSD: c_int = 5;
+/// IVS: it starts over. Value: 1 if robust.
+pub const ECALL_IVS_RESTARTING: c_int = 6;
+/// IVS: the link-layer ACK has arrived.
+pub const ECALL_IVS_ACK_RECEIVED: c_int = 7;
+/// IVS: a higher-layer ACK has arrived. Value: its four bits.
+pub const ECALL_IVS_HLACK_RECEIVED: c_int = 8;
+/// IVS: it has given up the transmission.
+pub const ECALL_IVS_TIMEOUT: c_int = 9;
+
+/// PSAP: it has heard one SEND.
+pub const ECALL_PSAP_PUSH_HEARD: c_int = 101;
+/// PSAP: it has accepted a push.
+pub const ECALL_PSAP_PUSH_ACCEPTED: c_int = 102;
+/// PSAP: its first 2 s have passed with no SEND and no request.
+pub const ECALL_PSAP_VOICE_CALL: c_int = 103;
+/// PSAP: it has begun to send START.
+pub const ECALL_PSAP_REQUESTING: c_int = 104;
+/// PSAP: it has found a sync frame. Value: 1 if robust.
+pub const ECALL_PSAP_MSD_SYNC: c_int = 105;
+/// PSAP: the reception failed, and it is back to START.
+pub const ECALL_PSAP_RESTARTING: c_int = 106;
+/// PSAP: an MSD has arrived: call `ecall_psap_msd`.
+pub const ECALL_PSAP_MSD_RECEIVED: c_int = 107;
+/// PSAP: the first link-layer ACK has begun.
+pub const ECALL_PSAP_SENDING_ACK: c_int = 108;
+/// PSAP: the first higher-layer ACK has begun. Value: its four bits.
+pub const ECALL_PSAP_SENDING_HLACK: c_int = 109;
+/// PSAP: the link-layer ACKs have ended, and no higher-layer ACK follows.
+pub const ECALL_PSAP_ACKS_SENT: c_int = 110;
+/// PSAP: the higher-layer ACKs have ended.
+pub const ECALL_PSAP_HLACKS_SENT: c_int = 111;
+/// PSAP: it has given up the request.
+pub const ECALL_PSAP_TIMEOUT: c_int = 112;
+
+/// Something that has happened. Ignore kinds that you do not know: later releases may add some.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EcallEvent {
+    /// One of the kinds that the polling function names.
+    pub kind: c_int,
+    /// As the kind says, or zero.
+    pub value: c_int,
+}
+
+fn is_robust(modulator: Modulator) -> c_int {
+    (modulator == Modulator::Robust).into()
+}
+
+pub(crate) fn report(status: Status, out: Option<&mut MaybeUninit<EcallStatus>>) {
+    let mut report =
+        EcallStatus { modem_owns_audio: (status.audio == Audio::Modem).into(), ..Default::default() };
+    report.progress = match status.progress {
+        Progress::Requesting => ECALL_PROGRESS_REQUESTING,
+        Progress::Transferring { modulator, version, percent, .. } => {
+            (report.robust, report.version, report.percent) =
+                (is_robust(modulator), version.into(), percent.into());
+            ECALL_PROGRESS_TRANSFERRING
+        }
+        Progress::Delivered => ECALL_PROGRESS_DELIVERED,
+        Progress::Failed => ECALL_PROGRESS_FAILED,
+        _ => ECALL_PROGRESS_IDLE,
+    };
+    if let Some(out) = out {
+        out.write(report);
+    }
+}
+
+/// Hands over the next event that C has a name for: 1 if there was one, else 0.
+pub(crate) unsafe fn poll<E>(
+    out: *mut EcallEvent,
+    next: impl FnMut() -> Option<E>,
+    convert: impl Fn(E) -> Option<(c_int, c_int)>,
+) -> Result<c_int> {
+    // SAFETY: passed on from the caller.
+    let out = unsafe { pointer::output(out) }?;
+    let event = core::iter::from_fn(next).find_map(convert);
+    Ok(event.map(|(kind, value)| out.write(EcallEvent { kind, value })).is_some().into())
+}
+
+pub(crate) fn of_ivs(event: IvsEvent) -> Option<(c_int, c_int)> {
+    Some(match event {
+        IvsEvent::Pushing => (ECALL_IVS_PUSHING, 0),
+        IvsEvent::PushUnanswered => (ECALL_IVS_PUSH_UNANSWERED, 0),
+        IvsEvent::ControlSync => (ECALL_IVS_CONTROL_SYNC, 0),
+        IvsEvent::ControlLock => (ECALL_IVS_CONTROL_LOCK, 0),
+        IvsEvent::SendingMsd(modulator) => (ECALL_IVS_SENDING_MSD, is_robust(modulator)),
+        IvsEvent::Restarting(modulator) => (ECALL_IVS_RESTARTING, is_robust(modulator)),
+        IvsEvent::AckReceived => (ECALL_IVS_ACK_RECEIVED, 0),
+        IvsEvent::HlackReceived(bits) => (ECALL_IVS_HLACK_RECEIVED, bits.into()),
+        IvsEvent::Timeout => (ECALL_IVS_TIMEOUT, 0),
+        _ => return None,
+    })
+}
+
+pub(crate) fn of_psap(event: PsapEvent) -> Option<(c_int, c_int)> {
+    Some(match event {
+        PsapEvent::PushHeard => (ECALL_PSAP_PUSH_HEARD, 0),
+        PsapEvent::PushAccepted => (ECALL_PSAP_PUSH_ACCEPTED, 0),
+        PsapEvent::VoiceCall => (ECALL_PSAP_VOICE_CALL, 0),
+        PsapEvent::Requesting => (ECALL_PSAP_REQUESTING, 0),
+        PsapEvent::MsdSync(modulator) => (ECALL_PSAP_MSD_SYNC, is_robust(modulator)),
+        PsapEvent::Restarting => (ECALL_PSAP_RESTARTING, 0),
+        PsapEvent::MsdReceived => (ECALL_PSAP_MSD_RECEIVED, 0),
+        PsapEvent::SendingAck => (ECALL_PSAP_SENDING_ACK, 0),
+        PsapEvent::SendingHlack(bits) => (ECALL_PSAP_SENDING_HLACK, bits.into()),
+        PsapEvent::AcksSent => (ECALL_PSAP_ACKS_SENT, 0),
+        PsapEvent::HlacksSent => (ECALL_PSAP_HLACKS_SENT, 0),
+        PsapEvent::Timeout => (ECALL_PSAP_TIMEOUT, 0),
+        _ => return None,
+    })
+}

@@ -1,0 +1,161 @@
+//! The IVS of the drop-in.
+#![allow(non_snake_case, non_camel_case_types, reason = "the names are those of TS 26.268")]
+
+use super::defines::{Int16, Ord8};
+use super::runtime::{self, Global, supplied};
+use super::timing;
+use crate::api::{ivs::create_in, pointer};
+use core::ffi::c_int;
+use modem_core::{Msd, pad_msd};
+use modem_proto::{self as proto, Ivs, IvsConfig};
+
+/// What `IvsCatchEvent` is told.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum IvsEvent {
+    IVSEVENT_SENDINGSTART,
+    IVSEVENT_SENDINGMSD,
+    IVSEVENT_RESTARTMSD,
+    IVSEVENT_CONTROLSYNC,
+    IVSEVENT_CONTROLLOCK,
+    IVSEVENT_LLACKRECEIVED,
+    IVSEVENT_HLACKRECEIVED,
+    IVSEVENT_IDLEPOSTRESET,
+    IVSEVENT_IDLEPOSTSTART,
+    IVSEVENT_TIMEOUT,
+}
+
+unsafe extern "C" {
+    /// Supplied by the application of an IVS.
+    pub fn IvsCatchEvent(event: IvsEvent);
+    /// Supplied by the application of an IVS. Given the four bits of a higher-layer ACK.
+    pub fn IvsReceiveHlack(data: Ord8);
+}
+
+static IVS: Global<Ivs<'static>> = Global::new();
+
+/// Runs `work`, which here is never more than calls of the modem's own methods.
+fn with<R>(work: impl FnOnce(&mut Ivs<'static>) -> R) -> R {
+    // SAFETY: the modem does not call the application.
+    unsafe { IVS.with(|place| create_in(place, runtime::tables(), IvsConfig::new(timing::current())), work) }
+}
+
+fn tell(event: IvsEvent) {
+    if let Some(catch) = supplied!(IvsCatchEvent: unsafe extern "C" fn(IvsEvent)) {
+        // SAFETY: the application defines it with this type, and the modem is not borrowed.
+        unsafe { catch(event) }
+    }
+}
+
+fn tell_events() {
+    while let Some(event) = with(Ivs::poll_event) {
+        tell(match event {
+            proto::IvsEvent::Pushing => IvsEvent::IVSEVENT_SENDINGSTART,
+            proto::IvsEvent::PushUnanswered => IvsEvent::IVSEVENT_IDLEPOSTSTART,
+            proto::IvsEvent::ControlSync => IvsEvent::IVSEVENT_CONTROLSYNC,
+            proto::IvsEvent::ControlLock => IvsEvent::IVSEVENT_CONTROLLOCK,
+            proto::IvsEvent::SendingMsd(_) => IvsEvent::IVSEVENT_SENDINGMSD,
+            proto::IvsEvent::Restarting(_) => IvsEvent::IVSEVENT_RESTARTMSD,
+            proto::IvsEvent::AckReceived => IvsEvent::IVSEVENT_LLACKRECEIVED,
+            proto::IvsEvent::HlackReceived(_) => IvsEvent::IVSEVENT_HLACKRECEIVED,
+            proto::IvsEvent::Timeout => IvsEvent::IVSEVENT_TIMEOUT,
+            _ => continue,
+        });
+        let receive = supplied!(IvsReceiveHlack: unsafe extern "C" fn(Ord8));
+        if let (proto::IvsEvent::HlackReceived(bits), Some(receive)) = (event, receive) {
+            // SAFETY: as in `tell`.
+            unsafe { receive(bits) }
+        }
+    }
+}
+
+/// # Safety
+/// `msd` is null or holds `length` bytes.
+unsafe fn read_msd(msd: *const Ord8, length: c_int) -> Option<Msd> {
+    // SAFETY: passed on from the caller. A negative length becomes too large a one.
+    let msd = unsafe { pointer::slice(msd, length as usize) }.ok().and_then(pad_msd);
+    if msd.is_none() {
+        runtime::refuse(c"ecall-modem: the MSD is null, or its length is not 0 to 140\n");
+    }
+    msd
+}
+
+fn load(msd: &Msd) {
+    with(|ivs| {
+        ivs.reset_transmitter();
+        // A whole MSD is never too long.
+        let _ = ivs.set_msd(msd);
+    });
+    IVS.warn_of_stand_ins();
+}
+
+/// Starts afresh with an MSD of 0 to 140 bytes, which is copied and padded with zeros.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IvsReset(msd: *const Ord8, length: c_int) {
+    // SAFETY: the header's rules for pointers.
+    if let Some(msd) = unsafe { read_msd(msd, length) } {
+        IVS.discard();
+        load(&msd);
+        tell(IvsEvent::IVSEVENT_IDLEPOSTRESET);
+    }
+}
+
+/// Takes one received frame, and overwrites it with the frame to send: silence when idle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IvsProcess(pcm: *mut Int16) {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        runtime::with_frame(pcm, |_| {
+            IvsRxProcess(pcm);
+            IvsTxProcess(pcm);
+        });
+    }
+}
+
+/// Pushes: asks the PSAP to ask for the MSD.
+#[unsafe(no_mangle)]
+pub extern "C" fn IvsSendStart() {
+    if with(Ivs::push).is_err() {
+        runtime::refuse(c"ecall-modem: IvsSendStart needs an MSD: call IvsReset first\n");
+    }
+    tell_events();
+}
+
+/// Forgets all that has been heard.
+#[unsafe(no_mangle)]
+pub extern "C" fn IvsRxReset() {
+    with(Ivs::reset_receiver);
+}
+
+/// The first half of `IvsProcess`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IvsRxProcess(pcm: *const Int16) {
+    // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
+    unsafe {
+        runtime::with_frame(pcm, |frame| {
+            with(|ivs| {
+                ivs.set_timing(timing::current());
+                ivs.receive(&*frame);
+            });
+        });
+    }
+    tell_events();
+}
+
+/// Stops sending, and takes a new MSD.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IvsTxReset(msd: *const Ord8, length: c_int) {
+    // SAFETY: the header's rules for pointers.
+    if let Some(msd) = unsafe { read_msd(msd, length) } {
+        load(&msd);
+    }
+}
+
+/// The second half of `IvsProcess`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IvsTxProcess(pcm: *mut Int16) {
+    // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
+    unsafe { runtime::with_frame(pcm, |frame| _ = with(|ivs| ivs.transmit(&mut *frame))) };
+    tell_events();
+}

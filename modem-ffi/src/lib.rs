@@ -1,0 +1,11 @@
+//! The C interfaces of the eCall in-band modem. `package.sh` makes `libecall_modem` out of them.
+//!
+//! Each export checks its arguments, converts them and calls safe Rust. The rules for pointers are
+//! stated once, at the top of each header.
+#![no_std]
+#![allow(unsafe_code, reason = "this crate is the boundary")]
+#![allow(clippy::missing_safety_doc, reason = "the headers state the rules once for all functions")]
+
+pub mod api;
+pub mod dropin;
+mod linkage;
