@@ -1,5 +1,6 @@
 #include "call.h"
 #include "burst.h"
+#include <stdint.h>
 #include <stdlib.h>
 
 enum { QUIET_FRAMES = 60, SYNC_PULSE = 20000 };
@@ -20,6 +21,13 @@ static bool is_spoiled(int since_onset, int transmissions) {
            (transmissions >= 2 && frame >= 110 && frame < 120 + VERSIONS * ROBUST_FRAMES);
 }
 
+/* The same for every pairing of modems, and about as loud as data. */
+static int noise(uint32_t n) {
+    n *= 2654435761u;
+    n = (n ^ n >> 15) * 2246822519u;
+    return (int)(n >> 19) - 4096;
+}
+
 /* Returns whether the frame holds any sound. */
 static bool carry(const Trace *from, int frame, Line line, Int16 *pcm) {
     int began = from->end == IVS && line.spoiled ? onset(from) : NONE;
@@ -27,8 +35,10 @@ static bool carry(const Trace *from, int frame, Line line, Int16 *pcm) {
     for (int i = 0, n = (frame - 1) * PCM_LENGTH - line.delay; i < PCM_LENGTH; i++, n++) {
         int sample = n < 0 ? 0 : from->sent[n];
         sound |= sample != 0;
-        if (line.dead || (began != NONE && abs(sample) < SYNC_PULSE && is_spoiled(n - began, line.spoiled)))
+        if (line.dead)
             sample = 0;
+        else if (began != NONE && abs(sample) < SYNC_PULSE && is_spoiled(n - began, line.spoiled))
+            sample = noise(n - began);
         pcm[i] = (Int16)(line.inverted ? -sample : sample);
     }
     return sound;

@@ -8,7 +8,7 @@ typedef struct {
     int delay; /* in samples, each way, on top of the frame that closes the loop */
     bool inverted;
     bool dead;
-    int spoiled; /* transmissions, up to 2, whose data is wiped while their sync gets through */
+    int spoiled; /* transmissions, up to 2, whose data turns to noise while their sync gets through */
 } Line;
 
 /* Runs until both ends have long been silent. */
