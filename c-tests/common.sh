@@ -34,6 +34,7 @@ build_peer() {
 # Full rate is the one codec that needs no system library.
 record_lines() {
   local loss
+  rm -f "$2"/gsm-fr-*.pcm
   for loss in 0 5 10; do
     ecall simulate --codec gsm-fr --loss $loss --seed 1 --msd "$("$1" msd)" \
       --record "$2/gsm-fr-loss-$loss.pcm" "${@:3}" >/dev/null || return
