@@ -34,12 +34,12 @@ flock 9
 # shellcheck disable=SC2086
 ${CARGO:-cargo} rustc --quiet --manifest-path "$root/modem-ffi/Cargo.toml" --target-dir "$build" --profile library \
   --crate-type staticlib --features "standalone,${FEATURES:-}" ${target:+--target "$target"} ${CARGO_FLAGS:-}
-# Bitcode that the compiler's support routines carry is of no use, and confuses older binutils.
-"${cross}objcopy" -R .llvmbc -R .llvmcmd "$build/$target/library/libmodem_ffi.a" "$work/rust.a"
+cp "$build/$target/library/libmodem_ffi.a" "$work/rust.a"
 flock -u 9
 
 symbols() { "${cross}nm" "$@" 2>/dev/null | awk 'NF > 1 { print $NF }' | sort -u; }
-mapfile -t api < <(symbols -g --defined-only "$work/rust.a" | grep -E '^(Ivs|Psap|ecall_)')
+"${cross}ar" p "$work/rust.a" "$("${cross}ar" t "$work/rust.a" | grep ^modem_ffi)" >"$work/crate"
+mapfile -t api < <(symbols -g --defined-only "$work/crate" | grep -E '^(Ivs|Psap|ecall_)')
 
 # IvsReset belongs to Ivs, and ecall_psap_init to ecall_psap.
 part_of() { sed -E 's/^(Ivs|Psap|ecall_[a-z]+).*/\1/'; }
@@ -51,9 +51,9 @@ for part in $(printf '%s\n' "${api[@]}" | part_of | sort -u); do
   member=$work/$part.o
   printf '%s\n' "${api[@]}" | grep -E "^$part([A-Z]|_)" >"$work/exports"
   mapfile -t roots < <(sed 's/^/--undefined=/' "$work/exports")
-  "${cross}ld" "${emulation[@]}" -r --unique --gc-sections "${roots[@]}" "$work/rust.a" -o "$member"
+  "${cross}ld" "${emulation[@]}" -r --unique --gc-sections --strip-debug "${roots[@]}" "$work/rust.a" -o "$member"
   "${cross}objcopy" --keep-global-symbols="$work/exports" "${OPTIONAL[@]/#/--weaken-symbol=}" "$member"
-  "${cross}objcopy" --strip-unneeded "$member"
+  "${cross}objcopy" --strip-unneeded -R .llvmbc -R .llvmcmd "$member"
   symbols -u "$member" | sed -n 's/^import_\(.*\)/& \1/p' >"$work/imports"
   [[ ! -s $work/imports ]] || "${cross}objcopy" --redefine-syms="$work/imports" "$member"
 

@@ -31,7 +31,7 @@ impl Detector {
             taps.map(|(n, tap)| tap * (at(n) - mean)).sum::<i32>() * if symbol.negative { -1 } else { 1 }
         });
         self.symbols = (self.symbols + 1).min(256);
-        self.level += (matches.into_iter().fold(0, i32::max) - self.level) / self.symbols;
+        self.level += (matches.into_iter().fold(0, i32::max) - self.level) / self.symbols.max(1);
         [4, 2, 1].map(|mask| {
             let best = |set: bool| {
                 (0..8).filter(|v| (v & mask != 0) == set).map(|v| matches[v]).fold(i32::MIN, i32::max)
