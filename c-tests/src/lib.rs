@@ -5,3 +5,19 @@ pub mod peer;
 
 pub use event::{PeerIvsEvent, PeerPsapEvent};
 pub use peer::{PeerIvs, PeerPsap};
+
+use modem_core::{Frame, Msd};
+use modem_sim::campaign::{IvsEnd, PsapEnd};
+
+impl IvsEnd for PeerIvs {
+    fn step(&mut self, frame: &mut Frame) {
+        self.process(frame);
+    }
+}
+
+impl PsapEnd for PeerPsap {
+    fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
+        self.process(frame);
+        self.take_msd()
+    }
+}

@@ -3,7 +3,7 @@
 use crate::output::{self, Verdict};
 use crate::{audio, input};
 use anyhow::{Context, Result};
-use modem_core::{CodeWord, FRAME_SAMPLES, Modulator, Msd, Provenance, Tables, pad_msd, write_uplink};
+use modem_core::{Modulator, Msd, Provenance, Tables, pad_msd};
 
 /// Write the audio of one transmission: the sync frame and all 8 redundancy versions
 #[derive(clap::Args)]
@@ -23,12 +23,7 @@ pub struct Args {
 }
 
 pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> Vec<i16> {
-    let code = CodeWord::new(tables, msd);
-    let mut frames = vec![[0; FRAME_SAMPLES]; modulator.transmission_frames()];
-    for (at, frame) in (0..).step_by(FRAME_SAMPLES).zip(&mut frames) {
-        write_uplink(tables, &code, modulator, at, frame);
-    }
-    frames.into_flattened()
+    modem_core::transmission(tables, msd, modulator).flatten().collect()
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {

@@ -9,6 +9,24 @@ use std::path::Path;
 /// Far more than any way of writing 140 bytes.
 pub const MSD_FILE_BYTES: u64 = 64 * 1024;
 
+#[derive(clap::ValueEnum, serde::Serialize, Clone, Copy)]
+#[serde(rename_all = "lowercase")]
+pub enum Timing {
+    /// The standard's decoding points and message counts
+    Standard,
+    /// Decode as soon as there is enough, and act on fewer but surer messages
+    Eager,
+}
+
+impl From<Timing> for modem_core::Timing {
+    fn from(timing: Timing) -> Self {
+        match timing {
+            Timing::Standard => Self::Standard,
+            Timing::Eager => Self::Eager,
+        }
+    }
+}
+
 /// Reads a file, or standard input for `-`, refusing one of more than `limit` bytes.
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -1,11 +1,14 @@
 //! The `ecall` program.
 
 mod audio;
+mod campaign;
 mod decode;
 mod encode;
 mod input;
 mod output;
+mod progress;
 mod simulate;
+mod soak;
 mod tables;
 
 use clap::{Parser, Subcommand};
@@ -46,6 +49,8 @@ enum Command {
     Encode(encode::Args),
     Decode(decode::Args),
     Tables(tables::Args),
+    Campaign(campaign::Args),
+    Soak(soak::Args),
 }
 
 fn run(cli: Cli) -> anyhow::Result<Verdict> {
@@ -53,6 +58,8 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
     match cli.command {
         Command::Simulate(args) => simulate::run(&args, tables),
         Command::Tables(args) => tables::run(&args, tables),
+        Command::Campaign(args) => campaign::run(&args, tables),
+        Command::Soak(args) => soak::run(&args, tables),
         Command::Encode(args) => encode::run(&args, tables),
         Command::Decode(args) => decode::run(&args, tables),
     }

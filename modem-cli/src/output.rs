@@ -67,3 +67,12 @@ pub fn tables_name(tables: modem_core::Tables) -> &'static str {
         _ => "unconfirmed",
     }
 }
+
+/// Makes text safe inside an element or a quoted attribute of HTML or SVG.
+pub fn markup(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}

@@ -17,6 +17,7 @@ mod simd;
 mod sync;
 mod tables;
 mod time;
+mod timing;
 mod transmit;
 pub mod turbo;
 mod uplink;
@@ -29,9 +30,13 @@ pub use simd::Kernels;
 pub use sync::{Heard, Listener, Quality};
 pub use tables::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, TableError, Tables};
 pub use time::Time;
-pub use transmit::write_uplink;
+pub use timing::Timing;
+pub use transmit::{transmission, write_uplink};
 pub use turbo::CodeWord;
-pub use uplink::{Position, Receiver, Reception};
+#[cfg(feature = "training")]
+#[doc(hidden)]
+pub use uplink::training;
+pub use uplink::{CRC_TRIALS, Position, Receiver, Reception, SyncCheck};
 
 /// Samples a second.
 pub const SAMPLE_RATE: usize = 8000;

@@ -2,7 +2,9 @@
 
 use crate::layout::{self, FIELDS, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, TONE_SAMPLES};
 use crate::waveform::{self, DIGIT_SAMPLES, FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING, Symbol};
-use crate::{CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Tables, VERSIONS, Word};
+use crate::{
+    CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, Tables, VERSIONS, Word,
+};
 use core::ops::Range;
 
 /// The sample values of a preamble.
@@ -38,6 +40,16 @@ pub fn write_uplink(tables: Tables, code: &CodeWord, modulator: Modulator, at: i
         }
         window.pulses(field.end + layout::FRAGMENT_SAMPLES, FRAGMENT_PULSES, &UPLINK);
     }
+}
+
+/// The frames of one whole transmission: the sync frame and all eight versions.
+pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> impl Iterator<Item = Frame> {
+    let code = CodeWord::new(tables, msd);
+    (0..modulator.transmission_frames()).map(move |index| {
+        let mut frame = [0; FRAME_SAMPLES];
+        write_uplink(tables, &code, modulator, layout::frames(index), &mut frame);
+        frame
+    })
 }
 
 impl Message {

@@ -1,17 +1,6 @@
 //! What a host can choose.
 
-use modem_core::Kernels;
-
-/// When to decode, and how many messages to wait for. Both work with any standard modem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Timing {
-    /// The standard's decoding points and message counts.
-    Standard,
-    /// Decodes as soon as there is enough, acts on fewer but surer messages, and leaves out
-    /// link-layer ACKs once a higher-layer ACK is due.
-    Eager,
-}
+use modem_core::{Kernels, Timing};
 
 /// Settings of an [`Ivs`](crate::Ivs). Start from [`Self::DEFAULT`] or [`Self::new`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

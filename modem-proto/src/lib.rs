@@ -25,9 +25,9 @@ mod ivs;
 mod psap;
 mod status;
 
-pub use config::{IvsConfig, PsapConfig, Timing};
+pub use config::{IvsConfig, PsapConfig};
 pub use events::{IvsEvent, PsapEvent};
 pub use ivs::Ivs;
-pub use modem_core::{Frame, Modulator, Msd, Tables};
+pub use modem_core::{Frame, Modulator, Msd, Tables, Timing};
 pub use psap::Psap;
 pub use status::{Audio, Error, Progress, Status};

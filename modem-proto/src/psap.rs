@@ -2,10 +2,7 @@
 
 use crate::events::Queue;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
-use modem_core::{
-    FRAME_SAMPLES, Frame, Heard, MESSAGE_FRAMES, Message, Modulator, Msd, Quality, Receiver, SYNC_FRAMES,
-    Tables, Time, VERSION_BITS, VERSIONS, Word,
-};
+use modem_core::{Frame, Heard, MESSAGE_FRAMES, Message, Msd, Quality, Receiver, Tables, VERSION_BITS, Word};
 
 /// SENDs that make a push.
 const PUSH_MESSAGES: u8 = 2;
@@ -15,8 +12,6 @@ const PUSH_FRAMES: u8 = 5 * MESSAGE_FRAMES as u8;
 const VOICE_CALL_FRAMES: u8 = 100;
 /// Lets a reception that began with the last START run through all eight robust versions.
 const LAST_NACKS: u16 = 48;
-/// The silence that ends a version.
-const LAST_MUTE_SAMPLES: i32 = 3 * FRAME_SAMPLES as i32;
 /// What an IVS needs to hear.
 const LEAST_ACKS: u8 = 2;
 
@@ -50,8 +45,6 @@ pub struct Psap<'t> {
     /// Counts down to [`PsapEvent::VoiceCall`].
     undecided_frames: u8,
     receiver: Receiver<'t>,
-    /// The start and the modulator of the latest transmission.
-    transmission: Option<(Time, Modulator)>,
     msd: Option<Msd>,
 }
 
@@ -74,7 +67,6 @@ impl<'t> Psap<'t> {
             frames_since_push: 0,
             undecided_frames: VOICE_CALL_FRAMES,
             receiver: Receiver::new(tables, config.kernels),
-            transmission: None,
             msd: None,
         }
     }
@@ -145,7 +137,7 @@ impl<'t> Psap<'t> {
 
     /// Takes one frame of the uplink.
     pub fn receive(&mut self, frame: &Frame) {
-        let reception = self.receiver.push(frame);
+        let reception = self.receiver.push(frame, self.config.timing);
         self.frames_since_push = self.frames_since_push.saturating_add(1);
         if let Some(heard) = reception.heard {
             self.count_push(&heard);
@@ -153,13 +145,11 @@ impl<'t> Psap<'t> {
         if let Some(position) = self.receiver.position().filter(|_| reception.synced) {
             self.state = State::Nack;
             self.events.push(PsapEvent::MsdSync(position.modulator));
-            self.transmission = reception.heard.map(|heard| (heard.start, position.modulator));
         }
         if reception.msd.is_some() {
             (self.msd, self.outcome) = (reception.msd, Progress::Delivered);
             self.enter(State::Ack, PsapEvent::MsdReceived);
-        } else if self.state == State::Nack && self.receiver.position().is_none() && !self.awaits_last_mute()
-        {
+        } else if reception.failed && self.state == State::Nack {
             self.state = State::Start;
             self.events.push(PsapEvent::Restarting);
         }
@@ -213,15 +203,6 @@ impl<'t> Psap<'t> {
 
     fn is_transferring(&self) -> bool {
         matches!(self.state, State::Start | State::Nack)
-    }
-
-    /// The receiver gives up at the last fragment; standard timing lets the eighth version end.
-    fn awaits_last_mute(&self) -> bool {
-        self.config.timing == Timing::Standard
-            && self.transmission.is_some_and(|(start, modulator)| {
-                let end = ((SYNC_FRAMES + VERSIONS * modulator.version_frames()) * FRAME_SAMPLES) as i32;
-                (end - LAST_MUTE_SAMPLES..end).contains(&self.receiver.now().since(start))
-            })
     }
 
     fn abandon_transfer(&mut self) {

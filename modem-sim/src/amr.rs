@@ -1,131 +1,139 @@
-//! AMR-NB, from the opencore-amrnb library loaded at run time.
+//! AMR-NB and AMR-WB frames, through the opencore and VisualOn libraries.
+//!
+//! A packet is in the storage format of RFC 4867: a header byte, then the speech bits.
 #![allow(unsafe_code)]
 
+use crate::codec::Transcoder;
+use crate::filter::HalfBand;
+use crate::library::{Exit, Source, State};
+use crate::{AmrMode, AmrWbMode, Error, FRAME_SAMPLES, Frame};
 use std::ffi::{c_int, c_void};
-use std::ptr::NonNull;
 use std::sync::LazyLock;
 
-use libloading::Library;
+const NARROW: Source = Source { name: "opencore-amrnb", package: "libopencore-amrnb0" };
+const WIDE_ENCODER: Source = Source { name: "vo-amrwbenc", package: "libvo-amrwbenc0" };
+const WIDE_DECODER: Source = Source { name: "opencore-amrwb", package: "libopencore-amrwb0" };
 
-use crate::codec::Transcoder;
-use crate::{AmrMode, Error, Frame};
-
-const LIBRARY_NAMES: &[&str] = if cfg!(target_os = "macos") {
-    &["libopencore-amrnb.0.dylib", "/opt/homebrew/lib/libopencore-amrnb.0.dylib"]
-} else if cfg!(windows) {
-    &["libopencore-amrnb-0.dll"]
-} else {
-    &["libopencore-amrnb.so.0"]
-};
-/// Twice the longest packet, that of 12.2 kbit/s.
+/// More than the longest packet, that of AMR-WB at 23.85 kbit/s.
 const PACKET_BYTES: usize = 64;
-/// The header of frame type 15, which makes the decoder conceal.
+/// Frame type 15, which makes a decoder conceal.
 const NO_DATA: u8 = 15 << 3 | 4;
 const DTX_ON: c_int = 1;
 
-type Exit = unsafe extern "C" fn(*mut c_void);
+type Init = unsafe extern "C" fn() -> *mut c_void;
+// The headers call the samples const, but the encoders filter them in place.
+type Encode = unsafe extern "C" fn(*mut c_void, c_int, *mut i16, *mut u8, c_int) -> c_int;
+type Decode = unsafe extern "C" fn(*mut c_void, *const u8, *mut i16, c_int);
+type Api<I, W> = LazyLock<Result<(I, W, Exit), Error>>;
 
-struct Api {
-    encoder_init: unsafe extern "C" fn(c_int) -> *mut c_void,
-    // The header calls the samples const, but the encoder filters them in place.
-    encode: unsafe extern "C" fn(*mut c_void, c_int, *mut i16, *mut u8, c_int) -> c_int,
-    encoder_exit: Exit,
-    decoder_init: unsafe extern "C" fn() -> *mut c_void,
-    decode: unsafe extern "C" fn(*mut c_void, *const u8, *mut i16, c_int),
-    decoder_exit: Exit,
-    _library: Library,
-}
-
-impl Api {
-    fn get() -> Result<&'static Self, Error> {
-        static API: LazyLock<Result<Api, Error>> = LazyLock::new(|| Api::find(LIBRARY_NAMES));
-        API.as_ref().map_err(Error::clone)
-    }
-
-    fn find(names: &[&str]) -> Result<Self, Error> {
-        let mut reasons = Vec::new();
-        let api =
-            names.iter().find_map(|name| Self::load(name).map_err(|e| reasons.push(e.to_string())).ok());
-        api.ok_or_else(|| Error::AmrUnavailable(reasons.join("; ")))
-    }
-
-    fn load(name: &str) -> Result<Self, libloading::Error> {
-        // SAFETY: the library does nothing when loaded, the types are those of its interf_enc.h and
-        // interf_dec.h, and it stays loaded for as long as the pointers are kept.
-        unsafe {
-            let library = Library::new(name)?;
-            Ok(Self {
-                encoder_init: *library.get(b"Encoder_Interface_init")?,
-                encode: *library.get(b"Encoder_Interface_Encode")?,
-                encoder_exit: *library.get(b"Encoder_Interface_exit")?,
-                decoder_init: *library.get(b"Decoder_Interface_init")?,
-                decode: *library.get(b"Decoder_Interface_Decode")?,
-                decoder_exit: *library.get(b"Decoder_Interface_exit")?,
-                _library: library,
+/// Looks up a library's init, work and exit functions.
+macro_rules! api {
+    ($source:expr, $init:literal, $work:literal, $exit:literal) => {
+        LazyLock::new(|| {
+            // SAFETY: the types are those of the libraries' headers.
+            $source.load(|library| unsafe {
+                Ok((*library.get($init)?, *library.get($work)?, *library.get($exit)?))
             })
-        }
+        })
+    };
+}
+
+static NARROW_ENCODING: Api<unsafe extern "C" fn(c_int) -> *mut c_void, Encode> =
+    api!(NARROW, b"Encoder_Interface_init", b"Encoder_Interface_Encode", b"Encoder_Interface_exit");
+static NARROW_DECODING: Api<Init, Decode> =
+    api!(NARROW, b"Decoder_Interface_init", b"Decoder_Interface_Decode", b"Decoder_Interface_exit");
+static WIDE_ENCODING: Api<Init, Encode> = api!(WIDE_ENCODER, b"E_IF_init", b"E_IF_encode", b"E_IF_exit");
+static WIDE_DECODING: Api<Init, Decode> = api!(WIDE_DECODER, b"D_IF_init", b"D_IF_decode", b"D_IF_exit");
+
+/// An AMR encoder with DTX, for 8 kHz audio.
+pub struct Encoder {
+    state: State,
+    encode: Encode,
+    mode: c_int,
+    /// For AMR-WB, which runs at 16 kHz.
+    resampler: Option<HalfBand>,
+}
+
+impl Encoder {
+    /// AMR-NB.
+    pub fn narrowband(mode: AmrMode) -> Result<Self, Error> {
+        let (init, encode, exit) = NARROW_ENCODING.clone()?;
+        // SAFETY: the function only allocates.
+        let state = NARROW.own(unsafe { init(DTX_ON) }, exit)?;
+        Ok(Self { state, encode, mode: mode as c_int, resampler: None })
     }
-}
 
-pub(crate) fn check_available() -> Result<(), Error> {
-    Api::get().map(drop)
-}
-
-/// An encoder's or a decoder's memory, with the function that frees it.
-struct State(NonNull<c_void>, Exit);
-
-// SAFETY: the memory has one owner, and the library ties nothing to a thread.
-unsafe impl Send for State {}
-
-impl Drop for State {
-    fn drop(&mut self) {
-        // SAFETY: the pointer came from the matching init function and is not used again.
-        unsafe { (self.1)(self.0.as_ptr()) }
+    /// AMR-WB.
+    pub fn wideband(mode: AmrWbMode) -> Result<Self, Error> {
+        let (init, encode, exit) = WIDE_ENCODING.clone()?;
+        // SAFETY: the function only allocates.
+        let state = WIDE_ENCODER.own(unsafe { init() }, exit)?;
+        Ok(Self { state, encode, mode: mode as c_int, resampler: Some(HalfBand::default()) })
     }
-}
 
-pub(crate) struct Amr {
-    api: &'static Api,
-    mode: AmrMode,
-    encoder: State,
-    decoder: State,
-}
-
-impl Amr {
-    pub(crate) fn new(mode: AmrMode) -> Result<Self, Error> {
-        let api = Api::get()?;
-        let own = |memory, exit| match NonNull::new(memory) {
-            Some(memory) => Ok(State(memory, exit)),
-            None => Err(Error::AmrUnavailable("it ran out of memory".to_owned())),
+    /// The packet for one frame.
+    pub fn encode(&mut self, frame: &Frame) -> Vec<u8> {
+        // The last argument is DTX for AMR-WB, and "force speech" for AMR-NB.
+        let (mut samples, flag) = match &mut self.resampler {
+            Some(resampler) => (resampler.double(frame), DTX_ON),
+            None => (frame.to_vec(), 0),
         };
-        // SAFETY: the function only allocates.
-        let encoder = own(unsafe { (api.encoder_init)(DTX_ON) }, api.encoder_exit)?;
-        // SAFETY: the function only allocates.
-        let decoder = own(unsafe { (api.decoder_init)() }, api.decoder_exit)?;
-        Ok(Self { api, mode, encoder, decoder })
+        let mut packet = vec![0; PACKET_BYTES];
+        // SAFETY: the state is live, there are 20 ms of samples at the codec's rate, and any packet fits.
+        let length = unsafe {
+            (self.encode)(self.state.pointer(), self.mode, samples.as_mut_ptr(), packet.as_mut_ptr(), flag)
+        };
+        packet.truncate(length.max(0) as usize);
+        packet
     }
 }
 
-impl Transcoder for Amr {
-    fn transcode(&mut self, frame: &mut Frame, lost: bool) {
-        let (mode, samples) = (self.mode as c_int, frame.as_mut_ptr());
-        let mut packet = [0; PACKET_BYTES];
-        // SAFETY: the state is live, the frame has 160 writable samples, and any packet fits.
-        unsafe { (self.api.encode)(self.encoder.0.as_ptr(), mode, samples, packet.as_mut_ptr(), 0) };
-        if lost {
-            packet = [0; PACKET_BYTES];
-            packet[0] = NO_DATA;
+/// An AMR decoder that gives 8 kHz audio.
+pub struct Decoder {
+    state: State,
+    decode: Decode,
+    resampler: Option<HalfBand>,
+}
+
+impl Decoder {
+    /// AMR-NB.
+    pub fn narrowband() -> Result<Self, Error> {
+        Self::new(&NARROW_DECODING, &NARROW, None)
+    }
+
+    /// AMR-WB.
+    pub fn wideband() -> Result<Self, Error> {
+        Self::new(&WIDE_DECODING, &WIDE_DECODER, Some(HalfBand::default()))
+    }
+
+    fn new(api: &Api<Init, Decode>, source: &Source, resampler: Option<HalfBand>) -> Result<Self, Error> {
+        let (init, decode, exit) = (*api).clone()?;
+        // SAFETY: the function only allocates.
+        Ok(Self { state: source.own(unsafe { init() }, exit)?, decode, resampler })
+    }
+
+    /// The audio of one packet. An empty one, or one of a type that holds no audio, is concealed.
+    pub fn decode(&mut self, packet: &[u8]) -> Frame {
+        let comfort_noise_type = if self.resampler.is_some() { 9 } else { 8 };
+        let mut padded = [0; PACKET_BYTES];
+        padded.iter_mut().zip(packet).for_each(|(place, &byte)| *place = byte);
+        // The libraries index their tables by the type without a check.
+        if packet.is_empty() || padded[0] >> 3 & 15 > comfort_noise_type {
+            padded[0] = NO_DATA;
         }
-        // SAFETY: as for the encoder.
-        unsafe { (self.api.decode)(self.decoder.0.as_ptr(), packet.as_ptr(), samples, 0) };
+        let mut samples = [0; 2 * FRAME_SAMPLES];
+        // SAFETY: the state is live, the buffer is as long as any packet, and 20 ms fit at either rate.
+        unsafe { (self.decode)(self.state.pointer(), padded.as_ptr(), samples.as_mut_ptr(), 0) };
+        match &mut self.resampler {
+            Some(resampler) => resampler.halve(&samples),
+            None => std::array::from_fn(|n| samples[n]),
+        }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_missing_library_says_how_to_install_it() {
-        let message = super::Api::find(&["libabsent-amr.so"]).err().unwrap().to_string();
-        assert!(message.contains("apt-get install libopencore-amrnb0"), "{message}");
+impl Transcoder for (Encoder, Decoder) {
+    fn transcode(&mut self, frame: &mut Frame, lost: bool) {
+        let packet = self.0.encode(frame);
+        *frame = self.1.decode(if lost { &[] } else { &packet });
     }
 }

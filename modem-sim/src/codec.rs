@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::amr::{self, Amr};
+use crate::amr::{Decoder, Encoder};
 use crate::gsm::GsmFr;
 use crate::pcm::Pcm;
 use crate::{Error, Frame, g711};
@@ -29,6 +29,29 @@ pub enum AmrMode {
     Mr122,
 }
 
+/// The bit rates of AMR-WB, in the order of their frame types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AmrWbMode {
+    /// 6.6 kbit/s.
+    Mr660,
+    /// 8.85 kbit/s.
+    Mr885,
+    /// 12.65 kbit/s.
+    Mr1265,
+    /// 14.25 kbit/s.
+    Mr1425,
+    /// 15.85 kbit/s.
+    Mr1585,
+    /// 18.25 kbit/s.
+    Mr1825,
+    /// 19.85 kbit/s.
+    Mr1985,
+    /// 23.05 kbit/s.
+    Mr2305,
+    /// 23.85 kbit/s.
+    Mr2385,
+}
+
 /// A speech codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -43,6 +66,8 @@ pub enum Codec {
     GsmFr,
     /// AMR-NB with DTX and its own concealment. Needs the opencore-amrnb library at run time.
     Amr(AmrMode),
+    /// AMR-WB likewise, resampled from and to 8 kHz. Needs vo-amrwbenc and opencore-amrwb.
+    AmrWb(AmrWbMode),
 }
 
 /// An encoder and its decoder, back to back.
@@ -67,15 +92,21 @@ impl Codec {
             Self::Amr(AmrMode::Mr795),
             Self::Amr(AmrMode::Mr102),
             Self::Amr(AmrMode::Mr122),
+            Self::AmrWb(AmrWbMode::Mr660),
+            Self::AmrWb(AmrWbMode::Mr885),
+            Self::AmrWb(AmrWbMode::Mr1265),
+            Self::AmrWb(AmrWbMode::Mr1425),
+            Self::AmrWb(AmrWbMode::Mr1585),
+            Self::AmrWb(AmrWbMode::Mr1825),
+            Self::AmrWb(AmrWbMode::Mr1985),
+            Self::AmrWb(AmrWbMode::Mr2305),
+            Self::AmrWb(AmrWbMode::Mr2385),
         ]
     }
 
     /// Checks that this machine can run the codec. The error says what to install.
     pub fn check_available(self) -> Result<(), Error> {
-        match self {
-            Self::Amr(_) => amr::check_available(),
-            _ => Ok(()),
-        }
+        self.open().map(drop)
     }
 
     pub(crate) fn open(self) -> Result<Box<dyn Transcoder>, Error> {
@@ -84,26 +115,34 @@ impl Codec {
             Self::ALaw => Box::new(Pcm::new(|x| g711::decode_alaw(g711::encode_alaw(x)))),
             Self::MuLaw => Box::new(Pcm::new(|x| g711::decode_ulaw(g711::encode_ulaw(x)))),
             Self::GsmFr => Box::new(GsmFr::default()),
-            Self::Amr(mode) => Box::new(Amr::new(mode)?),
+            Self::Amr(mode) => Box::new((Encoder::narrowband(mode)?, Decoder::narrowband()?)),
+            Self::AmrWb(mode) => Box::new((Encoder::wideband(mode)?, Decoder::wideband()?)),
         })
     }
 }
 
 impl fmt::Display for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const NARROW: [&str; 8] =
+            ["amr-4.75", "amr-5.15", "amr-5.9", "amr-6.7", "amr-7.4", "amr-7.95", "amr-10.2", "amr-12.2"];
+        const WIDE: [&str; 9] = [
+            "amr-wb-6.6",
+            "amr-wb-8.85",
+            "amr-wb-12.65",
+            "amr-wb-14.25",
+            "amr-wb-15.85",
+            "amr-wb-18.25",
+            "amr-wb-19.85",
+            "amr-wb-23.05",
+            "amr-wb-23.85",
+        ];
         f.pad(match self {
             Self::Linear => "linear",
             Self::ALaw => "alaw",
             Self::MuLaw => "ulaw",
             Self::GsmFr => "gsm-fr",
-            Self::Amr(AmrMode::Mr475) => "amr-4.75",
-            Self::Amr(AmrMode::Mr515) => "amr-5.15",
-            Self::Amr(AmrMode::Mr59) => "amr-5.9",
-            Self::Amr(AmrMode::Mr67) => "amr-6.7",
-            Self::Amr(AmrMode::Mr74) => "amr-7.4",
-            Self::Amr(AmrMode::Mr795) => "amr-7.95",
-            Self::Amr(AmrMode::Mr102) => "amr-10.2",
-            Self::Amr(AmrMode::Mr122) => "amr-12.2",
+            Self::Amr(mode) => NARROW[*mode as usize],
+            Self::AmrWb(mode) => WIDE[*mode as usize],
         })
     }
 }

@@ -10,8 +10,13 @@ use crate::Codec;
 pub enum Error {
     /// No codec has this name.
     UnknownCodec(String),
-    /// The AMR library could not be loaded, for the reason given.
-    AmrUnavailable(String),
+    /// A codec's library could not be loaded.
+    Library {
+        /// The Debian package that has it.
+        package: &'static str,
+        /// What the loader said.
+        reason: String,
+    },
     /// A setting is out of range.
     Invalid {
         /// The setting's name.
@@ -28,11 +33,12 @@ impl fmt::Display for Error {
                 let names: Vec<_> = Codec::all().iter().map(Codec::to_string).collect();
                 write!(f, "unknown codec {name:?}; choose one of {}", names.join(", "))
             }
-            Self::AmrUnavailable(reason) => write!(
-                f,
-                "AMR needs the opencore-amrnb library ({reason}); install it with \
-                 `apt-get install libopencore-amrnb0` or `brew install opencore-amr`, or use gsm-fr"
-            ),
+            Self::Library { package, reason } => {
+                write!(
+                    f,
+                    "the codec's library is missing ({reason}); install it with `apt-get install {package}`"
+                )
+            }
             Self::Invalid { field, reason } => write!(f, "{field} {reason}"),
         }
     }

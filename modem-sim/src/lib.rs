@@ -1,26 +1,30 @@
 //! Simulated telephone lines with real speech codecs, for eCall.
 
-mod amr;
+pub mod amr;
 mod call;
 pub mod campaign;
 mod codec;
 mod error;
+mod filter;
 pub mod g711;
 mod gsm;
+mod library;
 mod line;
 mod link;
 mod loss;
 mod pcm;
 mod rng;
+mod sounds;
 mod spec;
 mod stage;
 
 pub use call::{Call, Event};
-pub use codec::{AmrMode, Codec};
+pub use codec::{AmrMode, AmrWbMode, Codec};
 pub use error::Error;
 pub use line::Line;
 pub use link::{Exchange, Link};
 pub use rng::Rng;
-pub use spec::LineSpec;
+pub use sounds::Sound;
+pub use spec::{Jump, LineSpec};
 
 use modem_core::{FRAME_SAMPLES, Frame};

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 use std::fmt;
+use std::ops::RangeInclusive;
 
+use crate::filter::Biquad;
 use crate::loss::Loss;
-use crate::stage::{Gain, Hop, Noise, Stage};
+use crate::stage::{self, Drift, Hop, Stage};
 use crate::{Error, FRAME_SAMPLES, Frame, LineSpec, Rng};
 
 /// Each use of chance has its own stream, so that no setting disturbs another's draws.
@@ -15,6 +17,13 @@ enum Stream {
     Offset = 2,
     Loss = 3,
     Noise = 4,
+    Speech = 5,
+    Change = 6,
+    Tandem = 7,
+    Gaps = 8,
+    Jumps = 9,
+    Flips = 10,
+    Drift = 11,
 }
 
 /// One direction of a telephone line. The same description and seed give the same line.
@@ -40,17 +49,35 @@ impl Line {
     pub fn new(spec: &LineSpec, seed: u64) -> Result<Self, Error> {
         spec.validate()?;
         let rng = |stream: Stream| Rng::stream(seed, stream as u64);
-        let delay = spec.delay.start() + rng(Stream::Delay).below(spec.delay.end() - spec.delay.start() + 1);
+        let draw = |stream, range: &RangeInclusive<usize>| {
+            range.start() + rng(stream).below(range.end() - range.start() + 1)
+        };
+        let delay = draw(Stream::Delay, &spec.delay);
         let offset = spec.offset.unwrap_or_else(|| rng(Stream::Offset).below(FRAME_SAMPLES));
-        let loss = Loss::new(spec.loss, spec.burst, rng(Stream::Loss));
+        let mut hop = Hop::new(spec.codec, Loss::new(spec.loss, spec.burst, rng(Stream::Loss)), offset)?;
+        if let Some((codec, frames)) = &spec.change {
+            hop.change_to(*codec, draw(Stream::Change, frames))?;
+        }
+        let second_hop = |codec| {
+            Hop::new(codec, Loss::new(0.0, 1.0, rng(Stream::Loss)), rng(Stream::Tandem).below(FRAME_SAMPLES))
+        };
+        let band = Biquad::BUTTERWORTH_4.map(|q| [Biquad::high_pass(300.0, q), Biquad::low_pass(3400.0, q)]);
 
-        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(Hop::new(spec.codec.open()?, loss, offset))];
-        if let Some(db) = spec.noise_db {
-            stages.push(Box::new(Noise::new(db, rng(Stream::Noise))));
-        }
-        if spec.gain_db != 0.0 || spec.inverted {
-            stages.push(Box::new(Gain::new(spec.gain_db, spec.inverted)));
-        }
+        let stages: [Option<Box<dyn Stage>>; 12] = [
+            spec.speech_db.map(|db| stage::speech(db, rng(Stream::Speech))),
+            (spec.input_gain_db != 0.0).then(|| stage::gain(spec.input_gain_db, false)),
+            Some(Box::new(hop)),
+            spec.tandem.map(second_hop).transpose()?.map(|hop| Box::new(hop) as _),
+            spec.gaps.map(|(samples, period)| stage::gaps(samples, period, rng(Stream::Gaps))),
+            spec.jumps.map(|(jump, period)| stage::jumps(jump, period, rng(Stream::Jumps))),
+            spec.flips.map(|period| stage::flips(period, rng(Stream::Flips))),
+            (spec.drift_ppm != 0.0).then(|| Box::new(Drift::new(spec.drift_ppm, rng(Stream::Drift))) as _),
+            spec.ac_coupling_hz.map(|hz| stage::filtered(vec![Biquad::first_order_high_pass(hz)])),
+            spec.telephone_band.then(|| stage::filtered(band.concat())),
+            spec.noise_db.map(|db| stage::noise(db, rng(Stream::Noise))),
+            (spec.gain_db != 0.0 || spec.inverted).then(|| stage::gain(spec.gain_db, spec.inverted)),
+        ];
+        let stages = stages.into_iter().flatten().collect();
         Ok(Self { stages, passing: Vec::new(), queue: vec![0; delay].into() })
     }
 

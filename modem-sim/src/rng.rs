@@ -47,7 +47,12 @@ impl Rng {
         self.0.fill_bytes(bytes);
     }
 
-    fn unit(&mut self) -> f64 {
+    /// A value from `low` up to `high`.
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.unit()
+    }
+
+    pub(crate) fn unit(&mut self) -> f64 {
         (self.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 }

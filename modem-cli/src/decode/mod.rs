@@ -59,7 +59,7 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         let mut receiver = Receiver::new(tables, Kernels::Best);
         receiver.expect_msd();
         for (index, frame) in audio.as_chunks().0.iter().enumerate() {
-            let reception = receiver.push(frame);
+            let reception = receiver.push(frame, modem_core::Timing::Eager);
             let mut found = |ago: i32, kind, text| {
                 let time_s = (((index + 1) * FRAME_SAMPLES) as f64 - f64::from(ago)) / SAMPLE_RATE as f64;
                 events.push(Found { time_s, channel, kind, text });

@@ -1,13 +1,18 @@
 //! Takes the tables from the arrays of `ecall_rom.c`, and compares its waveforms with ours.
 
 use super::c_reader::{Array, Value};
-use crate::encode::transmission;
 use anyhow::{Context, Result, anyhow, ensure};
 use modem_core::turbo::{BLOCK_BITS, CODE_BITS};
-use modem_core::{CRC_POLYNOMIAL, MSD_BYTES, Modulator, Rom, Tables, VERSION_BITS, VERSIONS, Word, waveform};
+use modem_core::{
+    CRC_POLYNOMIAL, FRAME_SAMPLES, MSD_BYTES, Modulator, Rom, SYNC_FRAMES, Tables, VERSION_BITS, VERSIONS,
+    Word, transmission, waveform,
+};
 use std::array;
 use std::f64::consts::TAU;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
+
+/// The preamble's place in a transmission. The tone comes before it.
+pub const PREAMBLE: Range<usize> = 512..SYNC_FRAMES * FRAME_SAMPLES;
 
 /// Hex above 0x7FFF spells a negative sample.
 const SAMPLE: RangeInclusive<i64> = -0x8000..=0xFFFF;
@@ -138,8 +143,11 @@ pub fn check(arrays: &[Array]) -> Result<Checked> {
     }
     let mut differences: Vec<_> = [tone_500, tone_800].iter().filter_map(Table::tone_difference).collect();
     let pulse = |modulator| waveform::symbol(modulator, 0).collect();
-    let preamble =
-        transmission(Tables::stand_in(), &[0; MSD_BYTES], Modulator::Fast)[super::PREAMBLE].to_vec();
+    let preamble = transmission(Tables::stand_in(), &[0; MSD_BYTES], Modulator::Fast)
+        .flatten()
+        .take(PREAMBLE.end)
+        .skip(PREAMBLE.start)
+        .collect();
     let polynomial = (0..=28).rev().map(|power| ((1 << 28 | CRC_POLYNOMIAL) >> power & 1) as i16).collect();
     for (name, shape, mut ours) in [
         ("syncFrame", (1, SYNC_FRAME_SAMPLES), preamble),

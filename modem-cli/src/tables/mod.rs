@@ -8,14 +8,11 @@ mod settle;
 use crate::input;
 use crate::output::{self, Format, Verdict};
 use anyhow::{Context, Result};
-use modem_core::{Conventions, FRAME_SAMPLES, SYNC_FRAMES, Tables};
+use modem_core::{Conventions, Tables};
 use serde::Serialize;
 use std::fmt;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// The preamble's place in a transmission. The tone comes before it.
-const PREAMBLE: Range<usize> = 512..SYNC_FRAMES * FRAME_SAMPLES;
 /// Leaves room for a later format to be named as such.
 const FILE_LIMIT: u64 = 1 << 20;
 

@@ -1,6 +1,6 @@
 //! Finds the one choice of conventions that reproduces a recording, sample for sample.
 
-use super::{Choices, PREAMBLE};
+use super::{Choices, checks::PREAMBLE};
 use crate::encode::transmission;
 use crate::output::modulator_name;
 use anyhow::{Result, bail, ensure};

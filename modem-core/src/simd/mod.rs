@@ -1,10 +1,30 @@
 //! Vector operations, so that each kernel is written once and runs on every instruction set.
 
+/// Defines methods of [`Simd`] whose bodies are intrinsics.
+#[allow(unused_macros, reason = "firmware targets have no vector unit")]
+macro_rules! intrinsics {
+    ($(fn $name:ident(self $(, $argument:ident: $type:ty)*) -> $output:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name(self $(, $argument: $type)*) -> $output {
+            // SAFETY: `self` proves that the processor has the instructions. Each transmute is between
+            // integers of one size, and each load is from an array of the load's size.
+            unsafe { $body }
+        }
+    )*};
+}
+
+#[cfg_attr(all(target_arch = "x86_64", target_feature = "sse2"), path = "avx2.rs")]
+#[cfg_attr(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"), path = "neon.rs")]
+mod native;
 mod portable;
+#[cfg(test)]
+mod tests;
 
 /// Sixteen 16-bit values.
 pub(crate) type Row = [i16; LANES];
 pub(crate) const LANES: usize = 16;
+/// 32-bit sums in a vector.
+pub(crate) const SUMS: usize = 8;
 /// Bytes in a vector.
 pub(crate) const BYTES: usize = 32;
 
@@ -14,6 +34,8 @@ pub(crate) trait Simd: Copy {
     type Words: Copy;
     /// [`BYTES`] unsigned bytes in registers.
     type Bytes: Copy;
+    /// [`SUMS`] 32-bit values in registers.
+    type Sums: Copy;
 
     fn splat(self, value: i16) -> Self::Words;
     fn load(self, row: &Row) -> Self::Words;
@@ -26,6 +48,11 @@ pub(crate) trait Simd: Copy {
     fn min(self, a: Self::Words, b: Self::Words) -> Self::Words;
     /// `(a - b) / 4` of unsigned values, or zero where `b` is the greater.
     fn quarter_excess(self, a: Self::Words, b: Self::Words) -> Self::Words;
+
+    fn zero_sums(self) -> Self::Sums;
+    /// Adds `pair[0] * weights[2 * i] + pair[1] * weights[2 * i + 1]` to sum `i`. The weights are signed.
+    fn add_products(self, sums: Self::Sums, weights: &[u8; LANES], pair: &[i16; 2]) -> Self::Sums;
+    fn store_sums(self, sums: Self::Sums) -> [i32; SUMS];
 
     fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes;
     fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES];
@@ -53,7 +80,24 @@ pub enum Kernels {
 }
 
 impl Kernels {
+    /// What runs on this processor: "AVX2", "NEON" or "portable".
+    pub fn name(self) -> &'static str {
+        self.vectors().map_or("portable", |_| native::Vectors::NAME)
+    }
+
+    fn vectors(self) -> Option<native::Vectors> {
+        native::Vectors::detect().filter(|_| self == Self::Best)
+    }
+
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        kernel.run(portable::Portable)
+        /// Apart, so that its stack frame does not add to that of the vector form.
+        #[inline(never)]
+        fn run_portable<K: Kernel>(kernel: K) -> K::Output {
+            kernel.run(portable::Portable)
+        }
+        match self.vectors() {
+            Some(vectors) => vectors.run(kernel),
+            None => run_portable(kernel),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The vector operations in plain integer code. Bytes are added four to a machine word.
 
-use super::{BYTES, LANES, Row, Simd};
+use super::{BYTES, LANES, Row, SUMS, Simd};
 use core::array::from_fn;
 
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ fn zip<T: Copy, const N: usize>(mut a: [T; N], b: [T; N], f: impl Fn(T, T) -> T)
 
 impl Simd for Portable {
     type Words = Row;
+    type Sums = [i32; SUMS];
     type Bytes = [u32; BYTES / 4];
 
     #[inline(always)]
@@ -61,6 +62,22 @@ impl Simd for Portable {
     #[inline(always)]
     fn quarter_excess(self, a: Row, b: Row) -> Row {
         zip(a, b, |a, b| ((a as u16).saturating_sub(b as u16) >> 2) as i16)
+    }
+
+    #[inline(always)]
+    fn zero_sums(self) -> Self::Sums {
+        [0; SUMS]
+    }
+
+    #[inline(always)]
+    fn add_products(self, sums: Self::Sums, weights: &[u8; LANES], pair: &[i16; 2]) -> Self::Sums {
+        let product = |i: usize| i32::from(weights[i] as i8).wrapping_mul(pair[i % 2].into());
+        from_fn(|i| sums[i].wrapping_add(product(2 * i).wrapping_add(product(2 * i + 1))))
+    }
+
+    #[inline(always)]
+    fn store_sums(self, sums: Self::Sums) -> [i32; SUMS] {
+        sums
     }
 
     #[inline(always)]

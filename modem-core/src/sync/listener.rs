@@ -11,6 +11,8 @@ use crate::{Frame, Kernels, Message, Time};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 const PREAMBLE_SUM: i32 = 110;
+/// 5.1 deviations, which is enough after the tone.
+const ANNOUNCED_SUM: i32 = 85;
 /// The pulses that a sync fragment can match, with a few that concealment may repeat.
 const FRAGMENT_REACH: usize = FRAGMENT_PULSES + 3;
 /// What a preamble must have beyond its best [`FRAGMENT_REACH`] pulses: 4 deviations of noise.
@@ -86,22 +88,43 @@ impl Listener {
 
     /// Takes one frame. A preamble is reported as soon as the word after it has arrived.
     pub fn push(&mut self, frame: &Frame) -> Option<Heard> {
+        self.push_with(frame, None::<&fn(Time) -> bool>)
+    }
+
+    /// As [`Self::push`], but also takes a weak or broken preamble if its sync frame `has_tone`.
+    #[inline(always)]
+    pub(crate) fn push_with(
+        &mut self,
+        frame: &Frame,
+        has_tone: Option<&impl Fn(Time) -> bool>,
+    ) -> Option<Heard> {
         self.trace.push(frame);
-        let least = self.candidate.map_or(PREAMBLE_SUM, |held| held.peak.sum.abs() + 1);
+        let weakest = if has_tone.is_some() { ANNOUNCED_SUM } else { PREAMBLE_SUM };
+        let least = self.candidate.map_or(weakest, |held| held.peak.sum.abs() + 1);
         if let Some(peak) = self.trace.search_newest(PREAMBLE_PULSES, least) {
-            self.candidate = self.examine(peak);
+            let (candidate, is_whole) = self.examine(peak);
+            let is_announced = || has_tone.is_some_and(|has_tone| has_tone(peak.end.plus(-SYNC_SAMPLES)));
+            // What beats a preamble is the true peak, of which that was a side lobe.
+            if is_whole || self.candidate.is_some() || is_announced() {
+                self.candidate = Some(candidate);
+            }
         }
         let heard = self.read(self.candidate?)?;
         self.candidate = None;
         Some(heard)
     }
 
+    pub(crate) fn has_candidate(&self) -> bool {
+        self.candidate.is_some()
+    }
+
     pub(crate) fn trace(&self) -> &Trace {
         &self.trace
     }
 
+    /// Also says whether the preamble is whole.
     /// A sync fragment matches a stretch of the preamble, at either end best, and nothing of the rest.
-    fn examine(&self, peak: Peak) -> Option<Candidate> {
+    fn examine(&self, peak: Peak) -> (Candidate, bool) {
         let pulse = |back| peak.sum.signum() * self.trace.pulse(peak.end, back);
         let mut stretch: i32 = (0..FRAGMENT_REACH).map(pulse).sum();
         let mut best = stretch;
@@ -111,12 +134,9 @@ impl Listener {
         }
         let remainder = peak.sum.abs() - best;
         let levels = (1..=8).map(|back| self.trace.level(peak.end.plus(-layout::frames(back))));
-        // What beats a whole preamble is the true peak of which that was a side lobe.
-        (remainder >= REMAINDER_SUM.max(best / 3) || self.candidate.is_some()).then(|| Candidate {
-            peak,
-            level: levels.sum::<u32>() / 8,
-            is_sure: remainder >= SURE_REMAINDER_SUM,
-        })
+        let candidate =
+            Candidate { peak, level: levels.sum::<u32>() / 8, is_sure: remainder >= SURE_REMAINDER_SUM };
+        (candidate, peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3))
     }
 
     /// What the candidate opens, or `None` while that is still to come.
@@ -147,9 +167,11 @@ impl Listener {
             (true, false) => Quality::Reliable,
             (true, true) => Quality::Sure,
         };
-        // This frame lies wholly in the silence before a link-layer word, and in an MSD's first field.
-        let opens_msd =
-            quality == Quality::Doubtful && 4 * self.trace.level(peak.end.plus(layout::frames(2))) > level;
+        // Only an MSD fills the silence before a link-layer word, or the word's place without a word.
+        let is_loud = |after: i32| 4 * self.trace.level(peak.end.plus(after)) > level;
+        let fills_word =
+            score < DOUBTFUL_WORD && [3, 4, 5].into_iter().all(|frames| is_loud(layout::frames(frames) - 2));
+        let opens_msd = quality == Quality::Doubtful && (is_loud(layout::frames(2)) || fills_word);
         Some(Heard {
             start: peak.end.plus(-SYNC_SAMPLES),
             message: (score >= DOUBTFUL_WORD).then_some(message),

@@ -90,7 +90,7 @@ impl Trace {
     }
 
     /// The RMS of the sharpened frame that holds `time`.
-    pub(super) fn level(&self, time: Time) -> u32 {
+    pub(crate) fn level(&self, time: Time) -> u32 {
         let level = self.index(time).and_then(|index| self.levels.get(index / FRAME_SAMPLES));
         level.map_or(0, |&level| level.into())
     }

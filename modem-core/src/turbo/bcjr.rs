@@ -30,17 +30,15 @@ pub(super) struct Edges {
 }
 
 impl Edges {
+    pub(super) const ZERO: Self = Self { forward: [[0; LANES]; STATES], backward: [[0; LANES]; STATES] };
+
     /// Nothing is known but that the trellis begins and ends in state 0.
-    pub(super) const UNKNOWN: Self = {
-        let mut edges = Self { forward: [[0; LANES]; STATES], backward: [[0; LANES]; STATES] };
-        let mut state = 1;
-        while state < STATES {
-            edges.forward[state][0] = IMPOSSIBLE;
-            edges.backward[state][LANES - 1] = IMPOSSIBLE;
-            state += 1;
+    pub(super) fn reset(&mut self) {
+        *self = Self::ZERO;
+        for (forward, backward) in self.forward.iter_mut().zip(&mut self.backward).skip(1) {
+            (forward[0], backward[LANES - 1]) = (IMPOSSIBLE, IMPOSSIBLE);
         }
-        edges
-    };
+    }
 }
 
 /// Runs `$body` for each state with `$state` a constant, so that the trellis folds into registers.

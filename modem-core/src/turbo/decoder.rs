@@ -50,7 +50,7 @@ impl Decoder {
             parity: [[[0; LANES]; ROWS]; 2],
             second_tail: [0; TAIL_BITS + 1],
             source: [[0; LANES]; ROWS],
-            edges: [Edges::UNKNOWN; 2],
+            edges: [Edges::ZERO; 2],
             input: [[0; LANES]; ROWS],
             extrinsic: [[0; LANES]; ROWS],
         }
@@ -75,8 +75,8 @@ impl Decoder {
         for step in BLOCK_BITS..ROWS * LANES {
             source[place(step)] = place(step) as u16;
         }
-        self.edges = [Edges::UNKNOWN; 2];
-        self.extrinsic = [[0; LANES]; ROWS];
+        self.edges.iter_mut().for_each(Edges::reset);
+        self.extrinsic.as_flattened_mut().fill(0);
     }
 
     /// Runs both constituent decoders once.

@@ -1,42 +1,81 @@
-//! Soft bits from one symbol, by a matched filter.
+//! Soft bits from a symbol's inputs, by a small trained network for each modulator.
+//!
+//! Two rectified layers lead to a log-probability for each of the eight symbols. Values are 256ths and
+//! weights 64ths. A sum has at most 128 terms of 13 by 7 bits, so it fits 32 bits.
+//! `make train` runs `modem-sim/examples/train`, which writes the weights.
 
-use super::history::History;
-use crate::waveform::Symbol;
-use crate::{Modulator, Time};
+use super::probe::{INPUTS, Inputs};
+use crate::Modulator;
+use crate::simd::{LANES, SUMS, Simd};
 
-const MATCHED: [i32; 7] = [-1, -1, 6, 12, 6, -1, -1];
-/// The soft value of a symbol of average strength.
-const SCALE: i32 = 48;
+/// The widths of the layers, from the inputs to the symbols.
+pub const WIDTHS: [usize; 4] = [INPUTS, 128, 64, 8];
+/// Weights are stored times 2 to this power.
+pub const WEIGHT_SHIFT: u32 = 6;
+const ACTIVATION_LIMIT: i32 = 8191;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Detector {
-    level: i32,
-    symbols: i32,
+const fn layer_bytes(layer: usize) -> usize {
+    (2 + WIDTHS[layer]) * WIDTHS[layer + 1]
 }
 
-impl Detector {
-    pub(super) fn soft_bits(
-        &mut self,
-        history: &History,
-        start: Time,
-        modulator: Modulator,
-        sign: i32,
-    ) -> [i8; 3] {
-        let samples = modulator.symbol_samples();
-        let at = |n: usize| sign * i32::from(history.at(start.plus((n & (samples - 1)) as i32)));
-        let mean = (0..samples).map(at).sum::<i32>() / samples as i32;
-        let matches: [i32; 8] = core::array::from_fn(|value| {
-            let symbol = Symbol::data(modulator, value as u8);
-            let taps = (symbol.peak() + samples - 3..).zip(MATCHED);
-            taps.map(|(n, tap)| tap * (at(n) - mean)).sum::<i32>() * if symbol.negative { -1 } else { 1 }
-        });
-        self.symbols = (self.symbols + 1).min(256);
-        self.level += (matches.into_iter().fold(0, i32::max) - self.level) / self.symbols.max(1);
-        [4, 2, 1].map(|mask| {
-            let best = |set: bool| {
-                (0..8).filter(|v| (v & mask != 0) == set).map(|v| matches[v]).fold(i32::MIN, i32::max)
-            };
-            (SCALE * (best(true) - best(false)) / self.level.max(1)).clamp(-64, 64) as i8
-        })
+/// For each layer: its biases as little-endian `i16`, then its weights as `i8`. These go by groups
+/// of up to 64 outputs, then by pairs of inputs, then by output, then by input.
+type Weights = [u8; layer_bytes(0) + layer_bytes(1) + layer_bytes(2)];
+
+static FAST: Weights = *include_bytes!("weights/fast.bin");
+static ROBUST: Weights = *include_bytes!("weights/robust.bin");
+
+/// The log-likelihood ratios of a symbol's bits, the highest first, in eighths of a nat.
+#[inline(always)]
+pub(super) fn soft_bits<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) -> [i8; 3] {
+    let weights = match modulator {
+        Modulator::Fast => &FAST,
+        Modulator::Robust => &ROBUST,
+    };
+    let (first, rest) = weights.split_at(layer_bytes(0));
+    let (second, third) = rest.split_at(layer_bytes(1));
+    let hidden = layer::<S, INPUTS, { WIDTHS[1] }, 8>(s, first, inputs, 0);
+    let hidden = layer::<S, { WIDTHS[1] }, { WIDTHS[2] }, 8>(s, second, &hidden, 0);
+    let [a, b, c, d, e, f, g, h] =
+        layer::<S, { WIDTHS[2] }, 8, 1>(s, third, &hidden, -ACTIVATION_LIMIT).map(i32::from);
+
+    let any = |[a, b, c, d]: [i32; 4]| log_sum(log_sum(a, b), log_sum(c, d));
+    let ratio = |ones, zeros| ((any(ones) - any(zeros) + 16) >> 5).clamp(-96, 96) as i8;
+    [ratio([e, f, g, h], [a, b, c, d]), ratio([c, d, g, h], [a, b, e, f]), ratio([b, d, f, h], [a, c, e, g])]
+}
+
+/// ln(e^a + e^b) in 256ths, within 0.08.
+#[inline(always)]
+fn log_sum(a: i32, b: i32) -> i32 {
+    a.max(b) + (660 - (a - b).abs()).max(0) / 4
+}
+
+/// `VECTORS` of sums are kept in registers at a time.
+#[inline(always)]
+fn layer<S: Simd, const IN: usize, const OUT: usize, const VECTORS: usize>(
+    s: S,
+    stored: &[u8],
+    inputs: &[i16; IN],
+    least: i32,
+) -> [i16; OUT] {
+    let (biases, weights) = stored.split_at(2 * OUT);
+    let groups = weights.as_chunks::<LANES>().0.as_chunks::<VECTORS>().0.chunks_exact(IN / 2);
+    let mut totals = [0; OUT];
+    for (group, totals) in groups.zip(totals.as_chunks_mut::<SUMS>().0.as_chunks_mut::<VECTORS>().0) {
+        let mut sums = [s.zero_sums(); VECTORS];
+        for (weights, pair) in group.iter().zip(inputs.as_chunks().0) {
+            for (sum, weights) in sums.iter_mut().zip(weights) {
+                *sum = s.add_products(*sum, weights, pair);
+            }
+        }
+        for (totals, sum) in totals.iter_mut().zip(sums) {
+            *totals = s.store_sums(sum);
+        }
     }
+    let mut outputs = [0; OUT];
+    for ((output, total), bias) in outputs.iter_mut().zip(totals).zip(biases.as_chunks().0) {
+        let value = (total >> WEIGHT_SHIFT).wrapping_add(i16::from_le_bytes(*bias).into());
+        *output = value.max(least).min(ACTIVATION_LIMIT) as i16;
+    }
+    outputs
 }

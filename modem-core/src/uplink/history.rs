@@ -7,6 +7,9 @@ use crate::{FRAME_SAMPLES, Frame, Modulator, Time};
 /// Reaches back to a sync frame's tone when the word after its preamble is due.
 pub(super) const SAMPLES: usize = 4096;
 
+/// Over this many samples each tone cancels at the other's period.
+const TONE_SPAN: usize = 480;
+
 pub(super) struct History([i16; SAMPLES]);
 
 impl History {
@@ -23,6 +26,7 @@ impl History {
         self.0[time.slot::<SAMPLES>()]
     }
 
+    #[inline(always)]
     pub(super) fn read<const N: usize>(&self, start: Time) -> [i16; N] {
         match self.0[start.slot::<SAMPLES>()..].first_chunk() {
             Some(contiguous) => *contiguous,
@@ -30,25 +34,13 @@ impl History {
         }
     }
 
-    /// The modulator that the tone at `start` announces, if it is clear beside a preamble of `level`.
-    pub(super) fn modulator_by_tone(&self, start: Time, level: u16) -> Option<Modulator> {
-        let (fast, robust) = (self.periodic_power::<16>(start), self.periodic_power::<10>(start));
-        let audible = fast.max(robust) > i64::from(level).pow(2) / 4;
-        let clear = fast.max(robust) > 4 * fast.min(robust);
-        (audible && clear).then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
-    }
-
-    /// The power of what repeats each `PERIOD` samples. Over 480 samples the other tone cancels.
-    fn periodic_power<const PERIOD: usize>(&self, start: Time) -> i64 {
-        const SPAN: usize = 480;
-        let mut folded = [0i32; PERIOD];
-        let tone: [i16; SPAN] = self.read(start.plus(TONE_SAMPLES - SPAN as i32));
-        for period in tone.as_chunks::<PERIOD>().0 {
-            folded.iter_mut().zip(period).for_each(|(sum, &sample)| *sum += i32::from(sample));
-        }
-        let mean = folded.iter().sum::<i32>() / PERIOD as i32;
-        let amplitudes = folded.iter().map(|sum| i64::from((sum - mean) / (SPAN / PERIOD) as i32));
-        amplitudes.map(|amplitude| amplitude * amplitude).sum::<i64>() / PERIOD as i64
+    /// The modulator that a sync frame at `start` announces, if a third of the power there is its tone.
+    pub(super) fn tone(&self, start: Time) -> Option<Modulator> {
+        let samples = self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32));
+        let (fast, robust) = (periodic_power::<16>(&samples), periodic_power::<10>(&samples));
+        let is_clear = 3 * fast.max(robust) > periodic_power::<TONE_SPAN>(&samples)
+            && fast.max(robust) > 4 * fast.min(robust);
+        is_clear.then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
     }
 
     /// The modulator of the symbols from `start`. Robust pulses peak at samples 3, 11, 19 and 27, and
@@ -62,4 +54,15 @@ impl History {
         };
         if power(3) > 2 * power(7) { Modulator::Robust } else { Modulator::Fast }
     }
+}
+
+/// The power of what repeats each `PERIOD` samples, without the mean.
+fn periodic_power<const PERIOD: usize>(samples: &[i16; TONE_SPAN]) -> i64 {
+    let mut folded = [0i32; PERIOD];
+    for period in samples.as_chunks::<PERIOD>().0 {
+        folded.iter_mut().zip(period).for_each(|(sum, &sample)| *sum += i32::from(sample));
+    }
+    let mean = folded.iter().sum::<i32>() / PERIOD as i32;
+    let amplitudes = folded.iter().map(|sum| i64::from((sum - mean) / (TONE_SPAN / PERIOD) as i32));
+    amplitudes.map(|amplitude| amplitude * amplitude).sum::<i64>() / PERIOD as i64
 }

@@ -3,8 +3,13 @@
 mod detector;
 mod harq;
 mod history;
+mod probe;
 mod receiver;
+mod soft;
 mod tracker;
+#[cfg(feature = "training")]
+pub mod training;
 
+pub use harq::CRC_TRIALS;
 pub use receiver::{Receiver, Reception};
-pub use tracker::Position;
+pub use tracker::{Position, SyncCheck};

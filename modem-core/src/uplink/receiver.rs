@@ -2,12 +2,18 @@
 
 use super::harq::Harq;
 use super::history::History;
-use super::tracker::{Position, Step, Tracker};
-use crate::layout::{self, SYNC_SAMPLES};
-use crate::{Frame, Heard, Kernels, Listener, Msd, Tables, Time, VERSION_BITS};
+use super::tracker::{Position, SyncCheck, Tracker};
+use super::{detector, soft};
+use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES};
+use crate::simd::{Kernel, Simd};
+use crate::sync::Peak;
+use crate::waveform::FRAGMENT_PULSES;
+use crate::{Frame, Heard, Kernels, Listener, Msd, Tables, Time, Timing, VERSION_BITS};
 
 /// Failed sync checks in a row that end a reception.
 const FAILED_CHECKS: u8 = 4;
+/// A fragment's least sum where none is expected: 6.7 deviations of noise.
+const LONE_FRAGMENT_SUM: i32 = 70;
 
 /// What one frame brought.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,26 +21,41 @@ const FAILED_CHECKS: u8 = 4;
 pub struct Reception {
     /// A preamble and what followed it.
     pub heard: Option<Heard>,
-    /// The receiver has locked to a new transmission.
+    /// The receiver has locked to a sync frame.
     pub synced: bool,
+    /// It has missed the sync frame but found a fragment, and receives on the guess that it is the
+    /// first. A PSAP goes on with START: a wrong guess must not hold up the restart.
+    pub recovered: bool,
+    /// Code bits demodulated.
+    pub code_bits: u16,
+    /// How much information they hold by the detector's own account, in 255ths of a bit.
+    pub information: u32,
+    /// What a sync fragment showed.
+    pub check: Option<SyncCheck>,
     /// An MSD with a good CRC, which ends the reception.
     pub msd: Option<Msd>,
     /// The reception has ended without an MSD: sync was lost, or all eight versions were not enough.
     pub failed: bool,
 }
 
+struct Transmission {
+    tracker: Tracker,
+    /// The level of its preamble, if that was heard.
+    level: Option<u16>,
+    failed_checks: u8,
+}
+
 /// Receives control messages and MSDs.
 pub struct Receiver<'t> {
     tables: Tables<'t>,
     kernels: Kernels,
+    wanted: bool,
+    /// A sync fragment, if silence follows it.
+    lone_fragment: Option<Peak>,
+    transmission: Option<Transmission>,
     listener: Listener,
     history: History,
     harq: Harq,
-    tracker: Option<Tracker>,
-    /// The level of the preamble that `tracker` follows.
-    level: u16,
-    failed_checks: u8,
-    wanted: bool,
 }
 
 impl<'t> Receiver<'t> {
@@ -44,13 +65,12 @@ impl<'t> Receiver<'t> {
         Self {
             tables,
             kernels,
+            wanted: false,
+            lone_fragment: None,
+            transmission: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
             harq: Harq::EMPTY,
-            tracker: None,
-            level: 0,
-            failed_checks: 0,
-            wanted: false,
         }
     }
 
@@ -61,12 +81,14 @@ impl<'t> Receiver<'t> {
 
     /// Receives transmissions until one decodes, forgetting any earlier one.
     pub fn expect_msd(&mut self) {
-        (self.wanted, self.tracker) = (true, None);
+        self.cancel();
+        self.harq.new_request();
+        self.wanted = true;
     }
 
     /// Goes back to control messages only.
     pub fn cancel(&mut self) {
-        (self.wanted, self.tracker) = (false, None);
+        (self.wanted, self.transmission, self.lone_fragment) = (false, None, None);
     }
 
     /// As [`Self::cancel`], and forgets all that has been heard. Time goes on.
@@ -77,62 +99,126 @@ impl<'t> Receiver<'t> {
 
     /// How far the current transmission has come, if there is one.
     pub fn position(&self) -> Option<Position> {
-        self.tracker.as_ref().map(Tracker::position)
+        self.transmission.as_ref().map(|transmission| transmission.tracker.position())
+    }
+
+    /// CRC trials since [`Self::expect_msd`]. At [`CRC_TRIALS`](crate::CRC_TRIALS) decoding stops.
+    pub fn crc_trials(&self) -> u16 {
+        self.harq.crc_trials()
     }
 
     /// Takes one frame.
-    pub fn push(&mut self, frame: &Frame) -> Reception {
+    pub fn push(&mut self, frame: &Frame, timing: Timing) -> Reception {
         self.history.write(self.now(), frame);
-        let mut reception = Reception { heard: self.listener.push(frame), ..Reception::default() };
-        if let Some(heard) = reception.heard.filter(|heard| self.wanted && self.supersedes(heard)) {
-            self.sync(&heard);
+        let (history, wanted) = (&self.history, self.wanted);
+        let heard = self.listener.push_with(frame, wanted.then_some(&|start| history.tone(start).is_some()));
+        let mut reception = Reception { heard, ..Reception::default() };
+        if let Some(heard) = heard.filter(|heard| wanted && self.supersedes(heard)) {
+            self.begin(Tracker::from_sync_frame(&heard, history), Some(heard.level));
             reception.synced = true;
+        } else if wanted && self.transmission.is_none() {
+            reception.recovered = self.recover().is_some();
         }
-        self.follow(&mut reception);
+        if self.transmission.is_some() {
+            self.follow(timing, &mut reception);
+        }
         reception
     }
 
     /// To displace a transmission, a preamble must be beyond doubt, and too loud for an echo.
     fn supersedes(&self, heard: &Heard) -> bool {
-        let is_certain =
-            || heard.sure_preamble || self.history.modulator_by_tone(heard.start, heard.level).is_some();
-        let is_loud = self.failed_checks > 0 || heard.level > self.level / 3;
-        heard.opens_msd && (self.tracker.is_none() || (is_loud && is_certain()))
+        let Some(Transmission { level: Some(level), failed_checks, .. }) = self.transmission else {
+            return heard.opens_msd;
+        };
+        let is_loud = failed_checks > 0 || heard.level > level / 3;
+        heard.opens_msd && is_loud && (heard.sure_preamble || self.history.tone(heard.start).is_some())
     }
 
-    fn sync(&mut self, heard: &Heard) {
-        let origin = heard.start.plus(SYNC_SAMPLES);
-        let modulator = (self.history.modulator_by_tone(heard.start, heard.level)).unwrap_or_else(|| {
-            self.history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(5))
-        });
-        self.tracker = Some(Tracker::new(origin, modulator, heard.inverted));
-        (self.level, self.failed_checks) = (heard.level, 0);
-        self.harq.clear();
+    fn begin(&mut self, tracker: Tracker, level: Option<u16>) {
+        (self.transmission, self.lone_fragment) =
+            (Some(Transmission { tracker, level, failed_checks: 0 }), None);
+        self.harq.new_transmission();
     }
 
-    fn follow(&mut self, reception: &mut Reception) {
-        let Some(tracker) = &mut self.tracker else { return };
-        while let Some(step) = tracker.step(&self.history, self.listener.trace()) {
-            match step {
-                Step::Symbol { version, index, soft, ends_field } => {
-                    for (place, soft) in self.tables.symbol_bits(version, index).into_iter().zip(soft) {
-                        self.harq.add(place, soft);
-                    }
-                    if ends_field && (version > 0 || 3 * (index + 1) == VERSION_BITS) {
-                        reception.msd = self.harq.decode(self.tables, self.kernels);
-                        if reception.msd.is_some() {
-                            return self.cancel();
-                        }
-                    }
+    /// Looks for a fragment that is no part of a preamble, and begins a transmission there.
+    fn recover(&mut self) -> Option<()> {
+        let trace = self.listener.trace();
+        let least = self.lone_fragment.map_or(LONE_FRAGMENT_SUM, |held| held.sum.abs() + 1);
+        self.lone_fragment = trace.search_newest(FRAGMENT_PULSES, least).or(self.lone_fragment);
+        let fragment = self.lone_fragment.take_if(|held| trace.end().since(held.end) >= layout::frames(2))?;
+
+        let level = trace.level(fragment.end.plus(-FRAGMENT_SAMPLES / 2));
+        let silence_follows = 4 * trace.level(fragment.end.plus(layout::frames(1))) < 3 * level;
+        (silence_follows && !self.listener.has_candidate()).then(|| {
+            self.begin(Tracker::from_fragment(fragment, level as u16, &self.history, self.now()), None)
+        })
+    }
+
+    fn follow(&mut self, timing: Timing, reception: &mut Reception) {
+        let now = self.now();
+        let Self { tables, kernels, transmission: Some(transmission), listener, history, harq, .. } = self
+        else {
+            return;
+        };
+        let Transmission { tracker, level, failed_checks } = transmission;
+        while !tracker.is_finished(now) && *failed_checks < if level.is_some() { FAILED_CHECKS } else { 1 } {
+            let at = tracker.position();
+            let field_end =
+                kernels.run(Demodulate { tracker, history, now, tables: *tables, harq, reception });
+            let due = match timing {
+                Timing::Standard => {
+                    field_end.is_some_and(|symbols| at.version > 0 || 3 * symbols == VERSION_BITS)
                 }
-                Step::Check(found) => {
-                    self.failed_checks = if found.is_some() { 0 } else { self.failed_checks + 1 };
-                    if self.failed_checks == FAILED_CHECKS || tracker.is_finished() {
-                        (self.tracker, reception.failed) = (None, true);
-                        return;
-                    }
-                }
+                Timing::Eager => tracker.position().symbols != at.symbols,
+            };
+            reception.msd =
+                due.then(|| harq.decode(*tables, *kernels, timing, field_end.is_some())).flatten();
+            if reception.msd.is_some() {
+                return self.cancel();
+            }
+
+            let done = usize::from(tracker.position().symbols);
+            let Some(check) = tracker.check(listener.trace()) else { return };
+            reception.check = Some(check);
+            let mut fields = (0..FIELDS).map(|index| at.modulator.field(index));
+            if let Some(field) =
+                fields.find(|field| check.is_break() && field.first_symbol + field.symbols == done)
+            {
+                harq.distrust_field(field.symbols, |index| {
+                    tables.symbol_bits(at.version.into(), field.first_symbol + index)
+                });
+            }
+            *failed_checks = if check == SyncCheck::Failed { *failed_checks + 1 } else { 0 };
+        }
+        (self.transmission, reception.failed) = (None, true);
+    }
+}
+
+/// Demodulates the symbols that have arrived. If that ends a field, gives the version's symbols so far.
+struct Demodulate<'a> {
+    tracker: &'a mut Tracker,
+    history: &'a History,
+    now: Time,
+    tables: Tables<'a>,
+    harq: &'a mut Harq,
+    reception: &'a mut Reception,
+}
+
+impl Kernel for Demodulate<'_> {
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, s: S) -> Option<usize> {
+        let modulator = self.tracker.position().modulator;
+        while let Some(symbol) = self.tracker.next_symbol(self.history, self.now) {
+            let soft = detector::soft_bits(s, modulator, &symbol.inputs);
+            self.harq.add(self.tables.symbol_bits(symbol.version, symbol.index), symbol.in_field, soft);
+            self.reception.code_bits += 3;
+            self.reception.information += soft.into_iter().map(soft::information).sum::<u32>();
+            if symbol.ends_field {
+                return Some(symbol.index + 1);
             }
         }
+        None
     }
 }

@@ -1,11 +1,14 @@
 //! Follows one transmission through its symbols and sync fragments.
+//!
+//! Drift is followed from symbol to symbol by the pulses' shape. Jumps and changes of polarity show
+//! at the next fragment.
 
-use super::detector::Detector;
-use super::history::History;
-use crate::layout::{FIELDS, FRAGMENT_SAMPLES};
-use crate::sync::Trace;
+use super::history::{self, History};
+use super::probe::{self, Inputs, Probe};
+use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES};
+use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
-use crate::{FRAME_SAMPLES, Modulator, Time, VERSIONS};
+use crate::{FRAME_SAMPLES, Heard, Modulator, Time, VERSIONS};
 
 /// Sync is tracked over this many samples either way.
 const TRACKING_RANGE: i32 = 240;
@@ -24,84 +27,143 @@ pub struct Position {
     pub version: u8,
     /// Symbols received of that version, up to 460.
     pub symbols: u16,
+    /// Where the sync frame would have ended, going by the latest timing.
+    pub origin: Time,
+    /// Whether the line negates every sample.
+    pub inverted: bool,
 }
 
-/// What the tracker found next.
-pub(super) enum Step {
-    /// A symbol, by its version and its index in that version.
-    Symbol { version: usize, index: usize, soft: [i8; 3], ends_field: bool },
-    /// A sync check: how far the fragment was from its place, if it was found.
-    Check(Option<i32>),
+/// What a sync fragment showed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SyncCheck {
+    /// It was not found.
+    Failed,
+    /// It was found.
+    #[non_exhaustive]
+    Passed {
+        /// How many samples later than expected.
+        moved: i16,
+        /// Whether the polarity has changed.
+        flipped: bool,
+    },
+}
+
+impl SyncCheck {
+    /// Whether the symbols were misread from some point before the fragment on. Drift moves it less.
+    pub fn is_break(self) -> bool {
+        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > 2)
+    }
+}
+
+/// One symbol of a transmission.
+pub struct Observed {
+    /// Its redundancy version.
+    pub version: usize,
+    /// Its index in that version.
+    pub index: usize,
+    /// Its index in its field.
+    pub in_field: usize,
+    /// Whether it is its field's last.
+    pub ends_field: bool,
+    /// What the detector needs.
+    pub inputs: Inputs,
 }
 
 pub(super) struct Tracker {
     modulator: Modulator,
     /// -1 on an inverted line.
     sign: i32,
-    /// Where the sync frame ended, going by the latest timing.
     origin: Time,
     /// Counted through all versions.
     field: usize,
     symbol: usize,
-    detector: Detector,
+    probe: Probe,
 }
 
 impl Tracker {
-    pub(super) fn new(origin: Time, modulator: Modulator, inverted: bool) -> Self {
-        Self {
-            modulator,
-            sign: if inverted { -1 } else { 1 },
-            origin,
-            field: 0,
-            symbol: 0,
-            detector: Detector::default(),
-        }
+    fn new(origin: Time, modulator: Modulator, inverted: bool, sync_level: u16) -> Self {
+        let sign = if inverted { -1 } else { 1 };
+        Self { modulator, sign, origin, field: 0, symbol: 0, probe: Probe::new(sync_level) }
     }
 
-    pub(super) fn is_finished(&self) -> bool {
-        self.field >= VERSIONS * FIELDS
+    pub(super) fn from_sync_frame(heard: &Heard, history: &History) -> Self {
+        let origin = heard.start.plus(SYNC_SAMPLES);
+        let by_data = || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(5));
+        Self::new(origin, history.tone(heard.start).unwrap_or_else(by_data), heard.inverted, heard.level)
+    }
+
+    /// Takes `fragment` for the transmission's first, and goes back as far as the history does.
+    pub(super) fn from_fragment(fragment: Peak, level: u16, history: &History, now: Time) -> Self {
+        let field_end = fragment.end.plus(-FRAGMENT_SAMPLES);
+        let fast = Modulator::Fast.field(0);
+        let modulator =
+            history.modulator_by_data(field_end.plus(fast.start - fast.end), fast.end - fast.start);
+        let field = modulator.field(0);
+        let mut tracker = Self::new(field_end.plus(-field.end), modulator, fragment.sum < 0, level);
+        let forgotten =
+            now.since(tracker.origin.plus(field.start)) - (history::SAMPLES - probe::LOOK_BACK) as i32;
+        tracker.symbol = (forgotten.max(0) as usize).div_ceil(modulator.symbol_samples()).min(field.symbols);
+        tracker
+    }
+
+    /// Whether the eighth version has ended by `now`.
+    pub(super) fn is_finished(&self, now: Time) -> bool {
+        now.since(self.origin) >= layout::frames(VERSIONS * self.modulator.version_frames())
     }
 
     pub(super) fn position(&self) -> Position {
-        let symbols = (self.modulator.field(self.field).first_symbol + self.symbol) as u16;
-        Position { modulator: self.modulator, version: (self.field / FIELDS) as u8, symbols }
+        // After the last fragment, the last version is whole.
+        let field = self.field.min(VERSIONS * FIELDS - 1);
+        let symbol = if field < self.field { self.modulator.field(field).symbols } else { self.symbol };
+        Position {
+            modulator: self.modulator,
+            version: (field / FIELDS) as u8,
+            symbols: (self.modulator.field(field).first_symbol + symbol) as u16,
+            origin: self.origin,
+            inverted: self.sign < 0,
+        }
     }
 
-    /// Moves on by one symbol or fragment, if the audio for it has arrived.
-    pub(super) fn step(&mut self, history: &History, trace: &Trace) -> Option<Step> {
-        let field = self.modulator.field(self.field);
-        if self.symbol == field.symbols {
-            let due = self.origin.plus(field.end + FRAGMENT_SAMPLES);
-            return (trace.end().since(due) >= TRACKING_RANGE).then(|| Step::Check(self.check(trace, due)));
-        }
-        let samples = self.modulator.symbol_samples();
-        let start = self.origin.plus(field.start + (self.symbol * samples) as i32);
-        if trace.now().since(start) < samples as i32 {
+    /// The next symbol of this field, if its audio has arrived by `now`.
+    #[inline(always)]
+    pub(super) fn next_symbol(&mut self, history: &History, now: Time) -> Option<Observed> {
+        let (field, samples) = (self.modulator.field(self.field), self.modulator.symbol_samples());
+        let (in_field, left) = (self.symbol, field.symbols.saturating_sub(self.symbol) * samples);
+        let start = self.origin.plus(field.end - left as i32);
+        if left == 0 || now.since(start) < left.min(samples + probe::look_ahead(self.modulator)) as i32 {
             return None;
         }
-        let soft = self.detector.soft_bits(history, start, self.modulator, self.sign);
-        let index = field.first_symbol + self.symbol;
+        let inputs = self.probe.measure(history, start, self.modulator, self.sign, left);
+        self.origin = self.origin.plus(self.probe.take_drift());
         self.symbol += 1;
-        Some(Step::Symbol {
-            version: self.field / FIELDS,
-            index,
-            soft,
-            ends_field: self.symbol == field.symbols,
-        })
+        let (version, index) = (self.field / FIELDS, field.first_symbol + in_field);
+        Some(Observed { version, index, in_field, ends_field: left == samples, inputs })
     }
 
-    fn check(&mut self, trace: &Trace, due: Time) -> Option<i32> {
+    /// After a field's last symbol: checks its fragment if that has arrived, and goes on to the next field.
+    pub(super) fn check(&mut self, trace: &Trace) -> Option<SyncCheck> {
+        let field = self.modulator.field(self.field);
+        let due = self.origin.plus(field.end + FRAGMENT_SAMPLES);
+        if self.symbol < field.symbols || trace.end().since(due) < TRACKING_RANGE {
+            return None;
+        }
         (self.field, self.symbol) = (self.field + 1, 0);
-        let in_place = self.sign * trace.correlate(due, FRAGMENT_PULSES);
+
+        // The pulses' shape and the sharpened fragment may disagree by a sample.
+        let in_place = (-1..=1)
+            .map(|offset| self.sign * trace.correlate(due.plus(offset), FRAGMENT_PULSES))
+            .fold(0, i32::max);
         // Noise must not move good timing, so another place has to be clearly better.
         let least = MOVED_SUM.max(in_place + in_place / 4);
         let blocks = (1 - TRACKING_RANGE..TRACKING_RANGE).step_by(FRAME_SAMPLES);
         let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
         let Some(peak) = peaks.max_by_key(|peak| peak.sum.abs()) else {
-            return (in_place >= IN_PLACE_SUM).then_some(0);
+            let passed = SyncCheck::Passed { moved: 0, flipped: false };
+            return Some(if in_place >= IN_PLACE_SUM { passed } else { SyncCheck::Failed });
         };
-        let moved = peak.end.since(due);
+        let (moved, flipped) = (peak.end.since(due), peak.sum.signum() != self.sign);
         (self.origin, self.sign) = (self.origin.plus(moved), peak.sum.signum());
-        Some(moved)
+        Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
 }

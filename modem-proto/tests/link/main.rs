@@ -2,4 +2,5 @@
 
 mod ivs;
 mod psap;
+mod recovery;
 mod script;

@@ -1,6 +1,6 @@
 //! The lines on which delivery is measured.
 
-use crate::{AmrMode, Codec, LineSpec};
+use crate::{AmrMode, AmrWbMode, Codec, Jump, LineSpec};
 
 /// One kind of line, alike in both directions.
 #[derive(Clone, Debug)]
@@ -31,4 +31,50 @@ pub fn standard_cells() -> Vec<Cell> {
         )
     };
     [0, 5, 10].into_iter().flat_map(|percent| codecs().map(move |codec| cell(codec, percent))).collect()
+}
+
+/// The hard lines: one impairment each, at a strength that is bad but met in the field.
+pub fn hard_cells() -> Vec<Cell> {
+    use AmrMode::{Mr59, Mr74, Mr122, Mr475};
+    const SECOND: usize = modem_core::SAMPLE_RATE;
+    let cell = |codec: Codec, what: &str, impair: &dyn Fn(&mut LineSpec)| {
+        let mut line = LineSpec::new(codec);
+        impair(&mut line);
+        Cell::new(format!("{codec}, {what}"), line)
+    };
+    let amr = |mode, what, impair: &dyn Fn(&mut LineSpec)| cell(Codec::Amr(mode), what, impair);
+    // Cuts use up the delay, so these lines start with 100 ms more.
+    let cut = |samples| {
+        move |line: &mut LineSpec| {
+            (line.jumps, line.delay) = (Some((Jump::Cut(samples), SECOND)), 1600..=1760)
+        }
+    };
+    vec![
+        amr(Mr475, "20% lost", &|line| line.loss = 0.2),
+        amr(Mr59, "then gsm-fr", &|line| line.tandem = Some(Codec::GsmFr)),
+        amr(Mr122, "noise at -3 dB", &|line| line.noise_db = Some(-3.0)),
+        amr(Mr122, "negated, -24 dB", &|line| (line.inverted, line.gain_db) = (true, -24.0)),
+        amr(Mr122, "then +12 dB, clipped", &|line| line.gain_db = 12.0),
+        amr(Mr122, "after +12 dB, clipped", &|line| line.input_gain_db = 12.0),
+        amr(Mr74, "clock +200 ppm", &|line| line.drift_ppm = 200.0),
+        amr(Mr74, "clock -1000 ppm", &|line| line.drift_ppm = -1000.0),
+        amr(Mr74, "160 samples cut each second", &cut(160)),
+        amr(Mr74, "53 samples cut each second", &cut(53)),
+        amr(Mr74, "160 samples inserted each second", &|line| line.jumps = Some((Jump::Insert(160), SECOND))),
+        amr(Mr74, "80 samples in and out by turns", &|line| line.jumps = Some((Jump::BothWays(80), SECOND))),
+        amr(Mr74, "10% lost in bursts of 4", &|line| (line.loss, line.burst) = (0.1, 4.0)),
+        amr(Mr74, "200 ms gap every 2 s", &|line| line.gaps = Some((SECOND / 5, 2 * SECOND))),
+        amr(Mr74, "polarity flips every 1.5 s", &|line| line.flips = Some(3 * SECOND / 2)),
+        amr(Mr74, "then amr-7.4", &|line| line.tandem = Some(Codec::Amr(Mr74))),
+        amr(Mr122, "changing to amr-4.75", &|line| line.change = Some((Codec::Amr(Mr475), 50..=130))),
+        amr(Mr59, "changing to gsm-fr", &|line| line.change = Some((Codec::GsmFr, 50..=130))),
+        amr(Mr74, "AC coupling at 150 Hz", &|line| line.ac_coupling_hz = Some(150.0)),
+        amr(Mr74, "300 to 3400 Hz", &|line| line.telephone_band = true),
+        amr(Mr74, "far echo at -12 dB", &|line| line.echo_db = Some(-12.0)),
+        amr(Mr74, "near echo at -12 dB", &|line| line.near_echo_db = Some(-12.0)),
+        amr(Mr74, "speech at -10 dB", &|line| line.speech_db = Some(-10.0)),
+        amr(Mr74, "600 ms delay", &|line| line.delay = 4800..=4800),
+        cell(Codec::AmrWb(AmrWbMode::Mr1265), "5% lost", &|line| line.loss = 0.05),
+        cell(Codec::AmrWb(AmrWbMode::Mr660), "5% lost", &|line| line.loss = 0.05),
+    ]
 }

@@ -1,7 +1,9 @@
 //! Delivery time over many seeded calls. `docs/performance.md` has the method.
 
 mod cells;
+mod soak;
 mod trial;
 
-pub use cells::{Cell, standard_cells};
+pub use cells::{Cell, hard_cells, standard_cells};
+pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell};
 pub use trial::{IvsEnd, Outcome, PsapEnd, Summary, Trial};

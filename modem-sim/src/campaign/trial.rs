@@ -3,7 +3,7 @@
 use super::Cell;
 use crate::{Error, Frame, Link, Rng};
 use modem_core::{MSD_BYTES, Msd, crc28};
-use modem_proto::{Ivs, Psap};
+use modem_proto::{Ivs, IvsConfig, Psap, PsapConfig, Tables, Timing};
 
 /// A call not delivered in this time is lost, and counts as this long.
 const LOST_SECONDS: f64 = 30.0;
@@ -64,6 +64,15 @@ impl Trial {
     /// What the IVS is to send.
     pub fn msd(&self) -> &Msd {
         &self.msd
+    }
+
+    /// [`Self::run`] with our modems at both ends.
+    pub fn run_ours(self, tables: Tables, timing: Timing) -> Outcome {
+        let (mut ivs, mut psap) =
+            (Ivs::new(tables, IvsConfig::new(timing)), Psap::new(tables, PsapConfig::new(timing)));
+        ivs.set_msd(&self.msd).expect("a whole MSD is not too long");
+        psap.request();
+        self.run(&mut ivs, &mut psap)
     }
 
     /// Runs the call in pull mode until the MSD arrives or is lost.

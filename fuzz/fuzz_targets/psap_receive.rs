@@ -1,0 +1,29 @@
+//! Whatever the PSAP hears, it delivers only an MSD that was sent, and stops once the line is silent.
+#![no_main]
+
+use modem_fuzz::{Piece, TABLES, render, was_sent};
+use modem_proto::{Audio, Psap, PsapConfig, PsapEvent, Timing};
+
+const STARTS: u16 = 8;
+
+libfuzzer_sys::fuzz_target!(|input: (bool, bool, Option<u8>, Vec<Piece>)| {
+    let (eager, waits, hlack, pieces) = input;
+    let mut config = PsapConfig::new(if eager { Timing::Eager } else { Timing::Standard });
+    config.starts = STARTS;
+    let mut psap = Psap::new(TABLES, config);
+    if !waits {
+        psap.request();
+    }
+    for mut frame in render(&pieces) {
+        assert!(psap.process(&mut frame).audio == Audio::Modem || frame == [0; 160]);
+        while let Some(event) = psap.poll_event() {
+            if event == PsapEvent::MsdReceived {
+                assert!(was_sent(&pieces, psap.msd().unwrap()));
+                assert!(hlack.is_none_or(|bits| psap.acknowledge(bits).is_ok() == (bits < 16)));
+            }
+        }
+    }
+    // Four robust sync checks, both kinds of ACK, and a request that was waiting.
+    let frames = 4 * 40 + 20 * (10 + STARTS + 2);
+    assert!((0..frames).any(|_| psap.process(&mut [0; 160]).audio == Audio::Speech));
+});

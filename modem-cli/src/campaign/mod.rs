@@ -1,0 +1,132 @@
+//! `ecall campaign`
+
+mod plot;
+
+use crate::input::Timing;
+use crate::output::{Format, Verdict};
+use crate::progress;
+use anyhow::{Context, Result, ensure};
+use modem_core::Tables;
+use modem_sim::campaign::{Cell, Outcome, Summary, Trial, hard_cells, standard_cells};
+use serde::Serialize;
+use std::fmt;
+use std::path::PathBuf;
+
+/// Measure delivery time over many calls, through each codec and on the hard lines
+#[derive(clap::Args)]
+#[command(after_help = "It exits with 1 if any call is lost or wrong.
+
+Examples:
+  ecall campaign --calls 20 --svg campaign.svg
+  ecall campaign --set hard --only echo --json")]
+pub struct Args {
+    /// Which lines
+    #[arg(long, default_value = "all")]
+    set: Set,
+    /// Only the lines whose name holds this text
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    only: String,
+    /// Calls on each line, at most 100000
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    calls: u32,
+    /// The timing of both ends
+    #[arg(long, default_value = "eager")]
+    timing: Timing,
+    /// The same seed gives the same figures
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Also draw the figures in this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+enum Set {
+    /// Nine codecs at three rates of frame loss
+    Campaign,
+    /// One bad impairment each
+    Hard,
+    /// Both
+    All,
+}
+
+#[derive(Serialize)]
+struct Row {
+    name: String,
+    calls: usize,
+    mean_s: f64,
+    p95_s: f64,
+    lost: usize,
+    wrong: usize,
+}
+
+impl Row {
+    fn new(name: &str, outcomes: &[Outcome]) -> Self {
+        let Summary { calls, lost, wrong, mean, p95, .. } = Summary::of(outcomes);
+        Self { name: name.into(), calls, mean_s: (mean * 1e4).round() / 1e4, p95_s: p95, lost, wrong }
+    }
+}
+
+#[derive(Serialize)]
+struct Group {
+    total: Row,
+    lines: Vec<Row>,
+}
+
+#[derive(Serialize)]
+struct Report {
+    timing: Timing,
+    seed: u64,
+    sets: Vec<Group>,
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for Group { total, lines } in &self.sets {
+            writeln!(
+                f,
+                "{:44} {:>6} {:>7} {:>7} {:>5} {:>5}",
+                "line", "calls", "mean s", "95% s", "lost", "wrong"
+            )?;
+            for Row { name, calls, mean_s, p95_s, lost, wrong } in lines.iter().chain([total]) {
+                writeln!(f, "{name:44} {calls:6} {mean_s:7.2} {p95_s:7.2} {lost:5} {wrong:5}")?;
+            }
+            writeln!(f)?;
+        }
+        Ok(())
+    }
+}
+
+fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Group> {
+    let outcomes = progress::on_all_cores(cells.len() as u32 * args.calls, |index| {
+        let trial = Trial::new(&cells[(index / args.calls) as usize], args.seed, index % args.calls);
+        trial.map(|trial| trial.run_ours(tables, args.timing.into()))
+    })?;
+    let lines = cells
+        .iter()
+        .zip(outcomes.chunks(args.calls as usize))
+        .map(|(cell, calls)| Row::new(&cell.name, calls));
+    Ok(Group { total: Row::new(name, &outcomes), lines: lines.collect() })
+}
+
+pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
+    let mut sets = vec![(Set::Campaign, "campaign", standard_cells()), (Set::Hard, "hard", hard_cells())];
+    sets.iter_mut().for_each(|(.., cells)| cells.retain(|cell| cell.name.contains(&args.only)));
+    sets.retain(|(set, _, cells)| [*set, Set::All].contains(&args.set) && !cells.is_empty());
+    ensure!(!sets.is_empty(), "no line's name holds {:?}", args.only);
+    // A missing library should show now, not minutes in.
+    sets.iter().flat_map(|(.., cells)| cells).try_for_each(|cell| Trial::new(cell, 0, 0).map(drop))?;
+
+    let sets =
+        sets.iter().map(|(_, name, cells)| measure(name, cells, args, tables)).collect::<Result<_>>()?;
+    let report = Report { timing: args.timing, seed: args.seed, sets };
+    args.format.print(&report)?;
+    if let Some(path) = &args.svg {
+        std::fs::write(path, plot::draw(&report)?)
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    let failed: usize = report.sets.iter().map(|set| set.total.lost + set.total.wrong).sum();
+    Ok(Verdict::unless((failed > 0).then(|| format!("{failed} calls were lost or wrong"))))
+}
