@@ -143,7 +143,7 @@ pub fn check(arrays: &[Array]) -> Result<Checked> {
     }
     let mut differences: Vec<_> = [tone_500, tone_800].iter().filter_map(Table::tone_difference).collect();
     let pulse = |modulator| waveform::symbol(modulator, 0).collect();
-    let preamble = transmission(Tables::stand_in(), &[0; MSD_BYTES], Modulator::Fast)
+    let preamble: Vec<_> = transmission(Tables::stand_in(), &[0; MSD_BYTES], Modulator::Fast)
         .flatten()
         .take(PREAMBLE.end)
         .skip(PREAMBLE.start)

@@ -6,7 +6,7 @@
 
 use super::{Peak, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
-use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES};
+use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
 use crate::{Frame, Kernels, Message, Time};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
@@ -19,6 +19,8 @@ const FRAGMENT_REACH: usize = FRAGMENT_PULSES + 3;
 const REMAINDER_SUM: i32 = 50;
 /// Nor does uplink data beside a fragment reach this.
 const SURE_REMAINDER_SUM: i32 = 90;
+/// Clean data has about 2000, and noise a deviation of 200.
+const DATA_EXCESS: i32 = 400;
 const DOUBTFUL_WORD: i32 = 120;
 const RELIABLE_WORD: i32 = 240;
 
@@ -109,9 +111,10 @@ impl Listener {
                 self.candidate = Some(candidate);
             }
         }
-        let heard = self.read(self.candidate?)?;
+        let candidate = self.candidate?;
+        let heard = self.read(candidate)?;
         self.candidate = None;
-        Some(heard)
+        (heard.quality > Quality::Doubtful || !self.pulses_go_on(candidate.peak.end)).then_some(heard)
     }
 
     pub(crate) fn has_candidate(&self) -> bool {
@@ -137,6 +140,22 @@ impl Listener {
         let candidate =
             Candidate { peak, level: levels.sum::<u32>() / 8, is_sure: remainder >= SURE_REMAINDER_SUM };
         (candidate, peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3))
+    }
+
+    /// After a lost frame, GSM full rate can negate so many pulses that a side lobe beats the peak.
+    /// The nearest side lobe ends 12 pulses early.
+    fn pulses_go_on(&self, end: Time) -> bool {
+        (1..=12).filter(|next| self.trace.at(end.plus(next * PULSE_SPACING - 1)).abs() >= 4).count() >= 8
+    }
+
+    /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
+    /// peak on the former and control digits on the latter.
+    fn odd_excess(&self, end: Time) -> i32 {
+        let energy = |at: i32| self.trace.at(end.plus(at)).pow(2);
+        (layout::frames(1)..LINK_WORD_AT + WORD_SAMPLES)
+            .step_by(2)
+            .map(|at| energy(at + 1) - energy(at))
+            .sum()
     }
 
     /// What the candidate opens, or `None` while that is still to come.
@@ -167,17 +186,16 @@ impl Listener {
             (true, false) => Quality::Reliable,
             (true, true) => Quality::Sure,
         };
-        // Only an MSD fills the silence before a link-layer word, or the word's place without a word.
-        let is_loud = |after: i32| 4 * self.trace.level(peak.end.plus(after)) > level;
-        let fills_word =
-            score < DOUBTFUL_WORD && [3, 4, 5].into_iter().all(|frames| is_loud(layout::frames(frames) - 2));
-        let opens_msd = quality == Quality::Doubtful && (is_loud(layout::frames(2)) || fills_word);
+        // Only an MSD fills the silence before a link-layer word. A lost frame can leave it too quiet to tell.
+        let is_loud = 4 * self.trace.level(peak.end.plus(layout::frames(2))) > level;
+        let opens_msd = quality == Quality::Doubtful && (is_loud || self.odd_excess(peak.end) >= DATA_EXCESS);
+        let message = (score >= DOUBTFUL_WORD).then_some(message);
         Some(Heard {
             start: peak.end.plus(-SYNC_SAMPLES),
-            message: (score >= DOUBTFUL_WORD).then_some(message),
+            message,
             quality,
             opens_msd,
-            inverted: (sign < 0) != (matches!(message, Message::Hlack(_)) && !opens_msd),
+            inverted: (sign < 0) != (matches!(message, Some(Message::Hlack(_))) && !opens_msd),
             level: level as u16,
             sure_preamble: is_sure,
         })

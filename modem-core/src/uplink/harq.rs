@@ -16,7 +16,7 @@ const PROGRESS: u32 = 400;
 /// size because the detector may underrate a line that it has not met.
 const ENOUGH_AT_FIELD_END: u32 = 1000;
 /// The same between the ends, where a missed chance costs only a frame.
-const ENOUGH_IN_FIELD: u32 = 1170;
+const ENOUGH_IN_FIELD: u32 = 1140;
 /// Overlap with the earlier transmissions' parity, in eighths of a nat, that shows whether the MSD is the same.
 const EVIDENCE: i32 = 400;
 const LONGEST_FIELD: usize = 160;

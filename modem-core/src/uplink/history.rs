@@ -34,13 +34,23 @@ impl History {
         }
     }
 
-    /// The modulator that a sync frame at `start` announces, if a third of the power there is its tone.
-    pub(super) fn tone(&self, start: Time) -> Option<Modulator> {
-        let samples = self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32));
+    /// Whether a third of the power at `start` is that of a sync frame's tone.
+    pub(super) fn has_tone(&self, start: Time) -> bool {
+        let samples = self.tone(start);
+        3 * periodic_power::<16>(&samples).max(periodic_power::<10>(&samples))
+            > periodic_power::<TONE_SPAN>(&samples)
+    }
+
+    /// The modulator that the tone of a sync frame at `start` announces, if one tone is clearly the louder.
+    pub(super) fn modulator_by_tone(&self, start: Time) -> Option<Modulator> {
+        let samples = self.tone(start);
         let (fast, robust) = (periodic_power::<16>(&samples), periodic_power::<10>(&samples));
-        let is_clear = 3 * fast.max(robust) > periodic_power::<TONE_SPAN>(&samples)
-            && fast.max(robust) > 4 * fast.min(robust);
+        let is_clear = fast.max(robust) > 4 * fast.min(robust) + periodic_power::<TONE_SPAN>(&samples) / 16;
         is_clear.then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
+    }
+
+    fn tone(&self, start: Time) -> [i16; TONE_SPAN] {
+        self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32))
     }
 
     /// The modulator of the symbols from `start`. Robust pulses peak at samples 3, 11, 19 and 27, and

@@ -4,16 +4,18 @@ use super::harq::Harq;
 use super::history::History;
 use super::tracker::{Position, SyncCheck, Tracker};
 use super::{detector, soft};
-use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES};
+use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES};
 use crate::simd::{Kernel, Simd};
 use crate::sync::Peak;
-use crate::waveform::FRAGMENT_PULSES;
-use crate::{Frame, Heard, Kernels, Listener, Msd, Tables, Time, Timing, VERSION_BITS};
+use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
+use crate::{Frame, Heard, Kernels, Listener, Msd, Quality, Tables, Time, Timing, VERSION_BITS};
 
 /// Failed sync checks in a row that end a reception.
 const FAILED_CHECKS: u8 = 4;
 /// A fragment's least sum where none is expected: 6.7 deviations of noise.
 const LONE_FRAGMENT_SUM: i32 = 70;
+/// From a sync frame's start to the end of the preamble's first pulses, which also match a fragment.
+const HEAD_END: i32 = SYNC_SAMPLES - (PREAMBLE_PULSES - FRAGMENT_PULSES) as i32 * PULSE_SPACING;
 
 /// What one frame brought.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,11 +40,33 @@ pub struct Reception {
     pub failed: bool,
 }
 
+/// Why the receiver believes in a transmission.
+#[derive(Clone, Copy, PartialEq)]
+enum Evidence {
+    /// A fragment alone.
+    Fragment,
+    /// A preamble with no clear word and no clear data after it.
+    Preamble,
+    /// A preamble with data or a fragment after it.
+    Firm,
+}
+
 struct Transmission {
     tracker: Tracker,
-    /// The level of its preamble, if that was heard.
-    level: Option<u16>,
-    failed_checks: u8,
+    evidence: Evidence,
+    /// The level of its preamble.
+    level: u16,
+}
+
+impl Transmission {
+    fn has_ended(&self, now: Time) -> bool {
+        let patience = match self.evidence {
+            Evidence::Fragment => 1,
+            Evidence::Preamble => 2,
+            Evidence::Firm => FAILED_CHECKS,
+        };
+        self.tracker.failed_checks >= patience || self.tracker.is_finished(now)
+    }
 }
 
 /// Receives control messages and MSDs.
@@ -111,11 +135,18 @@ impl<'t> Receiver<'t> {
     pub fn push(&mut self, frame: &Frame, timing: Timing) -> Reception {
         self.history.write(self.now(), frame);
         let (history, wanted) = (&self.history, self.wanted);
-        let heard = self.listener.push_with(frame, wanted.then_some(&|start| history.tone(start).is_some()));
+        let heard = self.listener.push_with(frame, wanted.then_some(&|start| history.has_tone(start)));
         let mut reception = Reception { heard, ..Reception::default() };
-        if let Some(heard) = heard.filter(|heard| wanted && self.supersedes(heard)) {
-            self.begin(Tracker::from_sync_frame(&heard, history), Some(heard.level));
+        let evidence = self.transmission.as_ref().map(|transmission| transmission.evidence);
+        if let Some(heard) = heard.filter(|heard| wanted && self.begins_transmission(heard)) {
+            let evidence = if heard.opens_msd { Evidence::Firm } else { Evidence::Preamble };
+            self.begin(Tracker::from_sync_frame(&heard, history), evidence, heard.level);
             reception.synced = true;
+        } else if evidence == Some(Evidence::Preamble)
+            && heard.is_some_and(|heard| heard.quality > Quality::Doubtful)
+        {
+            // It was one of a run of control messages, whose word was lost.
+            (self.transmission, reception.failed) = (None, true);
         } else if wanted && self.transmission.is_none() {
             reception.recovered = self.recover().is_some();
         }
@@ -125,18 +156,19 @@ impl<'t> Receiver<'t> {
         reception
     }
 
-    /// To displace a transmission, a preamble must be beyond doubt, and too loud for an echo.
-    fn supersedes(&self, heard: &Heard) -> bool {
-        let Some(Transmission { level: Some(level), failed_checks, .. }) = self.transmission else {
-            return heard.opens_msd;
+    fn begins_transmission(&self, heard: &Heard) -> bool {
+        // A lost frame can spoil the next few, so a preamble with nothing after it is worth a try.
+        let is_likely = heard.opens_msd || heard.message.is_none();
+        let Some(Transmission { evidence: Evidence::Firm, tracker, level }) = &self.transmission else {
+            return is_likely;
         };
-        let is_loud = failed_checks > 0 || heard.level > level / 3;
-        heard.opens_msd && is_loud && (heard.sure_preamble || self.history.tone(heard.start).is_some())
+        // To displace a firm transmission, a preamble must be beyond doubt, and too loud for an echo.
+        let is_loud = tracker.failed_checks > 0 || heard.level > level / 3;
+        is_likely && is_loud && (heard.sure_preamble || self.history.has_tone(heard.start))
     }
 
-    fn begin(&mut self, tracker: Tracker, level: Option<u16>) {
-        (self.transmission, self.lone_fragment) =
-            (Some(Transmission { tracker, level, failed_checks: 0 }), None);
+    fn begin(&mut self, tracker: Tracker, evidence: Evidence, level: u16) {
+        (self.transmission, self.lone_fragment) = (Some(Transmission { tracker, evidence, level }), None);
         self.harq.new_transmission();
     }
 
@@ -149,8 +181,14 @@ impl<'t> Receiver<'t> {
 
         let level = trace.level(fragment.end.plus(-FRAGMENT_SAMPLES / 2));
         let silence_follows = 4 * trace.level(fragment.end.plus(layout::frames(1))) < 3 * level;
-        (silence_follows && !self.listener.has_candidate()).then(|| {
-            self.begin(Tracker::from_fragment(fragment, level as u16, &self.history, self.now()), None)
+        let is_preamble =
+            self.listener.has_candidate() || self.history.has_tone(fragment.end.plus(-HEAD_END));
+        (silence_follows && !is_preamble).then(|| {
+            self.begin(
+                Tracker::from_fragment(fragment, level as u16, &self.history, self.now()),
+                Evidence::Fragment,
+                0,
+            )
         })
     }
 
@@ -160,8 +198,8 @@ impl<'t> Receiver<'t> {
         else {
             return;
         };
-        let Transmission { tracker, level, failed_checks } = transmission;
-        while !tracker.is_finished(now) && *failed_checks < if level.is_some() { FAILED_CHECKS } else { 1 } {
+        while !transmission.has_ended(now) {
+            let tracker = &mut transmission.tracker;
             let at = tracker.position();
             let field_end =
                 kernels.run(Demodulate { tracker, history, now, tables: *tables, harq, reception });
@@ -180,6 +218,9 @@ impl<'t> Receiver<'t> {
             let done = usize::from(tracker.position().symbols);
             let Some(check) = tracker.check(listener.trace()) else { return };
             reception.check = Some(check);
+            if check != SyncCheck::Failed && transmission.evidence == Evidence::Preamble {
+                transmission.evidence = Evidence::Firm;
+            }
             let mut fields = (0..FIELDS).map(|index| at.modulator.field(index));
             if let Some(field) =
                 fields.find(|field| check.is_break() && field.first_symbol + field.symbols == done)
@@ -188,7 +229,6 @@ impl<'t> Receiver<'t> {
                     tables.symbol_bits(at.version.into(), field.first_symbol + index)
                 });
             }
-            *failed_checks = if check == SyncCheck::Failed { *failed_checks + 1 } else { 0 };
         }
         (self.transmission, reception.failed) = (None, true);
     }

@@ -14,8 +14,10 @@ use crate::{FRAME_SAMPLES, Heard, Modulator, Time, VERSIONS};
 const TRACKING_RANGE: i32 = 240;
 /// A fragment's least sum where it is expected: 3.5 deviations of noise.
 const IN_PLACE_SUM: i32 = 36;
-/// Its least sum anywhere else in the range: 5 deviations.
-const MOVED_SUM: i32 = 52;
+/// Its least sum anywhere else in the range. A concealed frame leaves ghosts of nearly this.
+const MOVED_SUM: i32 = 85;
+/// The same after a failed check, when there is less to lose: 5 deviations.
+const FOUND_AGAIN_SUM: i32 = 52;
 
 /// How far a transmission has been received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,19 +80,26 @@ pub(super) struct Tracker {
     /// Counted through all versions.
     field: usize,
     symbol: usize,
+    /// In a row.
+    pub failed_checks: u8,
     probe: Probe,
 }
 
 impl Tracker {
     fn new(origin: Time, modulator: Modulator, inverted: bool, sync_level: u16) -> Self {
         let sign = if inverted { -1 } else { 1 };
-        Self { modulator, sign, origin, field: 0, symbol: 0, probe: Probe::new(sync_level) }
+        Self { modulator, sign, origin, field: 0, symbol: 0, failed_checks: 0, probe: Probe::new(sync_level) }
     }
 
     pub(super) fn from_sync_frame(heard: &Heard, history: &History) -> Self {
         let origin = heard.start.plus(SYNC_SAMPLES);
         let by_data = || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(5));
-        Self::new(origin, history.tone(heard.start).unwrap_or_else(by_data), heard.inverted, heard.level)
+        Self::new(
+            origin,
+            history.modulator_by_tone(heard.start).unwrap_or_else(by_data),
+            heard.inverted,
+            heard.level,
+        )
     }
 
     /// Takes `fragment` for the transmission's first, and goes back as far as the history does.
@@ -155,12 +164,15 @@ impl Tracker {
             .map(|offset| self.sign * trace.correlate(due.plus(offset), FRAGMENT_PULSES))
             .fold(0, i32::max);
         // Noise must not move good timing, so another place has to be clearly better.
-        let least = MOVED_SUM.max(in_place + in_place / 4);
+        let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
         let blocks = (1 - TRACKING_RANGE..TRACKING_RANGE).step_by(FRAME_SAMPLES);
         let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
-        let Some(peak) = peaks.max_by_key(|peak| peak.sum.abs()) else {
+        let peak = peaks.max_by_key(|peak| peak.sum.abs());
+        self.failed_checks =
+            if peak.is_some() || in_place >= IN_PLACE_SUM { 0 } else { self.failed_checks + 1 };
+        let Some(peak) = peak else {
             let passed = SyncCheck::Passed { moved: 0, flipped: false };
-            return Some(if in_place >= IN_PLACE_SUM { passed } else { SyncCheck::Failed });
+            return Some(if self.failed_checks == 0 { passed } else { SyncCheck::Failed });
         };
         let (moved, flipped) = (peak.end.since(due), peak.sum.signum() != self.sign);
         (self.origin, self.sign) = (self.origin.plus(moved), peak.sum.signum());
