@@ -4,10 +4,11 @@
 //! of a higher-layer ACK have the opposite one. Nothing is carried from one message to the next, so
 //! the line may flip at any time and an ACK is never taken for an inverted START.
 
+use super::control::{DOUBTFUL_WORD, RELIABLE_WORD};
 use super::{Peak, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Kernels, Message, Time};
+use crate::{Frame, Kernels, MESSAGE_FRAMES, Message, Time};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 const PREAMBLE_SUM: i32 = 110;
@@ -21,8 +22,6 @@ const REMAINDER_SUM: i32 = 50;
 const SURE_REMAINDER_SUM: i32 = 90;
 /// Clean data has about 2000, and noise a deviation of 200.
 const DATA_EXCESS: i32 = 400;
-const DOUBTFUL_WORD: i32 = 120;
-const RELIABLE_WORD: i32 = 240;
 
 /// How far a message can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,13 +51,22 @@ pub struct Heard {
     pub inverted: bool,
     /// The RMS of the sharpened preamble: about 2600 as sent.
     pub level: u16,
+    pub(crate) height: u16,
     pub(crate) sure_preamble: bool,
+}
+
+impl Heard {
+    /// Whether a message at `start` could be a later one of the same run.
+    pub(crate) fn is_in_step_with(&self, start: Time) -> bool {
+        (start.since(self.start).wrapping_add(2)).rem_euclid(layout::frames(MESSAGE_FRAMES)) <= 4
+    }
 }
 
 #[derive(Clone, Copy)]
 struct Candidate {
     peak: Peak,
     level: u32,
+    height: u16,
     is_sure: bool,
 }
 
@@ -90,25 +98,34 @@ impl Listener {
 
     /// Takes one frame. A preamble is reported as soon as the word after it has arrived.
     pub fn push(&mut self, frame: &Frame) -> Option<Heard> {
-        self.push_with(frame, None::<&fn(Time) -> bool>)
+        self.push_with(frame, None::<&fn(Time) -> bool>, None)
     }
 
-    /// As [`Self::push`], but also takes a weak or broken preamble if its sync frame `has_tone`.
+    /// As [`Self::push`], but also takes a weak or broken preamble if its sync frame `has_tone`,
+    /// and lets a preamble in step with `echo` give way to a weaker one.
     #[inline(always)]
     pub(crate) fn push_with(
         &mut self,
         frame: &Frame,
         has_tone: Option<&impl Fn(Time) -> bool>,
+        echo: Option<&Heard>,
     ) -> Option<Heard> {
         self.trace.push(frame);
         let weakest = if has_tone.is_some() { ANNOUNCED_SUM } else { PREAMBLE_SUM };
-        let least = self.candidate.map_or(weakest, |held| held.peak.sum.abs() + 1);
-        if let Some(peak) = self.trace.search_newest(PREAMBLE_PULSES, least) {
-            let (candidate, is_whole) = self.examine(peak);
-            let is_announced = || has_tone.is_some_and(|has_tone| has_tone(peak.end.plus(-SYNC_SAMPLES)));
-            // What beats a preamble is the true peak, of which that was a side lobe.
-            if is_whole || self.candidate.is_some() || is_announced() {
-                self.candidate = Some(candidate);
+        if let Some(peak) = self.trace.search_newest(PREAMBLE_PULSES, weakest) {
+            let mut height = self.trace.height(peak, PREAMBLE_PULSES);
+            if echo.is_some_and(|echo| echo.is_in_step_with(peak.end.plus(-SYNC_SAMPLES))) {
+                // Still enough to beat its own side lobes.
+                height = height / 8 * 5;
+            }
+            // By height, not by sum, so that a clean echo does not beat a louder preamble from a codec.
+            if self.candidate.is_none_or(|held| height > held.height) {
+                let (candidate, is_whole) = self.examine(peak, height);
+                let is_announced = || has_tone.is_some_and(|has_tone| has_tone(peak.end.plus(-SYNC_SAMPLES)));
+                // What beats a preamble is the true peak, of which that was a side lobe.
+                if is_whole || self.candidate.is_some() || is_announced() {
+                    self.candidate = Some(candidate);
+                }
             }
         }
         let candidate = self.candidate?;
@@ -127,7 +144,7 @@ impl Listener {
 
     /// Also says whether the preamble is whole.
     /// A sync fragment matches a stretch of the preamble, at either end best, and nothing of the rest.
-    fn examine(&self, peak: Peak) -> (Candidate, bool) {
+    fn examine(&self, peak: Peak, height: u16) -> (Candidate, bool) {
         let pulse = |back| peak.sum.signum() * self.trace.pulse(peak.end, back);
         let mut stretch: i32 = (0..FRAGMENT_REACH).map(pulse).sum();
         let mut best = stretch;
@@ -137,8 +154,12 @@ impl Listener {
         }
         let remainder = peak.sum.abs() - best;
         let levels = (1..=8).map(|back| self.trace.level(peak.end.plus(-layout::frames(back))));
-        let candidate =
-            Candidate { peak, level: levels.sum::<u32>() / 8, is_sure: remainder >= SURE_REMAINDER_SUM };
+        let candidate = Candidate {
+            peak,
+            height,
+            level: levels.sum::<u32>() / 8,
+            is_sure: remainder >= SURE_REMAINDER_SUM,
+        };
         (candidate, peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3))
     }
 
@@ -159,7 +180,7 @@ impl Listener {
     }
 
     /// What the candidate opens, or `None` while that is still to come.
-    fn read(&self, Candidate { peak, level, is_sure }: Candidate) -> Option<Heard> {
+    fn read(&self, Candidate { peak, height, level, is_sure }: Candidate) -> Option<Heard> {
         let waited = self.now().since(peak.end);
         if waited < LINK_WORD_AT + WORD_SAMPLES {
             return None;
@@ -197,6 +218,7 @@ impl Listener {
             opens_msd,
             inverted: (sign < 0) != (matches!(message, Some(Message::Hlack(_))) && !opens_msd),
             level: level as u16,
+            height,
             sure_preamble: is_sure,
         })
     }

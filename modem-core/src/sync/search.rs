@@ -30,6 +30,13 @@ impl Trace {
         (0..pulses).map(|back| self.pulse(end, back)).sum()
     }
 
+    /// The mean height of the last `pulses` pulses at `peak` before levelling: about 10000 as sent.
+    pub(crate) fn height(&self, peak: Peak, pulses: usize) -> u16 {
+        let heights = (0..pulses)
+            .map(|back| self.pulse(peak.end, back) * self.level(peak.end.plus(pulse_offset(back))) as i32);
+        (heights.sum::<i32>().unsigned_abs() / (2 * pulses as u32).max(1)).min(u16::MAX.into()) as u16
+    }
+
     /// The best match of the last `pulses` pulses among the 160 ends from `first`, if it reaches `least`.
     pub(crate) fn search(&self, first: Time, pulses: usize, least: i32) -> Option<Peak> {
         self.kernels.run(Search { trace: self, first, pulses, least })

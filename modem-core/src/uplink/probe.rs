@@ -40,6 +40,8 @@ pub(super) struct Probe {
     short_term: Grade,
     long_term: Grade,
     shape: [i32; SHAPE_TAPS],
+    /// The energy at the places where pulses can peak, and 1 and 2 samples later, and 1 earlier.
+    energy: [i32; 4],
     /// The pulse height by the symbol's place in the subframes, and the pulse's in the symbol.
     by_place: [[i32; 4]; PHASES],
 }
@@ -68,6 +70,7 @@ impl Probe {
             short_term: [0; 3],
             long_term: [0; 3],
             shape: [0; SHAPE_TAPS],
+            energy: [0; 4],
             by_place: [[ONE * FINE; 4]; PHASES],
         }
     }
@@ -136,20 +139,26 @@ impl Probe {
             let sample = now[(peaks[place % 4] + n - SHAPE_TAPS / 2) % WINDOW];
             follow(tap, pulse.signum() * i32::from(sample), self.seen.min(48));
         }
+        for (late, mean) in [0, 1, 2, WINDOW - 1].into_iter().zip(&mut self.energy) {
+            let energies = peaks.map(|peak| i32::from(now[(peak + late) % WINDOW]).pow(2));
+            follow(mean, energies.iter().sum::<i32>().min(4 * ONE * ONE) / ONE, self.seen.min(20));
+        }
         follow(&mut self.by_place[phase][place % 4], pulse.abs(), 8);
         inputs
     }
 
     /// The samples by which the pulses have drifted, -1 to 1. The shape moves along with the timing.
     pub(super) fn take_drift(&mut self) -> i32 {
-        let [early, on_time, late] = [3, 4, 5].map(|tap| self.shape[tap]);
-        if self.seen < 24 || early.max(late) <= on_time + on_time / 16 {
+        let [on_time, late, _, early] = self.energy;
+        if self.seen < 12 || early.max(late) <= on_time + on_time / 8 {
             0
         } else if late > early {
             self.shape.copy_within(1.., 0);
+            self.energy = [late, self.energy[2], early, on_time];
             1
         } else {
             self.shape.copy_within(..SHAPE_TAPS - 1, 1);
+            self.energy = [early, on_time, late, self.energy[2]];
             -1
         }
     }

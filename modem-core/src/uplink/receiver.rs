@@ -8,7 +8,9 @@ use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES};
 use crate::simd::{Kernel, Simd};
 use crate::sync::Peak;
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Heard, Kernels, Listener, Msd, Quality, Tables, Time, Timing, VERSION_BITS};
+use crate::{
+    Frame, Heard, Kernels, Listener, Message, Msd, Quality, Tables, Time, Timing, VERSION_BITS, Word,
+};
 
 /// Failed sync checks in a row that end a reception.
 const FAILED_CHECKS: u8 = 4;
@@ -54,8 +56,6 @@ enum Evidence {
 struct Transmission {
     tracker: Tracker,
     evidence: Evidence,
-    /// The level of its preamble.
-    level: u16,
 }
 
 impl Transmission {
@@ -77,6 +77,8 @@ pub struct Receiver<'t> {
     /// A sync fragment, if silence follows it.
     lone_fragment: Option<Peak>,
     transmission: Option<Transmission>,
+    /// The first of our own messages that came back during this request.
+    echo: Option<Heard>,
     listener: Listener,
     history: History,
     harq: Harq,
@@ -92,6 +94,7 @@ impl<'t> Receiver<'t> {
             wanted: false,
             lone_fragment: None,
             transmission: None,
+            echo: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
             harq: Harq::EMPTY,
@@ -107,7 +110,7 @@ impl<'t> Receiver<'t> {
     pub fn expect_msd(&mut self) {
         self.cancel();
         self.harq.new_request();
-        self.wanted = true;
+        (self.wanted, self.echo) = (true, None);
     }
 
     /// Goes back to control messages only.
@@ -135,17 +138,25 @@ impl<'t> Receiver<'t> {
     pub fn push(&mut self, frame: &Frame, timing: Timing) -> Reception {
         self.history.write(self.now(), frame);
         let (history, wanted) = (&self.history, self.wanted);
-        let heard = self.listener.push_with(frame, wanted.then_some(&|start| history.has_tone(start)));
+        let heard = self.listener.push_with(
+            frame,
+            wanted.then_some(&|start| history.has_tone(start)),
+            self.echo.as_ref(),
+        );
+        let is_ours = |heard: &Heard| {
+            heard.quality > Quality::Doubtful && heard.message != Some(Message::Link(Word::Send))
+        };
+        self.echo = self.echo.or(heard.filter(is_ours));
         let mut reception = Reception { heard, ..Reception::default() };
         let evidence = self.transmission.as_ref().map(|transmission| transmission.evidence);
         if let Some(heard) = heard.filter(|heard| wanted && self.begins_transmission(heard)) {
             let evidence = if heard.opens_msd { Evidence::Firm } else { Evidence::Preamble };
-            self.begin(Tracker::from_sync_frame(&heard, history), evidence, heard.level);
+            self.begin(Tracker::from_sync_frame(&heard, history), evidence);
             reception.synced = true;
         } else if evidence == Some(Evidence::Preamble)
-            && heard.is_some_and(|heard| heard.quality > Quality::Doubtful)
+            && heard.is_some_and(|heard| heard.quality > Quality::Doubtful && !is_ours(&heard))
         {
-            // It was one of a run of control messages, whose word was lost.
+            // It was one of a run of SENDs, whose word was lost.
             (self.transmission, reception.failed) = (None, true);
         } else if wanted && self.transmission.is_none() {
             reception.recovered = self.recover().is_some();
@@ -157,18 +168,21 @@ impl<'t> Receiver<'t> {
     }
 
     fn begins_transmission(&self, heard: &Heard) -> bool {
+        if self.echo.is_some_and(|echo| echo.is_in_step_with(heard.start) && heard.height < echo.height) {
+            return false;
+        }
         // A lost frame can spoil the next few, so a preamble with nothing after it is worth a try.
         let is_likely = heard.opens_msd || heard.message.is_none();
-        let Some(Transmission { evidence: Evidence::Firm, tracker, level }) = &self.transmission else {
+        let Some(Transmission { evidence: Evidence::Firm, tracker }) = &self.transmission else {
             return is_likely;
         };
         // To displace a firm transmission, a preamble must be beyond doubt, and too loud for an echo.
-        let is_loud = tracker.failed_checks > 0 || heard.level > level / 3;
+        let is_loud = tracker.failed_checks > 1 || !tracker.is_echo(heard.height);
         is_likely && is_loud && (heard.sure_preamble || self.history.has_tone(heard.start))
     }
 
-    fn begin(&mut self, tracker: Tracker, evidence: Evidence, level: u16) {
-        (self.transmission, self.lone_fragment) = (Some(Transmission { tracker, evidence, level }), None);
+    fn begin(&mut self, tracker: Tracker, evidence: Evidence) {
+        (self.transmission, self.lone_fragment) = (Some(Transmission { tracker, evidence }), None);
         self.harq.new_transmission();
     }
 
@@ -187,14 +201,14 @@ impl<'t> Receiver<'t> {
             self.begin(
                 Tracker::from_fragment(fragment, level as u16, &self.history, self.now()),
                 Evidence::Fragment,
-                0,
             )
         })
     }
 
     fn follow(&mut self, timing: Timing, reception: &mut Reception) {
         let now = self.now();
-        let Self { tables, kernels, transmission: Some(transmission), listener, history, harq, .. } = self
+        let Self { tables, kernels, transmission: Some(transmission), listener, history, harq, echo, .. } =
+            self
         else {
             return;
         };
@@ -216,7 +230,7 @@ impl<'t> Receiver<'t> {
             }
 
             let done = usize::from(tracker.position().symbols);
-            let Some(check) = tracker.check(listener.trace()) else { return };
+            let Some(check) = tracker.check(listener.trace(), echo.as_ref()) else { return };
             reception.check = Some(check);
             if check != SyncCheck::Failed && transmission.evidence == Evidence::Preamble {
                 transmission.evidence = Evidence::Firm;

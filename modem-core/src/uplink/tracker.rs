@@ -1,6 +1,6 @@
 //! Follows one transmission through its symbols and sync fragments.
 //!
-//! Drift is followed from symbol to symbol by the pulses' shape. Jumps and changes of polarity show
+//! Drift is followed from symbol to symbol by where the pulses' energy lies. Jumps and changes of polarity show
 //! at the next fragment.
 
 use super::history::{self, History};
@@ -54,7 +54,7 @@ pub enum SyncCheck {
 impl SyncCheck {
     /// Whether the symbols were misread from some point before the fragment on. Drift moves it less.
     pub fn is_break(self) -> bool {
-        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > 2)
+        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > 4)
     }
 }
 
@@ -80,6 +80,8 @@ pub(super) struct Tracker {
     /// Counted through all versions.
     field: usize,
     symbol: usize,
+    /// The height of the preamble's pulses, or zero if it was missed.
+    height: u16,
     /// In a row.
     pub failed_checks: u8,
     probe: Probe,
@@ -88,18 +90,23 @@ pub(super) struct Tracker {
 impl Tracker {
     fn new(origin: Time, modulator: Modulator, inverted: bool, sync_level: u16) -> Self {
         let sign = if inverted { -1 } else { 1 };
-        Self { modulator, sign, origin, field: 0, symbol: 0, failed_checks: 0, probe: Probe::new(sync_level) }
+        Self {
+            modulator,
+            sign,
+            origin,
+            field: 0,
+            symbol: 0,
+            height: 0,
+            failed_checks: 0,
+            probe: Probe::new(sync_level),
+        }
     }
 
     pub(super) fn from_sync_frame(heard: &Heard, history: &History) -> Self {
         let origin = heard.start.plus(SYNC_SAMPLES);
         let by_data = || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(5));
-        Self::new(
-            origin,
-            history.modulator_by_tone(heard.start).unwrap_or_else(by_data),
-            heard.inverted,
-            heard.level,
-        )
+        let modulator = history.modulator_by_tone(heard.start).unwrap_or_else(by_data);
+        Self { height: heard.height, ..Self::new(origin, modulator, heard.inverted, heard.level) }
     }
 
     /// Takes `fragment` for the transmission's first, and goes back as far as the history does.
@@ -114,6 +121,11 @@ impl Tracker {
             now.since(tracker.origin.plus(field.start)) - (history::SAMPLES - probe::LOOK_BACK) as i32;
         tracker.symbol = (forgotten.max(0) as usize).div_ceil(modulator.symbol_samples()).min(field.symbols);
         tracker
+    }
+
+    /// Whether pulses of this height are too weak to be this sender's: those of our own messages.
+    pub(super) fn is_echo(&self, height: u16) -> bool {
+        height < self.height / 2
     }
 
     /// Whether the eighth version has ended by `now`.
@@ -151,7 +163,8 @@ impl Tracker {
     }
 
     /// After a field's last symbol: checks its fragment if that has arrived, and goes on to the next field.
-    pub(super) fn check(&mut self, trace: &Trace) -> Option<SyncCheck> {
+    /// Our own preambles also match a fragment, so one that has moved must be louder than their `echo`.
+    pub(super) fn check(&mut self, trace: &Trace, echo: Option<&Heard>) -> Option<SyncCheck> {
         let field = self.modulator.field(self.field);
         let due = self.origin.plus(field.end + FRAGMENT_SAMPLES);
         if self.symbol < field.symbols || trace.end().since(due) < TRACKING_RANGE {
@@ -167,7 +180,13 @@ impl Tracker {
         let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
         let blocks = (1 - TRACKING_RANGE..TRACKING_RANGE).step_by(FRAME_SAMPLES);
         let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
-        let peak = peaks.max_by_key(|peak| peak.sum.abs());
+        let heights = peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES)));
+        let peak = heights
+            .max_by_key(|&(_, height)| height)
+            .filter(|&(_, height)| {
+                !self.is_echo(height) && echo.is_none_or(|echo| height / 5 > echo.height / 4)
+            })
+            .map(|found| found.0);
         self.failed_checks =
             if peak.is_some() || in_place >= IN_PLACE_SUM { 0 } else { self.failed_checks + 1 };
         let Some(peak) = peak else {

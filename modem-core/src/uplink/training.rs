@@ -16,7 +16,7 @@ pub fn observe(audio: &[Frame], mut each: impl FnMut(Observed)) {
         let heard = listener.push(frame).filter(|heard| heard.opens_msd);
         tracker = tracker.or_else(|| heard.map(|heard| Tracker::from_sync_frame(&heard, &history)));
         if let Some(tracker) = &mut tracker {
-            tracker.check(listener.trace());
+            tracker.check(listener.trace(), None);
             core::iter::from_fn(|| tracker.next_symbol(&history, listener.now())).for_each(&mut each);
         }
     }
