@@ -1,15 +1,21 @@
+# The README says what each target is for.
 CARGO ?= cargo
+CALLS ?= 100
+SEED ?= 1
 
-.PHONY: test lint
+.PHONY: test lint c-test lib headers install harness reference campaign bench train
 
 test: lint
 	$(CARGO) test --workspace --locked
+	$(MAKE) c-test
 
 lint:
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
 
-.PHONY: lib headers
+c-test: lib
+	c-tests/api/run.sh
+	c-tests/test.sh
 
 lib:
 	modem-ffi/package.sh target/lib
@@ -17,7 +23,8 @@ lib:
 headers:
 	WRITE_HEADERS=1 $(CARGO) test -p modem-ffi --test headers
 
-.PHONY: harness reference install c-test
+install:
+	@modem-ffi/install/install.sh
 
 harness:
 	c-tests/harness.sh
@@ -25,8 +32,16 @@ harness:
 reference:
 	@c-tests/reference.sh "$$REF"
 
-install:
-	@modem-ffi/install/install.sh
+campaign:
+	$(CARGO) run --release -p c-tests --example versus -- $(CALLS) $(SEED) $(SET)
 
-c-test:
-	c-tests/test.sh
+bench: target/itpp
+	ITPP_BENCH=target/itpp $(CARGO) run --release -p c-tests --example speed
+
+target/itpp: c-tests/benches/itpp.cpp
+	@pkg-config --exists itpp || { echo "IT++ is missing: apt-get install libitpp-dev pkg-config g++" >&2; exit 1; }
+	mkdir -p target
+	$(CXX) -O2 -Wall -Wextra -Werror $< -litpp -o $@
+
+train:
+	$(CARGO) run --release -p modem-sim --example train

@@ -2,6 +2,7 @@
 
 mod event;
 pub mod peer;
+pub mod workloads;
 
 pub use event::{PeerIvsEvent, PeerPsapEvent};
 pub use peer::{PeerIvs, PeerPsap};

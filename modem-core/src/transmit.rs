@@ -43,7 +43,11 @@ pub fn write_uplink(tables: Tables, code: &CodeWord, modulator: Modulator, at: i
 }
 
 /// The frames of one whole transmission: the sync frame and all eight versions.
-pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> impl Iterator<Item = Frame> {
+pub fn transmission<'t>(
+    tables: Tables<'t>,
+    msd: &Msd,
+    modulator: Modulator,
+) -> impl Iterator<Item = Frame> + use<'t> {
     let code = CodeWord::new(tables, msd);
     (0..modulator.transmission_frames()).map(move |index| {
         let mut frame = [0; FRAME_SAMPLES];

@@ -140,7 +140,11 @@ fn a_psap_that_joins_late_needs_the_last_sends_or_else_pulls() {
         (0..missed)
             .for_each(|_| _ = call.link.step(|frame| _ = call.ivs.process(frame), |frame| frame.fill(0)));
         run(&mut call, 100);
-        assert_eq!(count(&call, Event::Psap(PsapEvent::VoiceCall)), pulls.into(), "{timing:?} {missed}");
+        assert_eq!(
+            count(&call, Event::Psap(PsapEvent::VoiceCall)),
+            usize::from(pulls),
+            "{timing:?} {missed}"
+        );
         if pulls {
             call.psap.request();
         }

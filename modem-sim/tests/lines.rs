@@ -101,13 +101,15 @@ fn every_codec_is_distinct_repeatable_and_conceals() {
     let (input, mut outputs) = (tone(50), Vec::new());
     for &codec in Codec::all().iter().filter(|&&codec| available(codec)) {
         let clean = through(&spec(|s| s.codec = codec), 1, &input);
-        assert!((0.5..1.5).contains(&(power(&clean) / power(&input))), "{codec}");
+        assert!((0.5..1.5).contains(&(power(&clean) / power(&input))), "{codec}: {}", power(&clean) / power(&input));
         assert!(!outputs.contains(&clean), "{codec}");
         let lossy = spec(|s| (s.codec, s.loss) = (codec, 0.1));
         let concealed = through(&lossy, 1, &input);
         assert!(concealed != clean && concealed != through(&lossy, 2, &input), "{codec}");
         assert!(concealed == through(&lossy, 1, &input), "{codec}");
-        assert!(concealed.chunks(160).skip(5).all(|frame| power(frame) > 1000.0), "{codec}");
+        // AMR-WB's concealment fades to silence after a few losses; the others bridge them all.
+        let silent = concealed.chunks(160).skip(5).filter(|frame| power(frame) <= 1000.0).count();
+        assert!(silent <= if matches!(codec, Codec::AmrWb(_)) { 4 } else { 0 }, "{codec}: {silent}");
         outputs.push(clean);
     }
 }

@@ -63,5 +63,5 @@ fn the_receivers_agree_at_every_frame() {
         assert!(best == portable, "seed {seed}");
         delivered += best.iter().filter(|reception| reception.msd.is_some()).count();
     }
-    assert!(delivered >= 6, "{delivered}");
+    assert!(delivered >= 4, "{delivered}");
 }

@@ -20,6 +20,8 @@ const FRAGMENT_REACH: usize = FRAGMENT_PULSES + 3;
 const REMAINDER_SUM: i32 = 50;
 /// Nor does uplink data beside a fragment reach this.
 const SURE_REMAINDER_SUM: i32 = 90;
+/// The distance of the nearest side lobe.
+const LOBE_PULSES: i32 = 12;
 /// Clean data has about 2000, and noise a deviation of 200.
 const DATA_EXCESS: i32 = 400;
 
@@ -68,6 +70,8 @@ struct Candidate {
     level: u32,
     height: u16,
     is_sure: bool,
+    /// Whether its first pulses are there.
+    has_head: bool,
 }
 
 /// Listens for sync frames and control messages. It does not depend on the tables.
@@ -131,7 +135,10 @@ impl Listener {
         let candidate = self.candidate?;
         let heard = self.read(candidate)?;
         self.candidate = None;
-        (heard.quality > Quality::Doubtful || !self.pulses_go_on(candidate.peak.end)).then_some(heard)
+        // After a lost frame, GSM full rate can negate so many pulses that an early side lobe beats the peak.
+        let is_early =
+            !candidate.has_head && self.has_pulses(candidate.peak.end.plus(LOBE_PULSES * PULSE_SPACING));
+        (heard.quality > Quality::Doubtful || !is_early).then_some(heard)
     }
 
     pub(crate) fn has_candidate(&self) -> bool {
@@ -158,15 +165,15 @@ impl Listener {
             peak,
             height,
             level: levels.sum::<u32>() / 8,
+            has_head: self.has_pulses(peak.end.plus((LOBE_PULSES - PREAMBLE_PULSES as i32) * PULSE_SPACING)),
             is_sure: remainder >= SURE_REMAINDER_SUM,
         };
         (candidate, peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3))
     }
 
-    /// After a lost frame, GSM full rate can negate so many pulses that a side lobe beats the peak.
-    /// The nearest side lobe ends 12 pulses early.
-    fn pulses_go_on(&self, end: Time) -> bool {
-        (1..=12).filter(|next| self.trace.at(end.plus(next * PULSE_SPACING - 1)).abs() >= 4).count() >= 8
+    /// Whether most of the places of the [`LOBE_PULSES`] pulses before `end` have one, of either sign.
+    fn has_pulses(&self, end: Time) -> bool {
+        (0..LOBE_PULSES as usize).filter(|&back| self.trace.pulse(end, back).abs() >= 4).count() >= 7
     }
 
     /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
@@ -180,7 +187,7 @@ impl Listener {
     }
 
     /// What the candidate opens, or `None` while that is still to come.
-    fn read(&self, Candidate { peak, height, level, is_sure }: Candidate) -> Option<Heard> {
+    fn read(&self, Candidate { peak, height, level, is_sure, .. }: Candidate) -> Option<Heard> {
         let waited = self.now().since(peak.end);
         if waited < LINK_WORD_AT + WORD_SAMPLES {
             return None;

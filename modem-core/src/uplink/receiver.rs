@@ -77,7 +77,7 @@ pub struct Receiver<'t> {
     /// A sync fragment, if silence follows it.
     lone_fragment: Option<Peak>,
     transmission: Option<Transmission>,
-    /// The first of our own messages that came back during this request.
+    /// The latest of our own messages that came back during this request.
     echo: Option<Heard>,
     listener: Listener,
     history: History,
@@ -146,7 +146,7 @@ impl<'t> Receiver<'t> {
         let is_ours = |heard: &Heard| {
             heard.quality > Quality::Doubtful && heard.message != Some(Message::Link(Word::Send))
         };
-        self.echo = self.echo.or(heard.filter(is_ours));
+        self.echo = heard.filter(is_ours).or(self.echo);
         let mut reception = Reception { heard, ..Reception::default() };
         let evidence = self.transmission.as_ref().map(|transmission| transmission.evidence);
         if let Some(heard) = heard.filter(|heard| wanted && self.begins_transmission(heard)) {
@@ -232,8 +232,11 @@ impl<'t> Receiver<'t> {
             let done = usize::from(tracker.position().symbols);
             let Some(check) = tracker.check(listener.trace(), echo.as_ref()) else { return };
             reception.check = Some(check);
-            if check != SyncCheck::Failed && transmission.evidence == Evidence::Preamble {
-                transmission.evidence = Evidence::Firm;
+            match transmission.evidence {
+                Evidence::Preamble if check != SyncCheck::Failed => transmission.evidence = Evidence::Firm,
+                // The fragments are not spaced as from the first.
+                Evidence::Fragment if check.is_break() => break,
+                _ => {}
             }
             let mut fields = (0..FIELDS).map(|index| at.modulator.field(index));
             if let Some(field) =

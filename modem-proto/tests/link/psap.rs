@@ -97,10 +97,10 @@ fn acks_may_be_cut_short_or_left_out_for_higher_layer_acks() {
 
 #[test]
 fn eight_versions_without_success_send_it_back_to_start() {
-    for (timing, last_frame) in [(Standard, 65), (Eager, 64)] {
+    for timing in [Standard, Eager] {
         let mut bench = requesting(timing);
         bench.hear(uplink_without(0..9, &FIELDS, 600));
-        assert_eq!(bench.frames_of(Restarting), [13 + 7 * 66 + last_frame]);
+        assert_eq!(bench.frames_of(Restarting), [13 + 8 * 66 - 1]);
         assert_eq!(bench.messages(), [(1, START), (26, NACK), (3, START)]);
     }
 }

@@ -21,7 +21,7 @@ fn a_missed_preamble_is_made_up_for_by_the_first_fragment() {
                 uplink(MSD, modulator, frames).iter().map(|sample| sign * sample).collect();
             signal[..160 * 13].fill(0);
             let mut bench = requesting(Standard);
-            assert_eq!(bench.hear(signal), [Requesting, MsdReceived], "{modulator:?}");
+            assert_eq!(bench.hear(signal)[..2], [Requesting, MsdReceived], "{modulator:?}");
             assert_eq!(bench.end.msd(), pad_msd(MSD).as_ref());
         }
     }
@@ -84,4 +84,20 @@ fn crc_trials_are_bounded_when_every_block_converges_and_fails() {
         assert_eq!(receiver.push(frame, Eager).msd, None);
     }
     assert_eq!(receiver.crc_trials(), CRC_TRIALS);
+}
+
+#[test]
+fn unheard_starts_move_against_the_frames_and_stay_whole() {
+    let mut bench = requesting(Eager);
+    bench.hear(silence(18 * 20));
+    bench.end.send_hlack(15).unwrap();
+    bench.hear(silence(110));
+    let hlacks = times(5, modem_core::Message::Hlack(15));
+    let mut expected = [times(8, START), vec![0; 87], times(8, START)].concat();
+    expected.truncate(16 * 3200 + 14);
+    assert!(bench.sent_from(0, &[expected, times(2, START), hlacks, silence(5)].concat()));
+    assert_eq!(
+        bench.statuses.iter().filter(|status| status.audio == modem_proto::Audio::Modem).count(),
+        23 * 20 + 1
+    );
 }

@@ -30,10 +30,10 @@ fn any_line(rng: &mut Rng) -> LineSpec {
     line.loss = if rng.chance(0.25) { 0.0 } else { rng.between(0.0, 0.13) };
     line.inverted = rng.chance(0.5);
     for _ in 0..[0, 0, 0, 0, 1, 1, 2][rng.below(7)] {
-        match rng.below(13) {
+        match rng.below(14) {
             0 => (line.loss, line.burst) = (rng.between(0.1, 0.25), rng.between(1.0, 4.0)),
             1 => line.tandem = Some(any_codec(rng)),
-            2 => line.noise_db = Some(rng.between(-15.0, 5.0)),
+            2 | 12 => line.noise_db = Some(rng.between(-15.0, 5.0)),
             3 => line.gain_db = rng.between(-30.0, 18.0),
             4 => line.input_gain_db = rng.between(-20.0, 14.0),
             5 => line.drift_ppm = rng.between(-1200.0, 1200.0),
@@ -43,6 +43,7 @@ fn any_line(rng: &mut Rng) -> LineSpec {
             9 => line.gaps = Some((rng.below(3000), 12_000)),
             10 => line.jumps = Some((Jump::BothWays(rng.below(240)), 16_000)),
             11 => line.change = Some((any_codec(rng), 20..=100)),
+            // Next to no drift, but a delay of part of a sample.
             _ => line.drift_ppm = 1.0,
         }
     }

@@ -40,7 +40,7 @@ fn train(name: &str, modulator: Modulator, transmissions: u64, epochs: usize) {
 
 fn main() {
     std::thread::scope(|scope| {
-        scope.spawn(|| train("fast", Modulator::Fast, 7000, 12));
-        train("robust", Modulator::Robust, 2000, 12);
+        scope.spawn(|| train("fast", Modulator::Fast, 8000, 20));
+        train("robust", Modulator::Robust, 2500, 12);
     });
 }

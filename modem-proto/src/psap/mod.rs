@@ -1,8 +1,11 @@
 //! The call centre's end of the link.
 
+mod transmitter;
+
 use crate::events::Queue;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
 use modem_core::{Frame, Heard, MESSAGE_FRAMES, Message, Msd, Quality, Receiver, Tables, VERSION_BITS, Word};
+use transmitter::Transmitter;
 
 /// SENDs that make a push.
 const PUSH_MESSAGES: u8 = 2;
@@ -12,6 +15,9 @@ const PUSH_FRAMES: u8 = 5 * MESSAGE_FRAMES as u8;
 const VOICE_CALL_FRAMES: u8 = 100;
 /// Lets a reception that began with the last START run through all eight robust versions.
 const LAST_NACKS: u16 = 48;
+/// At some offsets against its frames, AMR-WB wrecks every control preamble. With eager timing,
+/// the offset changes after this many STARTs.
+const UNHEARD_STARTS: u16 = 8;
 /// What an IVS needs to hear.
 const LEAST_ACKS: u8 = 2;
 
@@ -27,12 +33,10 @@ enum State {
 /// The call-centre modem. It is silent until it hears a push or is told to [`Self::request`].
 pub struct Psap<'t> {
     config: PsapConfig,
-    tables: Tables<'t>,
     state: State,
     /// Messages begun in this state; for START and NACK, in this request.
     sent: u16,
-    /// The message on the line, and its next frame.
-    message: Option<(Message, u8)>,
+    transmitter: Transmitter<'t>,
     events: Queue<PsapEvent>,
     /// What to report while no transfer is under way.
     outcome: Progress,
@@ -54,10 +58,9 @@ impl<'t> Psap<'t> {
     pub const fn new(tables: Tables<'t>, config: PsapConfig) -> Self {
         Self {
             config,
-            tables,
             state: State::Idle,
             sent: 0,
-            message: None,
+            transmitter: Transmitter::new(tables),
             events: Queue::EMPTY,
             outcome: Progress::Idle,
             hlack: None,
@@ -124,7 +127,7 @@ impl<'t> Psap<'t> {
 
     /// Cuts off the message on the line. The next one, if any is due, begins at once.
     pub fn reset_transmitter(&mut self) {
-        self.message = None;
+        self.transmitter.cut_off();
     }
 
     /// [`Self::receive`], then [`Self::transmit`] into the same frame.
@@ -161,23 +164,22 @@ impl<'t> Psap<'t> {
 
     /// Gives one frame of the downlink.
     pub fn transmit(&mut self, frame: &mut Frame) -> Status {
-        if self.message.is_none() {
-            self.message = self.next_message().map(|message| (message, 0));
+        if self.transmitter.is_between_messages() {
+            let message = self.next_message();
+            let is_unheard = self.state == State::Start && self.sent > 1 && self.sent % UNHEARD_STARTS == 1;
+            if is_unheard && self.config.timing == Timing::Eager {
+                self.transmitter.shift();
+            }
+            self.transmitter.begin(message);
         }
         let status = self.status();
-        match self.message {
-            Some((message, index)) => {
-                message.write(self.tables, index.into(), frame);
-                self.message = (usize::from(index) + 1 < MESSAGE_FRAMES).then(|| (message, index + 1));
-            }
-            None => frame.fill(0),
-        }
+        self.transmitter.write(frame);
         status
     }
 
     /// The state now.
     pub fn status(&self) -> Status {
-        let idle = self.state == State::Idle && self.message.is_none();
+        let idle = self.state == State::Idle && self.transmitter.is_silent();
         let progress =
             self.receiver.position().filter(|_| self.state == State::Nack).map_or(self.outcome, |at| {
                 let percent = (300 * usize::from(at.symbols) / VERSION_BITS) as u8;

@@ -1,0 +1,159 @@
+//! The work that the benchmarks time, and the inputs for it.
+
+use crate::PeerIvs;
+use modem_core::turbo::{BLOCK_BITS, CODE_BITS, Decoder, SoftBits};
+use modem_core::{CodeWord, FRAME_SAMPLES, Frame, Kernels, Msd};
+use modem_proto::{Psap, PsapConfig, Tables, Timing};
+use modem_sim::campaign::{Cell, PsapEnd, Trial, standard_cells};
+use modem_sim::{Codec, LineSpec, Rng};
+use std::hint::black_box;
+
+const TABLES: Tables = Tables::stand_in();
+
+/// A whole code buffer after white noise.
+pub struct NoisyBlock {
+    /// What was sent.
+    pub msd: Msd,
+    /// The soft bits as the peer takes them.
+    pub fine: [i32; CODE_BITS],
+    /// The same as we do.
+    pub coarse: SoftBits,
+}
+
+/// Endless blocks at one signal-to-noise ratio.
+pub struct NoisyBlocks {
+    variance: f64,
+    rng: Rng,
+}
+
+impl NoisyBlocks {
+    /// At an Eb/N0 of `db`.
+    pub fn new(db: f64, seed: u64) -> Self {
+        Self {
+            variance: CODE_BITS as f64 / BLOCK_BITS as f64 / 2.0 / 10f64.powf(db / 10.0),
+            rng: Rng::new(seed),
+        }
+    }
+}
+
+impl Iterator for NoisyBlocks {
+    type Item = NoisyBlock;
+
+    fn next(&mut self) -> Option<NoisyBlock> {
+        let mut msd = [0; 140];
+        self.rng.fill(&mut msd);
+        let code = CodeWord::new(TABLES, &msd);
+        let nats: [f64; CODE_BITS] = std::array::from_fn(|place| {
+            let sent = 2.0 * f64::from(code.bit(place)) - 1.0;
+            2.0 * (sent + self.variance.sqrt() * self.rng.gaussian()) / self.variance
+        });
+        Some(NoisyBlock {
+            msd,
+            fine: nats.map(|x| (256.0 * x).round() as i32),
+            coarse: nats.map(|x| (8.0 * x).round() as i8),
+        })
+    }
+}
+
+/// Loads, runs eight iterations whatever they give, and checks the CRC.
+pub fn eight_iterations(soft: &SoftBits, kernels: Kernels) {
+    let mut decoder = Decoder::new(kernels);
+    decoder.load(TABLES, black_box(soft));
+    (0..8).for_each(|_| _ = black_box(decoder.iterate()));
+    black_box(decoder.msd(TABLES));
+}
+
+/// Up to eight iterations with a CRC trial after each, as the peer decodes.
+pub fn decode(soft: &SoftBits) -> Option<Msd> {
+    let mut decoder = Decoder::new(Kernels::Best);
+    decoder.load(TABLES, soft);
+    (0..8).find_map(|_| {
+        decoder.iterate();
+        decoder.msd(TABLES)
+    })
+}
+
+/// White noise.
+pub fn noise(frames: usize) -> Vec<Frame> {
+    let mut rng = Rng::new(3);
+    (0..frames).map(|_| std::array::from_fn(|_| (2000.0 * rng.gaussian()) as i16)).collect()
+}
+
+/// An idle PSAP hears `audio`, and must stay silent.
+pub fn listen(audio: &[Frame], kernels: Kernels) {
+    let mut config = PsapConfig::DEFAULT;
+    config.kernels = kernels;
+    let mut psap = Psap::new(TABLES, config);
+    assert!(audio.iter().all(|frame| psap.process(&mut frame.clone()).audio == modem_proto::Audio::Speech));
+}
+
+/// A PSAP that has begun to ask.
+pub fn requesting(timing: Timing) -> Psap<'static> {
+    let mut psap = Psap::new(TABLES, PsapConfig::new(timing));
+    psap.request();
+    psap
+}
+
+/// A new PSAP hears `call` until it has the MSD. Gives the frames that took.
+pub fn receive(call: &[Frame], timing: Timing) -> Option<usize> {
+    let mut psap = requesting(timing);
+    call.iter().position(|frame| psap.step(&mut black_box(*frame)).is_some()).map(|last| last + 1)
+}
+
+/// Records the uplink as the peer's PSAP hears it, and goes on for a second after it has the MSD.
+struct Recorder {
+    psap: crate::PeerPsap,
+    heard: Vec<Frame>,
+    received: Option<(Msd, usize)>,
+}
+
+impl PsapEnd for Recorder {
+    fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
+        self.heard.push(*frame);
+        self.received = self.received.or(self.psap.step(frame).map(|msd| (msd, self.heard.len())));
+        self.received.filter(|&(_, at)| self.heard.len() >= at + 50).map(|(msd, _)| msd)
+    }
+}
+
+/// What the PSAP hears in a call between the peer's two ends.
+pub fn recorded_call(cell: &Cell, number: u32) -> Vec<Frame> {
+    let trial = Trial::new(cell, 1, number).unwrap_or_else(|error| panic!("{error}"));
+    let mut ivs = PeerIvs::new(trial.msd());
+    let mut recorder = Recorder { psap: crate::PeerPsap::new(), heard: Vec::new(), received: None };
+    recorder.psap.request();
+    trial.run(&mut ivs, &mut recorder);
+    recorder.heard
+}
+
+/// So many recorded calls from each cell of the campaign.
+pub fn campaign_calls(each: u32) -> Vec<Vec<Frame>> {
+    standard_cells()
+        .iter()
+        .flat_map(|cell| (0..each).map(move |number| recorded_call(cell, number)))
+        .collect()
+}
+
+/// A call through GSM full rate with 10% of frames lost, which needs no library.
+pub fn lossy_call() -> Vec<Frame> {
+    let mut line = LineSpec::new(Codec::GsmFr);
+    line.loss = 0.1;
+    recorded_call(&Cell::new("lossy", line), 0)
+}
+
+/// Prepares a workload, and runs it within a function whose name callgrind can be told.
+pub fn run_counted(name: &str) {
+    #[inline(never)]
+    fn counted_work(work: &dyn Fn()) {
+        black_box(work)();
+        black_box(());
+    }
+    let (block, audio, call) =
+        (NoisyBlocks::new(-9.0, 1).next().unwrap(), noise(8000 / FRAME_SAMPLES), lossy_call());
+    match name {
+        "decoder" => counted_work(&|| eight_iterations(&block.coarse, Kernels::Best)),
+        "listening" => counted_work(&|| listen(&audio, Kernels::Best)),
+        "standard-call" => counted_work(&|| assert!(receive(&call, Timing::Standard).is_some())),
+        "eager-call" => counted_work(&|| assert!(receive(&call, Timing::Eager).is_some())),
+        _ => panic!("no workload is called {name}"),
+    }
+}
