@@ -101,7 +101,11 @@ fn every_codec_is_distinct_repeatable_and_conceals() {
     let (input, mut outputs) = (tone(50), Vec::new());
     for &codec in Codec::all().iter().filter(|&&codec| available(codec)) {
         let clean = through(&spec(|s| s.codec = codec), 1, &input);
-        assert!((0.5..1.5).contains(&(power(&clean) / power(&input))), "{codec}: {}", power(&clean) / power(&input));
+        assert!(
+            (0.5..1.5).contains(&(power(&clean) / power(&input))),
+            "{codec}: {}",
+            power(&clean) / power(&input)
+        );
         assert!(!outputs.contains(&clean), "{codec}");
         let lossy = spec(|s| (s.codec, s.loss) = (codec, 0.1));
         let concealed = through(&lossy, 1, &input);

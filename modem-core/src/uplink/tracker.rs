@@ -178,7 +178,9 @@ impl Tracker {
             .fold(0, i32::max);
         // Noise must not move good timing, so another place has to be clearly better.
         let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
-        let blocks = (-TRACKING_RANGE..TRACKING_RANGE).step_by(FRAME_SAMPLES).chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
+        let blocks = (-TRACKING_RANGE..TRACKING_RANGE)
+            .step_by(FRAME_SAMPLES)
+            .chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
         let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
         let heights = peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES)));
         let peak = heights
