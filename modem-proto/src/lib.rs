@@ -19,6 +19,7 @@
 //! ```
 #![no_std]
 
+pub mod call;
 mod config;
 mod events;
 mod ivs;

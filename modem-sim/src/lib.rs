@@ -14,6 +14,7 @@ mod link;
 mod loss;
 mod pcm;
 mod rng;
+mod session;
 mod sounds;
 mod spec;
 mod stage;
@@ -24,6 +25,7 @@ pub use error::Error;
 pub use line::Line;
 pub use link::{Exchange, Link};
 pub use rng::Rng;
+pub use session::{Happening, Script, Session};
 pub use sounds::Sound;
 pub use spec::{Jump, LineSpec};
 

@@ -108,7 +108,7 @@ impl<'t> Ivs<'t> {
         self.downlink = Downlink::SILENT;
         // A transmission goes on, and the PSAP has the usual time to be heard again.
         self.downlink.quiet_frames = 0;
-        (self.locked, self.doubtful_starts, self.reported_hlack) = (false, 0, None);
+        (self.locked, self.doubtful_starts, self.reported_hlack, self.mute_frames) = (false, 0, None, 0);
     }
 
     /// Falls silent at once, even in mid-message, and forgets the transfer. The MSD is kept.
@@ -171,6 +171,10 @@ impl<'t> Ivs<'t> {
     /// The oldest event not yet taken. The newest 16 are kept.
     pub fn poll_event(&mut self) -> Option<IvsEvent> {
         self.events.pop()
+    }
+
+    pub(crate) fn has_msd(&self) -> bool {
+        self.has_msd
     }
 
     fn is_transmitting(&self) -> bool {
