@@ -2,8 +2,8 @@
 
 use crate::output::{self, Verdict};
 use crate::{audio, input};
-use anyhow::{Context, Result};
-use modem_core::{Modulator, Msd, Provenance, Tables, pad_msd};
+use anyhow::Result;
+use modem_core::{Modulator, Msd, Provenance, Tables};
 
 /// Write the audio of one transmission: the sync frame and all 8 redundancy versions
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> Vec<i16>
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
-    let msd = pad_msd(&input::msd(&args.msd)?).context("the MSD is too long")?;
+    let msd = input::padded_msd(&args.msd)?;
     let modulator = if args.robust { Modulator::Robust } else { Modulator::Fast };
     args.output.write(1, &transmission(tables, &msd, modulator))?;
     if tables.provenance() == Provenance::StandIn {

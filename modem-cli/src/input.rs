@@ -114,6 +114,11 @@ pub fn msd(argument: &str) -> Result<Vec<u8>> {
     Ok(msd)
 }
 
+/// [`msd`], padded with zeros as the modem sends it.
+pub fn padded_msd(argument: &str) -> Result<modem_core::Msd> {
+    Ok(modem_core::pad_msd(&msd(argument)?).expect("its length has been checked"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

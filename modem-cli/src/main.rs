@@ -5,6 +5,7 @@ mod campaign;
 mod decode;
 mod encode;
 mod input;
+mod msd;
 mod output;
 mod progress;
 mod simulate;
@@ -48,6 +49,7 @@ enum Command {
     Simulate(simulate::Args),
     Encode(encode::Args),
     Decode(decode::Args),
+    Msd(msd::Args),
     Tables(tables::Args),
     Campaign(campaign::Args),
     Soak(soak::Args),
@@ -60,6 +62,7 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
         Command::Tables(args) => tables::run(&args, tables),
         Command::Campaign(args) => campaign::run(&args, tables),
         Command::Soak(args) => soak::run(&args, tables),
+        Command::Msd(args) => msd::run(&args),
         Command::Encode(args) => encode::run(&args, tables),
         Command::Decode(args) => decode::run(&args, tables),
     }

@@ -2,25 +2,24 @@
 
 mod timeline;
 
-use crate::output::{self, Format, Verdict, hex};
+use crate::msd::Reading;
+use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
 use anyhow::Result;
-use modem_core::{Tables, pad_msd};
-use modem_proto::{Ivs, IvsConfig, Psap, PsapConfig};
-use modem_sim::{Call, Codec, LineSpec, Link};
+use modem_core::Tables;
+use modem_sim::{Codec, LineSpec, Script, Session};
 use serde::Serialize;
 use std::fmt;
 use timeline::Entry;
 
 const EXAMPLE_MSD: &str = "0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020";
-/// A simulated call ends after a minute.
-const CALL_FRAMES: usize = 3000;
 
-/// Run a call between our two modems over a simulated line
+/// Run a whole eCall over a simulated line, from trigger to clear-down
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ecall simulate
-  ecall simulate --codec amr-4.75 --loss 10 --push --seed 7 --record call.wav")]
+  ecall simulate --codec amr-4.75 --loss 10 --push --seed 7 --record call.wav
+  ecall simulate --drop-after 1.5 --requests 1")]
 pub struct Args {
     /// The speech codec in both directions
     #[arg(long, default_value = "gsm-fr")]
@@ -31,6 +30,12 @@ pub struct Args {
     /// Let the vehicle ask to send, instead of the call centre asking for the MSD
     #[arg(long)]
     push: bool,
+    /// Drop the first call this long after it is answered
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    drop_after: Option<u32>,
+    /// How often the operator asks for a fresh MSD
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    requests: u8,
     /// The same seed gives the same call
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -49,6 +54,12 @@ fn percent(text: &str) -> Result<f64, &'static str> {
     number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it must be a number from 0 to 100")
 }
 
+/// In milliseconds.
+fn seconds(text: &str) -> Result<u32, &'static str> {
+    let number = text.parse().ok().filter(|seconds| (0.0..=3600.0).contains(seconds));
+    number.map(|seconds: f64| (1000.0 * seconds) as u32).ok_or("it must be a number from 0 to 3600")
+}
+
 #[derive(Serialize)]
 struct Report {
     codec: String,
@@ -57,7 +68,10 @@ struct Report {
     tables: &'static str,
     timeline: Vec<Entry>,
     delivered: bool,
-    msd_hex: Option<String>,
+    /// The first MSD.
+    #[serde(flatten)]
+    msd: Option<Reading>,
+    later_msds: Vec<Reading>,
     delivery_s: Option<f64>,
     speech_blocked_s: f64,
 }
@@ -70,10 +84,11 @@ impl fmt::Display for Report {
             self.codec, self.loss_percent, self.seed, self.tables
         )?;
         self.timeline.iter().try_for_each(|entry| writeln!(f, "{entry}"))?;
-        if let (Some(msd), Some(seconds)) = (&self.msd_hex, self.delivery_s) {
+        self.msd.iter().chain(&self.later_msds).try_for_each(|msd| write!(f, "\n{msd}"))?;
+        if let Some(seconds) = self.delivery_s {
             writeln!(
                 f,
-                "\nMSD {msd}\nDelivered in {seconds:.2} s; speech was blocked for {:.2} s.",
+                "\nDelivered in {seconds:.2} s; speech was blocked for {:.2} s in all.",
                 self.speech_blocked_s
             )?;
         }
@@ -82,38 +97,33 @@ impl fmt::Display for Report {
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
-    let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
-    let mut line = LineSpec::new(args.codec);
-    line.loss = args.loss / 100.0;
-    let (ivs, psap) = (Ivs::new(tables, IvsConfig::DEFAULT), Psap::new(tables, PsapConfig::DEFAULT));
-    let mut call = Call::new(ivs, psap, Link::new(&line, args.seed)?);
-    call.ivs.set_msd(&msd)?;
-    if args.push {
-        call.ivs.push()?
-    } else {
-        call.psap.request()
-    }
+    let msd = input::padded_msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
+    let mut script = Script::new(LineSpec::new(args.codec), args.seed);
+    script.line.loss = args.loss / 100.0;
+    (script.push, script.drop_after, script.requests) = (args.push, args.drop_after, args.requests);
+    let mut session = Session::new(tables, script, &msd)?;
 
     let mut recording = Vec::new();
-    while !call.is_idle() && call.frames < CALL_FRAMES {
-        let heard = call.step();
+    while let Some(heard) = session.step() {
         recording.extend(heard.uplink.into_iter().zip(heard.downlink).flat_map(<[i16; 2]>::from));
     }
     if let Some(file) = &args.record {
         file.write(2, &recording)?;
     }
 
-    let delivered = call.psap.msd() == pad_msd(&msd).as_ref();
+    let delivered = !session.received().is_empty();
+    let mut readings = session.received().iter().map(|msd| Reading::of(msd));
     args.format.print(&Report {
         codec: args.codec.to_string(),
         loss_percent: args.loss,
         seed: args.seed,
         tables: output::tables_name(tables),
-        timeline: call.log.iter().filter_map(|&(frame, event)| Entry::of(frame, event)).collect(),
+        timeline: session.log().iter().filter_map(|&(time, happening)| Entry::of(time, happening)).collect(),
         delivered,
-        msd_hex: call.psap.msd().map(|msd| hex(msd)),
-        delivery_s: call.delivery_seconds(),
-        speech_blocked_s: call.blocked_frames as f64 / 50.0,
+        msd: readings.next(),
+        later_msds: readings.collect(),
+        delivery_s: session.delivery_time().map(output::seconds),
+        speech_blocked_s: output::seconds(session.blocked()),
     })?;
     Ok(Verdict::unless((!delivered).then_some("the MSD was not delivered")))
 }

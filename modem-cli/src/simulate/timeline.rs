@@ -1,8 +1,11 @@
 //! Both ends' events in words.
 
-use crate::output::modulator_name;
+use crate::output::{modulator_name, seconds};
+use modem_proto::call::{
+    CLEAR_DOWN, CentreAction, Handover, Indication, Millis, Network, Trigger, VehicleAction,
+};
 use modem_proto::{IvsEvent, PsapEvent};
-use modem_sim::Event;
+use modem_sim::Happening;
 use serde::Serialize;
 use std::fmt;
 
@@ -16,12 +19,16 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn of(frame: usize, event: Event) -> Option<Self> {
-        let (end, (event, text)) = match event {
-            Event::Ivs(event) => ("ivs", of_ivs(event)?),
-            Event::Psap(event) => ("psap", of_psap(event)?),
+    pub fn of(time: Millis, happening: Happening) -> Option<Self> {
+        let (end, (event, text)) = match happening {
+            Happening::Trigger(trigger) => ("ivs", ("triggered", format!("is triggered, {}", flag(trigger)))),
+            Happening::Vehicle(action) => ("ivs", of_vehicle(action)?),
+            Happening::Centre(action) => ("psap", of_centre(action)?),
+            Happening::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
+            Happening::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
+            _ => return None,
         };
-        Some(Self { time_s: frame as f64 / 50.0, end, event, text })
+        Some(Self { time_s: seconds(time), end, event, text })
     }
 }
 
@@ -31,7 +38,40 @@ impl fmt::Display for Entry {
     }
 }
 
-pub fn of_ivs(event: IvsEvent) -> Option<(&'static str, String)> {
+fn flag(trigger: Trigger) -> &'static str {
+    if trigger == Trigger::Automatic { "automatic" } else { "manual" }
+}
+
+fn meaning(bits: u8) -> String {
+    format!("higher-layer ACK {bits} ({})", if bits & CLEAR_DOWN == 0 { "positive" } else { "clear-down" })
+}
+
+pub fn of_vehicle(action: VehicleAction) -> Option<(&'static str, String)> {
+    Some(match action {
+        VehicleAction::Modem(event) => of_ivs(event)?,
+        VehicleAction::Dial(trigger) => ("dial", format!("dials 112 with the {} flag", flag(trigger))),
+        VehicleAction::Mute => ("mute", "mutes the occupants".into()),
+        VehicleAction::Unmute => ("unmute", "unmutes the occupants".into()),
+        VehicleAction::Acknowledged(bits) => ("hlack_received", format!("hears {}", meaning(bits))),
+        VehicleAction::HangUp => ("hang_up", "hangs up".into()),
+        VehicleAction::Indicate(Indication::Ended) => ("ended", "stays registered for a call-back".into()),
+        _ => return None,
+    })
+}
+
+pub fn of_centre(action: CentreAction) -> Option<(&'static str, String)> {
+    Some(match action {
+        CentreAction::Modem(event) => of_psap(event)?,
+        CentreAction::MsdAccepted => ("msd_accepted", "finds the MSD valid".into()),
+        CentreAction::MsdRejected(error) => ("msd_rejected", format!("finds the MSD invalid: {error}")),
+        CentreAction::Unmute(Handover::MsdAccepted) => ("operator", "gives the line to the operator".into()),
+        CentreAction::Unmute(_) => ("operator", "gives the line to the operator, with no valid MSD".into()),
+        CentreAction::HangUp => ("hang_up", "hangs up".into()),
+        _ => return None,
+    })
+}
+
+fn of_ivs(event: IvsEvent) -> Option<(&'static str, String)> {
     Some(match event {
         IvsEvent::Pushing => ("pushing", "sends SEND".into()),
         IvsEvent::PushUnanswered => ("push_unanswered", "has sent five SENDs with no answer yet".into()),
@@ -39,13 +79,12 @@ pub fn of_ivs(event: IvsEvent) -> Option<(&'static str, String)> {
         IvsEvent::SendingMsd(with) => ("sending_msd", format!("sends the MSD, {}", modulator_name(with))),
         IvsEvent::Restarting(with) => ("restarting", format!("starts over, {}", modulator_name(with))),
         IvsEvent::AckReceived => ("ack_received", "hears ACK and stops".into()),
-        IvsEvent::HlackReceived(bits) => ("hlack_received", format!("hears higher-layer ACK {bits}")),
         IvsEvent::Timeout => ("timeout", "gives up".into()),
         _ => return None,
     })
 }
 
-pub fn of_psap(event: PsapEvent) -> Option<(&'static str, String)> {
+fn of_psap(event: PsapEvent) -> Option<(&'static str, String)> {
     Some(match event {
         PsapEvent::PushAccepted => ("push_accepted", "hears the push".into()),
         PsapEvent::VoiceCall => ("voice_call", "has heard no push in 2 s".into()),
@@ -56,7 +95,7 @@ pub fn of_psap(event: PsapEvent) -> Option<(&'static str, String)> {
         PsapEvent::Restarting => ("restarting", "goes back to START".into()),
         PsapEvent::MsdReceived => ("msd_received", "has the MSD".into()),
         PsapEvent::SendingAck => ("sending_ack", "sends ACK".into()),
-        PsapEvent::SendingHlack(bits) => ("sending_hlack", format!("sends higher-layer ACK {bits}")),
+        PsapEvent::SendingHlack(bits) => ("sending_hlack", format!("sends {}", meaning(bits))),
         PsapEvent::AcksSent | PsapEvent::HlacksSent => ("acks_sent", "has sent its ACKs".into()),
         PsapEvent::Timeout => ("timeout", "gives up".into()),
         _ => return None,

@@ -2,5 +2,6 @@
 
 mod campaign;
 mod modem;
+mod msd;
 mod support;
 mod tables;

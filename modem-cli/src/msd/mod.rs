@@ -1,0 +1,91 @@
+//! `ecall msd`
+
+mod additional;
+mod card;
+mod document;
+mod flags;
+
+pub use document::{Document, Reading};
+
+use crate::input;
+use crate::output::{self, Format, Verdict};
+use anyhow::{Context, Result};
+use std::path::PathBuf;
+
+/// Read or write an MSD (EN 15722)
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Show what an MSD says
+    #[command(after_help = "Examples:
+  ecall msd decode 0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020
+  ecall msd decode msd.hex --json")]
+    Decode {
+        /// Hex as pasted, a file of hex or of bytes, or - for standard input
+        #[arg(value_name = "HEX|FILE", required = true)]
+        msd: Vec<String>,
+        #[command(flatten)]
+        format: Format,
+    },
+    /// Make an MSD, and print it as hex
+    #[command(after_help = "Examples:
+  ecall msd encode --vin ZZZEXAMPLE0000112 --latitude 48.3003 --longitude -11.6174 --automatic --time now
+  ecall msd decode msd.hex --json | ecall msd encode - --occupants 3")]
+    Encode {
+        /// JSON as `ecall msd decode --json` prints it: a file, the text itself, or - for standard input. Flags override it
+        #[arg(value_name = "JSON", required_unless_present = "vin")]
+        source: Option<String>,
+        #[command(flatten)]
+        flags: Box<flags::Flags>,
+        /// Also write the bytes to this file
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        format: Format,
+    },
+}
+
+fn rejected(error: impl std::fmt::Display) -> Result<Verdict> {
+    Ok(Verdict::Failure(format!("MSD rejected: {error:#}")))
+}
+
+fn read_document(source: &str) -> Result<Document> {
+    let is_text = source.trim_start().starts_with('{');
+    let text = if is_text {
+        source.into()
+    } else {
+        input::text(&input::read(source.as_ref(), input::MSD_FILE_BYTES)?)
+    };
+    serde_json::from_str(&text).context("the JSON is not that of an MSD")
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
+    match &args.command {
+        Command::Decode { msd, format } => match Document::of(&input::msd(&msd.join(" "))?) {
+            Ok(document) => format.print(&document)?,
+            Err(error) => return rejected(error),
+        },
+        Command::Encode { source, flags, output, format } => {
+            let mut document = source.as_deref().map(read_document).transpose()?.unwrap_or_default();
+            flags.apply(&mut document);
+            let bytes = match document.to_msd().and_then(|msd| Ok(msd.encode()?)) {
+                Ok(bytes) => bytes,
+                Err(error) => return rejected(error),
+            };
+            if let Some(path) = output {
+                std::fs::write(path, &*bytes).with_context(|| format!("cannot write {}", path.display()))?;
+            }
+            if format.json {
+                format.print(&Document::of(&bytes)?)
+            } else {
+                format.print(&output::hex(&bytes))
+            }?;
+        }
+    }
+    Ok(Verdict::Success)
+}
