@@ -8,6 +8,8 @@ use crate::{Time, Word};
 
 pub(super) const DOUBTFUL_WORD: i32 = 120;
 pub(super) const RELIABLE_WORD: i32 = 240;
+/// One MSD in a thousand begins like a reliable word, and does so at every restart. None reaches this.
+pub(super) const BEYOND_DATA_WORD: i32 = 420;
 /// More places to look give noise more chances.
 const DRIFT_PENALTY: i32 = 20;
 /// The sharpened pulse, in small numbers.

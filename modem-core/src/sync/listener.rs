@@ -4,7 +4,7 @@
 //! of a higher-layer ACK have the opposite one. Nothing is carried from one message to the next, so
 //! the line may flip at any time and an ACK is never taken for an inverted START.
 
-use super::control::{DOUBTFUL_WORD, RELIABLE_WORD};
+use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
 use super::{Peak, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
@@ -47,7 +47,8 @@ pub struct Heard {
     pub message: Option<Message>,
     /// How far `message` can be trusted.
     pub quality: Quality,
-    /// Whether it opens an MSD: signal follows where a control message has silence.
+    /// Whether it opens an MSD: signal follows where a control message has silence. Some MSDs begin
+    /// like a word, so this overrules `message` where an MSD is expected.
     pub opens_msd: bool,
     /// Whether the line negates every sample.
     pub inverted: bool,
@@ -215,8 +216,10 @@ impl Listener {
             (true, true) => Quality::Sure,
         };
         // Only an MSD fills the silence before a link-layer word. A lost frame can leave it too quiet to tell.
-        let is_loud = 4 * self.trace.level(peak.end.plus(layout::frames(2))) > level;
-        let opens_msd = quality == Quality::Doubtful && (is_loud || self.odd_excess(peak.end) >= DATA_EXCESS);
+        let is_hlack = matches!(message, Message::Hlack(_)) && quality > Quality::Doubtful;
+        let is_loud = !is_hlack && 4 * self.trace.level(peak.end.plus(layout::frames(2))) > level;
+        let has_odd_pulses = || quality == Quality::Doubtful && self.odd_excess(peak.end) >= DATA_EXCESS;
+        let opens_msd = (is_loud && score < BEYOND_DATA_WORD) || has_odd_pulses();
         let message = (score >= DOUBTFUL_WORD).then_some(message);
         Some(Heard {
             start: peak.end.plus(-SYNC_SAMPLES),

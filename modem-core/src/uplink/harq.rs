@@ -14,7 +14,7 @@ const EAGER_ITERATIONS: usize = 16;
 const PROGRESS: u32 = 400;
 /// The information in bits from which decoding is tried at a field's end. It is below the block's
 /// size because the detector may underrate a line that it has not met.
-const ENOUGH_AT_FIELD_END: u32 = 1000;
+const ENOUGH_AT_FIELD_END: u32 = 800;
 /// The same between the ends, where a missed chance costs only a frame.
 const ENOUGH_IN_FIELD: u32 = 1140;
 /// Overlap with the earlier transmissions' parity, in eighths of a nat, that shows whether the MSD is the same.

@@ -150,7 +150,7 @@ impl Probe {
     /// The samples by which the pulses have drifted, -1 to 1. The shape moves along with the timing.
     pub(super) fn take_drift(&mut self) -> i32 {
         let [on_time, late, _, early] = self.energy;
-        if self.seen < 12 || early.max(late) <= on_time + on_time / 8 {
+        if self.seen < 12 || early.max(late) <= on_time + on_time / 4 {
             0
         } else if late > early {
             self.shape.copy_within(1.., 0);

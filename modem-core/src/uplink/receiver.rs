@@ -143,18 +143,21 @@ impl<'t> Receiver<'t> {
             wanted.then_some(&|start| history.has_tone(start)),
             self.echo.as_ref(),
         );
-        let is_ours = |heard: &Heard| {
-            heard.quality > Quality::Doubtful && heard.message != Some(Message::Link(Word::Send))
-        };
+        let is_word = |heard: &Heard| heard.quality > Quality::Doubtful && !heard.opens_msd;
+        let is_ours = |heard: &Heard| is_word(heard) && heard.message != Some(Message::Link(Word::Send));
         self.echo = heard.filter(is_ours).or(self.echo);
         let mut reception = Reception { heard, ..Reception::default() };
         let evidence = self.transmission.as_ref().map(|transmission| transmission.evidence);
         if let Some(heard) = heard.filter(|heard| wanted && self.begins_transmission(heard)) {
-            let evidence = if heard.opens_msd { Evidence::Firm } else { Evidence::Preamble };
+            let evidence = if heard.opens_msd && heard.quality == Quality::Doubtful {
+                Evidence::Firm
+            } else {
+                Evidence::Preamble
+            };
             self.begin(Tracker::from_sync_frame(&heard, history), evidence);
             reception.synced = true;
         } else if evidence == Some(Evidence::Preamble)
-            && heard.is_some_and(|heard| heard.quality > Quality::Doubtful && !is_ours(&heard))
+            && heard.is_some_and(|heard| is_word(&heard) && !is_ours(&heard))
         {
             // It was one of a run of SENDs, whose word was lost.
             (self.transmission, reception.failed) = (None, true);

@@ -101,3 +101,21 @@ fn unheard_starts_move_against_the_frames_and_stay_whole() {
         23 * 20 + 1
     );
 }
+
+#[test]
+fn an_msd_that_begins_like_a_control_word_is_received() {
+    let mut alike = 0;
+    for number in 0u32..8000 {
+        let msd: Vec<u8> =
+            (0..35).flat_map(|word| (number * 35 + word).wrapping_mul(0x9E37_79B1).to_be_bytes()).collect();
+        let mut listener = modem_core::Listener::new(Kernels::Best);
+        let heard =
+            uplink(&msd, Fast, 20).as_chunks().0.iter().find_map(|frame| listener.push(frame)).unwrap();
+        assert!(heard.opens_msd, "{number}");
+        if heard.quality > modem_core::Quality::Doubtful {
+            assert!(requesting(Eager).hear(uplink(&msd, Fast, 72)).contains(&MsdReceived), "{number}");
+            alike += 1;
+        }
+    }
+    assert!(alike > 0);
+}
