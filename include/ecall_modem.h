@@ -16,6 +16,33 @@
 
 #include <stddef.h>
 
+/** Take the operator off the line, and send the modem's frames. */
+#define ECALL_CENTRE_MUTE 301
+
+/** Give the line to the operator. Value: one of `ECALL_HANDOVER_*`. */
+#define ECALL_CENTRE_UNMUTE 302
+
+/** A valid MSD has arrived: call `ecall_centre_msd`. Its ACK leaves from the next transmit on. */
+#define ECALL_CENTRE_MSD_ACCEPTED 303
+
+/** The modem delivered bytes that are no valid MSD. `ecall_msd_decode` says why. */
+#define ECALL_CENTRE_MSD_REJECTED 304
+
+/** The clear-down has been sent: end the call. */
+#define ECALL_CENTRE_HANG_UP 305
+
+/** A good MSD has been acknowledged. */
+#define ECALL_HANDOVER_MSD_ACCEPTED 1
+
+/** What arrived was no valid MSD. */
+#define ECALL_HANDOVER_MSD_REJECTED 2
+
+/** No MSD arrived within T8. */
+#define ECALL_HANDOVER_MSD_FAILED 3
+
+/** No SEND was heard. */
+#define ECALL_HANDOVER_VOICE_CALL 4
+
 /** The standard's decoding points and message counts. */
 #define ECALL_TIMING_STANDARD 0
 
@@ -48,6 +75,9 @@
 
 /** A setting or a file needs a later release, or a part that was left out of this build. */
 #define ECALL_ERROR_UNSUPPORTED (-8)
+
+/** The MSD is not valid. */
+#define ECALL_ERROR_MSD (-9)
 
 /** Samples in a frame: 20 ms at 8 kHz. */
 #define ECALL_FRAME_SAMPLES 160
@@ -142,6 +172,74 @@
 /** Imported tables that have reproduced a recording. */
 #define ECALL_TABLES_CONFIRMED 2
 
+/** The other end has answered, or our answer to a call-back has gone through. */
+#define ECALL_NETWORK_CONNECTED 1
+
+/** The attempt failed, or the call broke off. */
+#define ECALL_NETWORK_DROPPED 2
+
+/** The call centre hung up in the normal way. */
+#define ECALL_NETWORK_CLEARED 3
+
+/** A call is coming in. */
+#define ECALL_NETWORK_INCOMING 4
+
+/** Call 112. Value: 1 for the automatic flag, 0 for the manual one. */
+#define ECALL_VEHICLE_DIAL 201
+
+/** Answer the incoming call. */
+#define ECALL_VEHICLE_ANSWER 202
+
+/** End the call, or the attempt. */
+#define ECALL_VEHICLE_HANG_UP 203
+
+/** Mute microphone and loudspeaker, and send the modem's frames. */
+#define ECALL_VEHICLE_MUTE 204
+
+/** Give the line to the occupants. */
+#define ECALL_VEHICLE_UNMUTE 205
+
+/** Tell the occupants. Value: one of `ECALL_INDICATION_*`. */
+#define ECALL_VEHICLE_INDICATE 206
+
+/** An MSD leaves in 200 ms: there is time to set a fresher one. Value: its message number. */
+#define ECALL_VEHICLE_REFRESH_MSD 207
+
+/** A higher-layer ACK has arrived. Value: its four bits. */
+#define ECALL_VEHICLE_ACKNOWLEDGED 208
+
+/** T9 has run out: the unit need not stay registered. */
+#define ECALL_VEHICLE_MAY_DEREGISTER 209
+
+/** T10 has run out: a unit that is only for eCall deregisters. */
+#define ECALL_VEHICLE_DEREGISTER 210
+
+/** A manual call is about to be dialled. */
+#define ECALL_INDICATION_TRIGGERED 1
+
+/** Dialling, or waiting to dial again. */
+#define ECALL_INDICATION_DIALLING 2
+
+/** The line is muted for the MSD. */
+#define ECALL_INDICATION_SENDING_DATA 3
+
+/** They can speak with the call centre. */
+#define ECALL_INDICATION_SPEAKING 4
+
+/** The call is over; the call centre may call back. */
+#define ECALL_INDICATION_ENDED 5
+
+/** An occupant has cancelled the call. */
+#define ECALL_INDICATION_CANCELLED 6
+
+/** The call centre could not be reached. */
+#define ECALL_INDICATION_FAILED 7
+
+/** The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`. */
+typedef struct {
+  double opaque[2624];
+} EcallCentre;
+
 /** A checked table file. Any number of modems on any threads may share one. */
 typedef struct {
   const void *opaque[4];
@@ -163,10 +261,37 @@ typedef struct {
   unsigned int hlacks;
 } EcallConfig;
 
-/** The memory of one IVS. It holds no resources, so it needs no clean-up. */
+/**
+ * The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
+ *
+ * Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
+ */
 typedef struct {
-  double opaque[512];
-} EcallIvs;
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** Vehicle: whether to send SEND when the call is answered. */
+  int push;
+  /** Centre: whether to ask for a flagged call's MSD at once. */
+  int pull;
+  unsigned long t1;
+  unsigned long t2;
+  unsigned long t3;
+  unsigned long t4;
+  unsigned long t5;
+  unsigned long t6;
+  unsigned long t7;
+  unsigned long t8;
+  unsigned long t9;
+  unsigned long t10;
+  /** From one attempt to dial to the next. */
+  unsigned long dial_interval;
+  /** How long to go on dialling if no call has connected; 0 for no limit. */
+  unsigned long dial_window;
+  /** How long to go on after a call has dropped before the MSD was through. */
+  unsigned long redial_window;
+  /** The most attempts in either window; 0 for no limit. */
+  unsigned long attempts;
+} EcallProcedure;
 
 /** A modem's state after one frame. */
 typedef struct {
@@ -192,14 +317,153 @@ typedef struct {
   int value;
 } EcallEvent;
 
+/** The memory of one IVS. It holds no resources, so it needs no clean-up. */
+typedef struct {
+  double opaque[512];
+} EcallIvs;
+
+/**
+ * An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
+ *
+ * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
+ */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** 1, 2 or 3. */
+  int version;
+  /** 1 for a call's first MSD. */
+  int message_id;
+  int automatic;
+  int test_call;
+  int position_trusted;
+  /** The index on the wire: 0 is M1. A class from a later edition is -1. */
+  int vehicle_class;
+  /** Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other. */
+  int propulsion;
+  int has_timestamp;
+  /** Seconds since 1970 UTC. */
+  unsigned long timestamp;
+  int has_position;
+  /** WGS-84 milliarcseconds, north positive. */
+  long latitude_mas;
+  /** East positive. */
+  long longitude_mas;
+  int has_heading;
+  /** Degrees clockwise from north. */
+  int heading;
+  int has_recent[2];
+  /** From the position to an earlier one, and from that to one before it, in 100 milliarcseconds. */
+  int recent_latitude[2];
+  int recent_longitude[2];
+  int has_occupants;
+  int occupants;
+  /** 0 if there is no additional data. */
+  size_t oid_length;
+  size_t data_length;
+  /** The additional data's relative OID, as on the wire. */
+  unsigned char oid[140];
+  unsigned char data[140];
+  /** 17 characters and a zero. */
+  char vin[24];
+} EcallMsd;
+
+/** What is wrong with an MSD. The texts are static; both are null if nothing is. */
+typedef struct {
+  /** Such as "vin". */
+  const char *field;
+  /** Such as "the bytes end too soon". */
+  const char *reason;
+} EcallMsdFault;
+
+/** ERA-GLONASS additional data (GOST 33464). `docs/msd.md` lists the bits. */
+typedef struct {
+  /** Whether `severity` is given. */
+  int has_severity;
+  /** ASI15 times 100. */
+  int severity;
+  /** A bit for each fault that is reported on. */
+  unsigned long diagnostics_present;
+  /** A bit for each fault that the unit has. */
+  unsigned long diagnostics;
+  /** A bit for each kind of crash that is reported on. */
+  unsigned long crash_present;
+  /** A bit for each kind of crash that has happened. */
+  unsigned long crash;
+  /** 0 not given, 1 WGS-84, 2 PZ-90. */
+  int datum;
+} EcallEraGlonass;
+
+/** Euro NCAP additional data. */
+typedef struct {
+  /** 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other. */
+  int impact;
+  /** Whether `rollover` is given. */
+  int has_rollover;
+  /** 1 if the vehicle rolled over. */
+  int rollover;
+  /** 100 to 255. */
+  int range_limit;
+  /** Along x and y, each within 255 either way. */
+  int delta_v[2];
+} EcallEuroNcap;
+
 /** The memory of one PSAP. It holds no resources, so it needs no clean-up. */
 typedef struct {
-  double opaque[2816];
+  double opaque[2560];
 } EcallPsap;
+
+/**
+ * The memory of an IVS with the whole eCall procedure around it.
+ *
+ * Each `now` is milliseconds on a clock that never goes back. It may wrap at 32 bits.
+ */
+typedef struct {
+  double opaque[576];
+} EcallVehicle;
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/**
+ * Starts a call that is answered `now`. `is_flagged` is 1 if the network says that it is an eCall.
+ * A null `config` or `procedure` stands for the defaults.
+ */
+int ecall_centre_init(EcallCentre *centre,
+                      const EcallConfig *config,
+                      const EcallProcedure *procedure,
+                      unsigned long now,
+                      int is_flagged);
+
+/** Takes one received frame. Poll before transmitting to store an MSD ahead of any ACK. */
+int ecall_centre_receive(EcallCentre *centre,
+                         unsigned long now,
+                         const short *frame,
+                         size_t samples);
+
+/** Gives the frame to send, and runs the timers. Call it every 20 ms. `status` may be null. */
+int ecall_centre_transmit(EcallCentre *centre,
+                          unsigned long now,
+                          short *frame,
+                          size_t samples,
+                          EcallStatus *status);
+
+/**
+ * Takes the oldest action, of kind `ECALL_CENTRE_*` or, for the log, `ECALL_PSAP_*`. Returns 1, or 0
+ * if there is none. Take all after each call of another function.
+ */
+int ecall_centre_poll_action(EcallCentre *centre,
+                             EcallEvent *action);
+
+/** Copies the latest MSD, accepted or not, and returns its length, `ECALL_MSD_BYTES`. */
+int ecall_centre_msd(const EcallCentre *centre, unsigned char *msd, size_t capacity);
+
+/** Asks for a fresh MSD. */
+int ecall_centre_request(EcallCentre *centre);
+
+/** Tells the vehicle to hang up and not to redial. */
+int ecall_centre_clear_down(EcallCentre *centre);
 
 /** Fills in the defaults. Pass `sizeof *config` as `size`. */
 int ecall_config_init(EcallConfig *config, size_t size);
@@ -231,6 +495,36 @@ int ecall_ivs_push(EcallIvs *ivs);
 
 /** Gives up a push or transmission. A later START is still answered. */
 int ecall_ivs_cancel(EcallIvs *ivs);
+
+/**
+ * Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
+ *
+ * Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
+ * the first warning, or the reason for `ECALL_ERROR_MSD`.
+ */
+int ecall_msd_decode(const unsigned char *bytes,
+                     size_t length,
+                     EcallMsd *msd,
+                     size_t size,
+                     EcallMsdFault *fault);
+
+/** Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null. */
+int ecall_msd_encode(const EcallMsd *msd, unsigned char *bytes, size_t capacity, EcallMsdFault *fault);
+
+/** Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none. */
+int ecall_msd_era_glonass(const EcallMsd *msd, EcallEraGlonass *data);
+
+/** Makes this the MSD's additional data. Set the MSD's version first. */
+int ecall_msd_set_era_glonass(EcallMsd *msd, const EcallEraGlonass *data);
+
+/** Reads the MSD's Euro NCAP data. Returns 1, or 0 if it has none. */
+int ecall_msd_euro_ncap(const EcallMsd *msd, EcallEuroNcap *data);
+
+/** Makes this the MSD's additional data. Set the MSD's version first. */
+int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
+
+/** Fills in the pan-European values. Pass `sizeof *procedure` as `size`. */
+int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 
 /** Starts afresh. A null `config` stands for the defaults. */
 int ecall_psap_init(EcallPsap *psap, const EcallConfig *config);
@@ -277,6 +571,43 @@ int ecall_tables_provenance(const EcallTables *tables);
 
 /** The checksum that `ecall tables show` prints, or an error. */
 long ecall_tables_checksum(const EcallTables *tables);
+
+/** Starts with no incident. A null `config` or `procedure` stands for the defaults. */
+int ecall_vehicle_init(EcallVehicle *vehicle,
+                       const EcallConfig *config,
+                       const EcallProcedure *procedure);
+
+/**
+ * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
+ * message number on, and holds the timestamp at the incident's.
+ */
+int ecall_vehicle_set_msd(EcallVehicle *vehicle, const unsigned char *msd, size_t length);
+
+/** Begins an eCall: a manual one if `automatic` is 0. */
+int ecall_vehicle_trigger(EcallVehicle *vehicle, unsigned long now, int automatic);
+
+/** Cancels a manual call that has not yet connected. Returns 1 if it did, else 0. */
+int ecall_vehicle_cancel(EcallVehicle *vehicle, unsigned long now);
+
+/** Takes what the network says: one of `ECALL_NETWORK_*`. */
+int ecall_vehicle_network(EcallVehicle *vehicle, unsigned long now, int event);
+
+/** Runs the timers. Call it at least once a second while no frames are flowing. */
+int ecall_vehicle_tick(EcallVehicle *vehicle, unsigned long now);
+
+/** Takes the frame heard, and overwrites it with the modem's. `status` may be null. */
+int ecall_vehicle_process(EcallVehicle *vehicle,
+                          unsigned long now,
+                          short *frame,
+                          size_t samples,
+                          EcallStatus *status);
+
+/**
+ * Takes the oldest action, of kind `ECALL_VEHICLE_*` or, for the log, `ECALL_IVS_*`. Returns 1, or 0
+ * if there is none. Take all after each call of another function.
+ */
+int ecall_vehicle_poll_action(EcallVehicle *vehicle,
+                              EcallEvent *action);
 
 #ifdef __cplusplus
 }

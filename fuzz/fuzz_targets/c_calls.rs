@@ -28,11 +28,18 @@ enum DropIn {
 
 #[derive(Arbitrary, Debug)]
 enum Step {
-    Run { frames: u8, mute_uplink: bool },
+    Run {
+        frames: u8,
+        mute_uplink: bool,
+    },
     DropIn(DropIn),
     /// Made from within the next callback.
     Later(DropIn),
-    Init { timing: u8, starts: u16, acks: u8 },
+    Init {
+        timing: u8,
+        starts: u16,
+        acks: u8,
+    },
     SetMsd(u8),
     Push,
     Request,
@@ -99,7 +106,9 @@ fn drop_in(call: DropIn) {
             DropIn::PsapSendStart => PsapSendStart(),
             DropIn::PsapSendHlack(bits) => PsapSendHlack(bits),
             DropIn::Timing(timing) => ecall_dropin_set_timing((timing % 3).into()),
-            DropIn::Silence => [IvsProcess, PsapProcess].iter().for_each(|process| process([0; 160].as_mut_ptr())),
+            DropIn::Silence => {
+                [IvsProcess, PsapProcess].iter().for_each(|process| process([0; 160].as_mut_ptr()))
+            }
             DropIn::NullFrames => [IvsProcess, PsapProcess].iter().for_each(|process| process(null_mut())),
         }
     }
@@ -122,13 +131,23 @@ libfuzzer_sys::fuzz_target!(|steps: Vec<Step>| {
                         frames_left -= 1;
                         let [first, second] = lines.each_mut().map(|line| line.as_mut_ptr());
                         IvsProcess(first);
-                        assert_eq!(ecall_ivs_receive(ivs, second, 160) | ecall_ivs_transmit(ivs, second, 160, null_mut()), 0);
+                        assert_eq!(
+                            ecall_ivs_receive(ivs, second, 160)
+                                | ecall_ivs_transmit(ivs, second, 160, null_mut()),
+                            0
+                        );
                         if mute_uplink {
                             [first, second].into_iter().for_each(|line| line.write_bytes(0, 160));
                         }
                         PsapProcess(second);
-                        assert_eq!(ecall_psap_receive(psap, first, 160) | ecall_psap_transmit(psap, first, 160, &mut zeroed()), 0);
-                        while ecall_psap_poll_event(psap, &mut event) == 1 || ecall_ivs_poll_event(ivs, &mut event) == 1 {
+                        assert_eq!(
+                            ecall_psap_receive(psap, first, 160)
+                                | ecall_psap_transmit(psap, first, 160, &mut zeroed()),
+                            0
+                        );
+                        while ecall_psap_poll_event(psap, &mut event) == 1
+                            || ecall_ivs_poll_event(ivs, &mut event) == 1
+                        {
                             if event.kind == ECALL_PSAP_MSD_RECEIVED {
                                 assert_eq!(ecall_psap_msd(psap, msd.as_mut_ptr(), msd.len()), 140);
                                 check_msd(&msd);
@@ -141,18 +160,29 @@ libfuzzer_sys::fuzz_target!(|steps: Vec<Step>| {
                 Step::Init { timing, starts, acks } => {
                     let mut config = zeroed();
                     assert_eq!(ecall_config_init(&mut config, size_of::<EcallConfig>()), ECALL_OK);
-                    (config.timing, config.starts, config.acks) = ((timing % 3).into(), starts.into(), acks.into());
-                    let expected = if timing % 3 < 2 && starts > 0 && acks > 1 { ECALL_OK } else { ECALL_ERROR_VALUE };
+                    (config.timing, config.starts, config.acks) =
+                        ((timing % 3).into(), starts.into(), acks.into());
+                    let expected =
+                        if timing % 3 < 2 && starts > 0 && acks > 1 { ECALL_OK } else { ECALL_ERROR_VALUE };
                     assert_eq!([ecall_ivs_init(ivs, &config), ecall_psap_init(psap, &config)], [expected; 2]);
                 }
-                Step::SetMsd(length) => assert_eq!(ecall_ivs_set_msd(ivs, BYTES.as_ptr(), length.into()) == 0, length <= 140),
+                Step::SetMsd(length) => {
+                    assert_eq!(ecall_ivs_set_msd(ivs, BYTES.as_ptr(), length.into()) == 0, length <= 140)
+                }
                 Step::Push => assert!(matches!(ecall_ivs_push(ivs), ECALL_OK | ECALL_ERROR_NO_MSD)),
                 Step::Request => assert_eq!(ecall_psap_request(psap), ECALL_OK),
-                Step::Acknowledge(bits) => assert_eq!(ecall_psap_acknowledge(psap, bits.into()) == 0, bits < 16),
+                Step::Acknowledge(bits) => {
+                    assert_eq!(ecall_psap_acknowledge(psap, bits.into()) == 0, bits < 16)
+                }
                 Step::SendHlack(bits) => assert_eq!(ecall_psap_send_hlack(psap, bits.into()) == 0, bits < 16),
-                Step::Cancel(vehicle) => assert_eq!(if vehicle { ecall_ivs_cancel(ivs) } else { ecall_psap_cancel(psap) }, 0),
+                Step::Cancel(vehicle) => {
+                    assert_eq!(if vehicle { ecall_ivs_cancel(ivs) } else { ecall_psap_cancel(psap) }, 0)
+                }
                 Step::BadFrame(samples) => {
-                    assert_eq!(ecall_psap_receive(psap, lines[0].as_ptr(), usize::from(samples) % 160), ECALL_ERROR_LENGTH);
+                    assert_eq!(
+                        ecall_psap_receive(psap, lines[0].as_ptr(), usize::from(samples) % 160),
+                        ECALL_ERROR_LENGTH
+                    );
                     assert_eq!(ecall_ivs_transmit(ivs, null_mut(), 160, null_mut()), ECALL_ERROR_NULL);
                 }
             }

@@ -15,7 +15,8 @@ libfuzzer_sys::fuzz_target!(|input: (bool, Option<u8>, Vec<Piece>)| {
         }
         assert!(ivs.process(&mut frame).audio == Audio::Modem || frame == [0; 160]);
         while let Some(event) = ivs.poll_event() {
-            let answers = matches!(event, IvsEvent::SendingMsd(_) | IvsEvent::AckReceived | IvsEvent::HlackReceived(_));
+            let answers =
+                matches!(event, IvsEvent::SendingMsd(_) | IvsEvent::AckReceived | IvsEvent::HlackReceived(_));
             assert!(heard_messages || !answers, "{event:?} with no control message");
         }
     }

@@ -8,7 +8,9 @@ mod c_reader;
 mod checks;
 
 use arbitrary::Arbitrary;
-use modem_core::{Conventions, Kernels, Modulator, Provenance, Receiver, Tables, Timing, crc28, transmission};
+use modem_core::{
+    Conventions, Kernels, Modulator, Provenance, Receiver, Tables, Timing, crc28, transmission,
+};
 use modem_fuzz::{TABLES, msd};
 
 const ROM: &str = include_str!("../../c-tests/peer/ecall_rom.c");
@@ -17,8 +19,16 @@ const ROM: &str = include_str!("../../c-tests/peer/ecall_rom.c");
 enum Input<'a> {
     Source(&'a str),
     /// Characters to replace, and what with.
-    Rom { at: u32, removed: u8, inserted: &'a str },
-    File { edits: [(u16, u8); 4], mend_checksum: bool, length: Option<u16> },
+    Rom {
+        at: u32,
+        removed: u8,
+        inserted: &'a str,
+    },
+    File {
+        edits: [(u16, u8); 4],
+        mend_checksum: bool,
+        length: Option<u16>,
+    },
 }
 
 fn import(source: &str) -> Option<()> {

@@ -1,7 +1,9 @@
 //! Audio for the fuzzer: valid signals with damage, so that it gets past sync at once.
 
 use arbitrary::Arbitrary;
-use modem_core::{CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, Tables, Word, write_uplink};
+use modem_core::{
+    CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, Tables, Word, write_uplink,
+};
 
 pub const TABLES: Tables = Tables::stand_in();
 /// Keeps a run short, and is enough for all eight fast versions.
@@ -19,12 +21,29 @@ pub enum Damage {
     /// In 32nds, so it may negate and clip.
     Gain(i8),
     Offset(i16),
-    Noise { level: u8, seed: u8 },
-    Wipe { at: u16, samples: u16 },
-    Cut { at: u16, samples: u8 },
-    Repeat { at: u16, samples: u8 },
-    Negate { from: u16 },
-    Overwrite { at: u16, samples: [i16; 4] },
+    Noise {
+        level: u8,
+        seed: u8,
+    },
+    Wipe {
+        at: u16,
+        samples: u16,
+    },
+    Cut {
+        at: u16,
+        samples: u8,
+    },
+    Repeat {
+        at: u16,
+        samples: u8,
+    },
+    Negate {
+        from: u16,
+    },
+    Overwrite {
+        at: u16,
+        samples: [i16; 4],
+    },
 }
 
 #[derive(Arbitrary, Debug)]
@@ -39,7 +58,9 @@ pub fn msd(number: u8) -> Msd {
 }
 
 pub fn was_sent(pieces: &[Piece], received: &Msd) -> bool {
-    pieces.iter().any(|piece| matches!(piece.source, Source::Uplink { msd: number, .. } if msd(number) == *received))
+    pieces
+        .iter()
+        .any(|piece| matches!(piece.source, Source::Uplink { msd: number, .. } if msd(number) == *received))
 }
 
 impl Source {
@@ -51,11 +72,15 @@ impl Source {
         };
         match *self {
             Self::Messages { number, count } => {
-                let message = Word::ALL.get(usize::from(number % 8)).map_or(Message::Hlack(number >> 4), |&word| Message::Link(word));
-                frames(MESSAGE_FRAMES, &|index, frame| message.write(TABLES, index, frame)).repeat(usize::from(count % 12))
+                let message = Word::ALL
+                    .get(usize::from(number % 8))
+                    .map_or(Message::Hlack(number >> 4), |&word| Message::Link(word));
+                frames(MESSAGE_FRAMES, &|index, frame| message.write(TABLES, index, frame))
+                    .repeat(usize::from(count % 12))
             }
             Self::Uplink { msd: number, robust, from_frame, frames: count } => {
-                let (code, first) = (CodeWord::new(TABLES, &msd(number)), usize::from(from_frame.unwrap_or(0)));
+                let (code, first) =
+                    (CodeWord::new(TABLES, &msd(number)), usize::from(from_frame.unwrap_or(0)));
                 let modulator = if robust { Modulator::Robust } else { Modulator::Fast };
                 frames(usize::from(count) % MOST_FRAMES, &|index, frame| {
                     write_uplink(TABLES, &code, modulator, ((first + index) * FRAME_SAMPLES) as i32, frame);
@@ -74,7 +99,9 @@ impl Damage {
             start..length.min(start + samples)
         };
         let mut map = |from: usize, f: &mut dyn FnMut(i32) -> i32| {
-            audio[from..].iter_mut().for_each(|sample| *sample = f((*sample).into()).clamp(-32768, 32767) as i16);
+            audio[from..]
+                .iter_mut()
+                .for_each(|sample| *sample = f((*sample).into()).clamp(-32768, 32767) as i16);
         };
         match *self {
             Self::Gain(gain) => map(0, &mut |x| x * i32::from(gain) / 32),
@@ -94,7 +121,9 @@ impl Damage {
                 let repeated = audio[span.clone()].to_vec();
                 audio.splice(span.end..span.end, repeated);
             }
-            Self::Overwrite { at, samples } => audio[span(at, 4)].iter_mut().zip(samples).for_each(|(place, new)| *place = new),
+            Self::Overwrite { at, samples } => {
+                audio[span(at, 4)].iter_mut().zip(samples).for_each(|(place, new)| *place = new)
+            }
         }
     }
 }

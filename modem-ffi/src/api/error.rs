@@ -20,6 +20,8 @@ pub const ECALL_ERROR_NO_MSD: c_int = -6;
 pub const ECALL_ERROR_TABLES: c_int = -7;
 /// A setting or a file needs a later release, or a part that was left out of this build.
 pub const ECALL_ERROR_UNSUPPORTED: c_int = -8;
+/// The MSD is not valid.
+pub const ECALL_ERROR_MSD: c_int = -9;
 
 pub(crate) type Result<T> = core::result::Result<T, c_int>;
 
@@ -56,6 +58,7 @@ pub extern "C" fn ecall_error_text(code: c_int) -> *const c_char {
         ECALL_ERROR_NO_MSD => c"there is no MSD yet",
         ECALL_ERROR_TABLES => c"not a good table file",
         ECALL_ERROR_UNSUPPORTED => c"not supported by this build of the library",
+        ECALL_ERROR_MSD => c"the MSD is not valid",
         _ => c"unknown error",
     };
     text.as_ptr()

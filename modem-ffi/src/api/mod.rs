@@ -1,9 +1,14 @@
 //! The instance interface, `ecall_modem.h`.
 
+pub mod centre;
 pub mod config;
 pub mod error;
 pub mod ivs;
+pub mod msd;
+pub mod msd_additional;
 pub(crate) mod pointer;
+pub mod procedure;
 pub mod psap;
 pub mod status;
 pub mod tables;
+pub mod vehicle;

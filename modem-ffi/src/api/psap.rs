@@ -60,7 +60,8 @@ pub unsafe extern "C" fn ecall_psap_transmit(
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
         let out = pointer::optional_output(status)?;
-        status::report(pointer::get_mut(psap)?.transmit(pointer::frame_mut(frame, samples)?), out);
+        let state = pointer::get_mut(psap)?.transmit(pointer::frame_mut(frame, samples)?);
+        status::report(state.audio, state.progress, out);
         Ok(())
     })
 }

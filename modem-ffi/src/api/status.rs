@@ -4,7 +4,7 @@ use super::error::Result;
 use super::pointer;
 use core::ffi::c_int;
 use core::mem::MaybeUninit;
-use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent, Status};
+use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent};
 
 /// Samples in a frame: 20 ms at 8 kHz.
 pub const ECALL_FRAME_SAMPLES: usize = 160;
@@ -98,10 +98,9 @@ fn is_robust(modulator: Modulator) -> c_int {
     (modulator == Modulator::Robust).into()
 }
 
-pub(crate) fn report(status: Status, out: Option<&mut MaybeUninit<EcallStatus>>) {
-    let mut report =
-        EcallStatus { modem_owns_audio: (status.audio == Audio::Modem).into(), ..Default::default() };
-    report.progress = match status.progress {
+pub(crate) fn report(audio: Audio, progress: Progress, out: Option<&mut MaybeUninit<EcallStatus>>) {
+    let mut report = EcallStatus { modem_owns_audio: (audio == Audio::Modem).into(), ..Default::default() };
+    report.progress = match progress {
         Progress::Requesting => ECALL_PROGRESS_REQUESTING,
         Progress::Transferring { modulator, version, percent, .. } => {
             (report.robust, report.version, report.percent) =

@@ -1,0 +1,218 @@
+//! The MSD codec.
+
+use super::config::{read_growing, write_growing};
+use super::error::{self, ECALL_ERROR_MSD, Result};
+use super::pointer;
+use core::ffi::{c_char, c_int, c_long, c_ulong};
+use core::mem::MaybeUninit;
+use modem_msd::{
+    Additional, Delta, Error, Field, Msd, Oid, Position, Propulsion, Reason, VehicleClass, Version, Vin,
+};
+
+/// An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
+///
+/// To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+#[allow(missing_docs, reason = "each `has_` field speaks for those after it")]
+pub struct EcallMsd {
+    /// The size of this struct in the caller's header.
+    pub size: usize,
+    /// 1, 2 or 3.
+    pub version: c_int,
+    /// 1 for a call's first MSD.
+    pub message_id: c_int,
+    pub automatic: c_int,
+    pub test_call: c_int,
+    pub position_trusted: c_int,
+    /// The index on the wire: 0 is M1. A class from a later edition is -1.
+    pub vehicle_class: c_int,
+    /// Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other.
+    pub propulsion: c_int,
+    pub has_timestamp: c_int,
+    /// Seconds since 1970 UTC.
+    pub timestamp: c_ulong,
+    pub has_position: c_int,
+    /// WGS-84 milliarcseconds, north positive.
+    pub latitude_mas: c_long,
+    /// East positive.
+    pub longitude_mas: c_long,
+    pub has_heading: c_int,
+    /// Degrees clockwise from north.
+    pub heading: c_int,
+    pub has_recent: [c_int; 2],
+    /// From the position to an earlier one, and from that to one before it, in 100 milliarcseconds.
+    pub recent_latitude: [c_int; 2],
+    pub recent_longitude: [c_int; 2],
+    pub has_occupants: c_int,
+    pub occupants: c_int,
+    /// 0 if there is no additional data.
+    pub oid_length: usize,
+    pub data_length: usize,
+    /// The additional data's relative OID, as on the wire.
+    pub oid: [u8; 140],
+    pub data: [u8; 140],
+    /// 17 characters and a zero.
+    pub vin: [c_char; 24],
+}
+
+/// What is wrong with an MSD. The texts are static; both are null if nothing is.
+#[repr(C)]
+pub struct EcallMsdFault {
+    /// Such as "vin".
+    pub field: *const c_char,
+    /// Such as "the bytes end too soon".
+    pub reason: *const c_char,
+}
+
+/// Tells the caller what is wrong, if anything, and passes on the result.
+pub(super) fn tell<T>(
+    out: Option<&mut MaybeUninit<EcallMsdFault>>,
+    result: core::result::Result<T, Error>,
+) -> Result<T> {
+    let texts = result
+        .as_ref()
+        .err()
+        .map(|error| [error.field.name(), error.reason.text()].map(|text| text.as_ptr()));
+    let [field, reason] = texts.unwrap_or([core::ptr::null(); 2]);
+    if let Some(out) = out {
+        out.write(EcallMsdFault { field, reason });
+    }
+    result.map_err(|_| ECALL_ERROR_MSD)
+}
+
+pub(super) fn narrow<T: TryFrom<i64>>(
+    field: Field,
+    value: impl TryInto<i64>,
+) -> core::result::Result<T, Error> {
+    let value = value.try_into().unwrap_or(i64::MAX);
+    value.try_into().map_err(|_| field.is(Reason::OutOfRange(value)))
+}
+
+fn padded<T: Copy + Default, const N: usize>(items: impl IntoIterator<Item = T>) -> [T; N] {
+    let mut array = [T::default(); N];
+    array.iter_mut().zip(items).for_each(|(place, item)| *place = item);
+    array
+}
+
+impl EcallMsd {
+    fn new(size: usize, msd: &Msd) -> Self {
+        let recent = msd.recent_positions.map(Option::unwrap_or_default);
+        let mut c = Self {
+            size,
+            version: msd.version as c_int,
+            message_id: msd.message_id.into(),
+            automatic: msd.automatic.into(),
+            test_call: msd.test_call.into(),
+            position_trusted: msd.position_trusted.into(),
+            vehicle_class: msd.vehicle_class.map_or(-1, |class| class.index().into()),
+            propulsion: msd.propulsion.0.into(),
+            has_timestamp: msd.timestamp.is_some().into(),
+            timestamp: msd.timestamp.unwrap_or(0) as c_ulong,
+            has_position: msd.position.is_some().into(),
+            latitude_mas: msd.position.map_or(0, |at| at.latitude_mas as c_long),
+            longitude_mas: msd.position.map_or(0, |at| at.longitude_mas as c_long),
+            has_heading: msd.heading.is_some().into(),
+            heading: msd.heading.unwrap_or(0).into(),
+            has_recent: msd.recent_positions.map(|delta| delta.is_some().into()),
+            recent_latitude: recent.map(|delta| delta.latitude.into()),
+            recent_longitude: recent.map(|delta| delta.longitude.into()),
+            has_occupants: msd.occupants.is_some().into(),
+            occupants: msd.occupants.unwrap_or(0).into(),
+            oid_length: 0,
+            data_length: 0,
+            oid: [0; 140],
+            data: [0; 140],
+            vin: padded(msd.vin.as_bytes().map(|byte| byte as c_char)),
+        };
+        msd.additional.iter().for_each(|additional| c.set_additional(additional));
+        c
+    }
+
+    pub(super) fn set_additional(&mut self, additional: &Additional) {
+        let (oid, data) = (additional.oid().as_bytes(), additional.data());
+        (self.oid_length, self.oid) = (oid.len(), padded(oid.iter().copied()));
+        (self.data_length, self.data) = (data.len(), padded(data.iter().copied()));
+    }
+
+    pub(super) fn additional(&self) -> core::result::Result<Option<Additional>, Error> {
+        let parts = self.oid.get(..self.oid_length).zip(self.data.get(..self.data_length));
+        let (oid, data) = parts.ok_or(Field::AdditionalData.is(Reason::TooLong))?;
+        (!oid.is_empty() || !data.is_empty())
+            .then(|| Additional::new(Oid::from_bytes(oid)?, data))
+            .transpose()
+    }
+
+    pub(super) fn version(&self) -> core::result::Result<Version, Error> {
+        Version::try_from(narrow::<u8>(Field::Version, self.version)?)
+    }
+
+    fn to_msd(self) -> core::result::Result<Msd, Error> {
+        let vin = self.vin.map(|character| character.to_ne_bytes()[0]);
+        let mut msd = Msd::new(Vin::new(vin.split(|&byte| byte == 0).next().unwrap_or_default())?);
+        (msd.version, msd.message_id) = (self.version()?, narrow(Field::MessageId, self.message_id)?);
+        [msd.automatic, msd.test_call, msd.position_trusted] =
+            [self.automatic, self.test_call, self.position_trusted].map(|flag| flag != 0);
+        msd.vehicle_class = Some(VehicleClass::from_index(narrow(Field::VehicleClass, self.vehicle_class)?)?);
+        msd.propulsion = Propulsion(narrow(Field::Propulsion, self.propulsion)?);
+        msd.timestamp =
+            (self.has_timestamp != 0).then(|| narrow(Field::Timestamp, self.timestamp)).transpose()?;
+        if self.has_position != 0 {
+            let (latitude_mas, longitude_mas) =
+                (narrow(Field::Latitude, self.latitude_mas)?, narrow(Field::Longitude, self.longitude_mas)?);
+            msd.position = Some(Position { latitude_mas, longitude_mas });
+        }
+        msd.heading = (self.has_heading != 0).then(|| narrow(Field::Direction, self.heading)).transpose()?;
+        for (index, recent) in msd.recent_positions.iter_mut().enumerate() {
+            let [latitude, longitude] = [self.recent_latitude[index], self.recent_longitude[index]]
+                .map(|steps| narrow(Field::RecentPosition, steps));
+            *recent = if self.has_recent[index] != 0 {
+                Some(Delta { latitude: latitude?, longitude: longitude? })
+            } else {
+                None
+            };
+        }
+        msd.occupants =
+            (self.has_occupants != 0).then(|| narrow(Field::Occupants, self.occupants)).transpose()?;
+        msd.additional = self.additional()?;
+        Ok(msd)
+    }
+}
+
+/// Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
+///
+/// Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
+/// the first warning, or the reason for `ECALL_ERROR_MSD`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_decode(
+    bytes: *const u8,
+    length: usize,
+    msd: *mut EcallMsd,
+    size: usize,
+    fault: *mut EcallMsdFault,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let (decoded, mut fault) =
+            (modem_msd::decode(pointer::slice(bytes, length)?), pointer::optional_output(fault)?);
+        let decoded = tell(fault.as_deref_mut(), decoded)?;
+        write_growing(msd, size, EcallMsd::new(size, &decoded.msd))?;
+        let _ = tell(fault, decoded.warnings().next().map_or(Ok(()), Err));
+        Ok(decoded.warnings().count() as c_int)
+    })
+}
+
+/// Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_encode(
+    msd: *const EcallMsd,
+    bytes: *mut u8,
+    capacity: usize,
+    fault: *mut EcallMsdFault,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let encoded = read_growing(msd)?.to_msd().and_then(|msd| msd.encode());
+        pointer::copy_out(&tell(pointer::optional_output(fault)?, encoded)?, bytes, capacity)
+    })
+}

@@ -1,0 +1,149 @@
+//! The kinds of additional data that the MSD codec understands.
+
+use super::config::read_growing;
+use super::error::{self, ECALL_ERROR_MSD, Result};
+use super::msd::{EcallMsd, narrow};
+use super::pointer;
+use core::ffi::{c_int, c_ulong};
+use modem_msd::{Additional, Content, Datum, EraGlonass, Error, EuroNcap, Field, Flags, Impact, Version};
+
+const FIELD: Field = Field::AdditionalData;
+
+/// ERA-GLONASS additional data (GOST 33464). `docs/msd.md` lists the bits.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct EcallEraGlonass {
+    /// Whether `severity` is given.
+    pub has_severity: c_int,
+    /// ASI15 times 100.
+    pub severity: c_int,
+    /// A bit for each fault that is reported on.
+    pub diagnostics_present: c_ulong,
+    /// A bit for each fault that the unit has.
+    pub diagnostics: c_ulong,
+    /// A bit for each kind of crash that is reported on.
+    pub crash_present: c_ulong,
+    /// A bit for each kind of crash that has happened.
+    pub crash: c_ulong,
+    /// 0 not given, 1 WGS-84, 2 PZ-90.
+    pub datum: c_int,
+}
+
+/// Euro NCAP additional data.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct EcallEuroNcap {
+    /// 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other.
+    pub impact: c_int,
+    /// Whether `rollover` is given.
+    pub has_rollover: c_int,
+    /// 1 if the vehicle rolled over.
+    pub rollover: c_int,
+    /// 100 to 255.
+    pub range_limit: c_int,
+    /// Along x and y, each within 255 either way.
+    pub delta_v: [c_int; 2],
+}
+
+unsafe fn get<T>(
+    msd: *const EcallMsd,
+    out: *mut T,
+    convert: impl FnOnce(Content) -> Option<T>,
+) -> Result<c_int> {
+    // SAFETY: passed on from the caller.
+    let (msd, out) = unsafe { (read_growing(msd)?, pointer::output(out)?) };
+    let content =
+        msd.additional().and_then(|additional| additional.as_ref().map(Additional::content).transpose());
+    Ok(content.map_err(|_| ECALL_ERROR_MSD)?.and_then(convert).map(|value| out.write(value)).is_some().into())
+}
+
+unsafe fn set<T: Copy>(
+    msd: *mut EcallMsd,
+    value: *const T,
+    encode: impl FnOnce(T, Version) -> core::result::Result<Additional, Error>,
+) -> Result<()> {
+    // SAFETY: passed on from the caller; `read_growing` has checked `msd`.
+    unsafe {
+        let (version, value) = (read_growing(msd)?.version(), pointer::checked(value)?.read());
+        (*msd).set_additional(
+            &version.and_then(|version| encode(value, version)).map_err(|_| ECALL_ERROR_MSD)?,
+        );
+    }
+    Ok(())
+}
+
+/// Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_era_glonass(msd: *const EcallMsd, data: *mut EcallEraGlonass) -> c_int {
+    let convert = |content| {
+        let Content::EraGlonass(era) = content else { return None };
+        let (diagnostics, crash) = (era.diagnostics.unwrap_or_default(), era.crash.unwrap_or_default());
+        Some(EcallEraGlonass {
+            has_severity: era.severity.is_some().into(),
+            severity: era.severity.unwrap_or(0).into(),
+            diagnostics_present: diagnostics.present as c_ulong,
+            diagnostics: diagnostics.values as c_ulong,
+            crash_present: crash.present as c_ulong,
+            crash: crash.values as c_ulong,
+            datum: era.datum.map_or(0, |datum| if datum == Datum::Pz90 { 2 } else { 1 }),
+        })
+    };
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe { get(msd, data, convert) })
+}
+
+/// Makes this the MSD's additional data. Set the MSD's version first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_set_era_glonass(
+    msd: *mut EcallMsd,
+    data: *const EcallEraGlonass,
+) -> c_int {
+    let flags = |present: c_ulong, values: c_ulong| {
+        Ok((present | values != 0)
+            .then_some(Flags { present: narrow(FIELD, present)?, values: narrow(FIELD, values)? }))
+    };
+    let encode = |data: EcallEraGlonass, version| {
+        let mut era = EraGlonass::default();
+        era.severity = (data.has_severity != 0).then(|| narrow(FIELD, data.severity)).transpose()?;
+        (era.diagnostics, era.crash) =
+            (flags(data.diagnostics_present, data.diagnostics)?, flags(data.crash_present, data.crash)?);
+        let datum = [None, Some(Datum::Wgs84), Some(Datum::Pz90)].get(data.datum as usize);
+        era.datum = *datum.ok_or(FIELD.is(modem_msd::Reason::OutOfRange(data.datum.into())))?;
+        era.encode(version)
+    };
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { set(msd, data, encode) })
+}
+
+/// Reads the MSD's Euro NCAP data. Returns 1, or 0 if it has none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_euro_ncap(msd: *const EcallMsd, data: *mut EcallEuroNcap) -> c_int {
+    let convert = |content| {
+        let Content::EuroNcap(ncap) = content else { return None };
+        Some(EcallEuroNcap {
+            impact: ncap.impact.map_or(0, |impact| impact as c_int),
+            has_rollover: ncap.rollover.is_some().into(),
+            rollover: (ncap.rollover == Some(true)).into(),
+            range_limit: ncap.range_limit.into(),
+            delta_v: ncap.delta_v.map(c_int::from),
+        })
+    };
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe { get(msd, data, convert) })
+}
+
+/// Makes this the MSD's additional data. Set the MSD's version first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_msd_set_euro_ncap(msd: *mut EcallMsd, data: *const EcallEuroNcap) -> c_int {
+    let encode = |data: EcallEuroNcap, _| {
+        let mut ncap = EuroNcap::new(
+            narrow(FIELD, data.range_limit)?,
+            [narrow(FIELD, data.delta_v[0])?, narrow(FIELD, data.delta_v[1])?],
+        );
+        ncap.impact = Impact::from_index(narrow(FIELD, data.impact)?)?;
+        ncap.rollover = (data.has_rollover != 0).then_some(data.rollover != 0);
+        ncap.encode()
+    };
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { set(msd, data, encode) })
+}

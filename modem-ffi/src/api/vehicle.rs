@@ -1,0 +1,203 @@
+//! The vehicle's call procedure in the caller's memory.
+
+use super::config::EcallConfig;
+use super::error::{self, ECALL_ERROR_VALUE};
+use super::pointer::{self, Opaque};
+use super::procedure::{self, EcallProcedure, millis};
+use super::status::{self, EcallEvent, EcallStatus};
+use core::ffi::{c_int, c_short, c_ulong};
+use modem_proto::call::{Indication, Network, Trigger, Vehicle, VehicleAction};
+
+/// The other end has answered, or our answer to a call-back has gone through.
+pub const ECALL_NETWORK_CONNECTED: c_int = 1;
+/// The attempt failed, or the call broke off.
+pub const ECALL_NETWORK_DROPPED: c_int = 2;
+/// The call centre hung up in the normal way.
+pub const ECALL_NETWORK_CLEARED: c_int = 3;
+/// A call is coming in.
+pub const ECALL_NETWORK_INCOMING: c_int = 4;
+
+/// Call 112. Value: 1 for the automatic flag, 0 for the manual one.
+pub const ECALL_VEHICLE_DIAL: c_int = 201;
+/// Answer the incoming call.
+pub const ECALL_VEHICLE_ANSWER: c_int = 202;
+/// End the call, or the attempt.
+pub const ECALL_VEHICLE_HANG_UP: c_int = 203;
+/// Mute microphone and loudspeaker, and send the modem's frames.
+pub const ECALL_VEHICLE_MUTE: c_int = 204;
+/// Give the line to the occupants.
+pub const ECALL_VEHICLE_UNMUTE: c_int = 205;
+/// Tell the occupants. Value: one of `ECALL_INDICATION_*`.
+pub const ECALL_VEHICLE_INDICATE: c_int = 206;
+/// An MSD leaves in 200 ms: there is time to set a fresher one. Value: its message number.
+pub const ECALL_VEHICLE_REFRESH_MSD: c_int = 207;
+/// A higher-layer ACK has arrived. Value: its four bits.
+pub const ECALL_VEHICLE_ACKNOWLEDGED: c_int = 208;
+/// T9 has run out: the unit need not stay registered.
+pub const ECALL_VEHICLE_MAY_DEREGISTER: c_int = 209;
+/// T10 has run out: a unit that is only for eCall deregisters.
+pub const ECALL_VEHICLE_DEREGISTER: c_int = 210;
+
+/// A manual call is about to be dialled.
+pub const ECALL_INDICATION_TRIGGERED: c_int = 1;
+/// Dialling, or waiting to dial again.
+pub const ECALL_INDICATION_DIALLING: c_int = 2;
+/// The line is muted for the MSD.
+pub const ECALL_INDICATION_SENDING_DATA: c_int = 3;
+/// They can speak with the call centre.
+pub const ECALL_INDICATION_SPEAKING: c_int = 4;
+/// The call is over; the call centre may call back.
+pub const ECALL_INDICATION_ENDED: c_int = 5;
+/// An occupant has cancelled the call.
+pub const ECALL_INDICATION_CANCELLED: c_int = 6;
+/// The call centre could not be reached.
+pub const ECALL_INDICATION_FAILED: c_int = 7;
+
+/// The memory of an IVS with the whole eCall procedure around it.
+///
+/// Each `now` is milliseconds on a clock that never goes back. It may wrap at 32 bits.
+#[repr(C)]
+pub struct EcallVehicle {
+    opaque: [f64; 576],
+}
+
+impl Opaque for EcallVehicle {
+    type Value = Vehicle<'static>;
+    const TAG: u32 = 0xECA1_7E41;
+}
+
+fn convert(action: VehicleAction) -> Option<(c_int, c_int)> {
+    Some(match action {
+        VehicleAction::Dial(trigger) => (ECALL_VEHICLE_DIAL, (trigger == Trigger::Automatic).into()),
+        VehicleAction::Answer => (ECALL_VEHICLE_ANSWER, 0),
+        VehicleAction::HangUp => (ECALL_VEHICLE_HANG_UP, 0),
+        VehicleAction::Mute => (ECALL_VEHICLE_MUTE, 0),
+        VehicleAction::Unmute => (ECALL_VEHICLE_UNMUTE, 0),
+        VehicleAction::Indicate(indication) => (
+            ECALL_VEHICLE_INDICATE,
+            match indication {
+                Indication::Triggered => ECALL_INDICATION_TRIGGERED,
+                Indication::Dialling => ECALL_INDICATION_DIALLING,
+                Indication::SendingData => ECALL_INDICATION_SENDING_DATA,
+                Indication::Speaking => ECALL_INDICATION_SPEAKING,
+                Indication::Ended => ECALL_INDICATION_ENDED,
+                Indication::Cancelled => ECALL_INDICATION_CANCELLED,
+                Indication::Failed => ECALL_INDICATION_FAILED,
+                _ => return None,
+            },
+        ),
+        VehicleAction::RefreshMsd(number) => (ECALL_VEHICLE_REFRESH_MSD, number.into()),
+        VehicleAction::Acknowledged(bits) => (ECALL_VEHICLE_ACKNOWLEDGED, bits.into()),
+        VehicleAction::MayDeregister => (ECALL_VEHICLE_MAY_DEREGISTER, 0),
+        VehicleAction::Deregister => (ECALL_VEHICLE_DEREGISTER, 0),
+        VehicleAction::Modem(event) => status::of_ivs(event)?,
+        _ => return None,
+    })
+}
+
+/// Starts with no incident. A null `config` or `procedure` stands for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_init(
+    vehicle: *mut EcallVehicle,
+    config: *const EcallConfig,
+    procedure: *const EcallProcedure,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        let (tables, config, _) = procedure::read(config, procedure)?;
+        pointer::init(vehicle, |place| _ = place.write(Vehicle::new(tables, config)))
+    })
+}
+
+/// Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
+/// message number on, and holds the timestamp at the incident's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_set_msd(
+    vehicle: *mut EcallVehicle,
+    msd: *const u8,
+    length: usize,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        pointer::get_mut(vehicle)?.set_msd(pointer::slice(msd, length)?).map_err(error::of)
+    })
+}
+
+/// Begins an eCall: a manual one if `automatic` is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_trigger(
+    vehicle: *mut EcallVehicle,
+    now: c_ulong,
+    automatic: c_int,
+) -> c_int {
+    let trigger = if automatic == 0 { Trigger::Manual } else { Trigger::Automatic };
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { pointer::get_mut(vehicle) }.map(|vehicle| vehicle.trigger(millis(now), trigger)))
+}
+
+/// Cancels a manual call that has not yet connected. Returns 1 if it did, else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_cancel(vehicle: *mut EcallVehicle, now: c_ulong) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| Ok(unsafe { pointer::get_mut(vehicle) }?.cancel(millis(now)).into()))
+}
+
+/// Takes what the network says: one of `ECALL_NETWORK_*`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_network(
+    vehicle: *mut EcallVehicle,
+    now: c_ulong,
+    event: c_int,
+) -> c_int {
+    let event = match event {
+        ECALL_NETWORK_CONNECTED => Network::Connected,
+        ECALL_NETWORK_DROPPED => Network::Dropped,
+        ECALL_NETWORK_CLEARED => Network::Cleared,
+        ECALL_NETWORK_INCOMING => Network::Incoming,
+        _ => return ECALL_ERROR_VALUE,
+    };
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { pointer::get_mut(vehicle) }.map(|vehicle| vehicle.network(millis(now), event)))
+}
+
+/// Runs the timers. Call it at least once a second while no frames are flowing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_tick(vehicle: *mut EcallVehicle, now: c_ulong) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { pointer::get_mut(vehicle) }.map(|vehicle| vehicle.tick(millis(now))))
+}
+
+/// Takes the frame heard, and overwrites it with the modem's. `status` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_process(
+    vehicle: *mut EcallVehicle,
+    now: c_ulong,
+    frame: *mut c_short,
+    samples: usize,
+    status: *mut EcallStatus,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        let (vehicle, out) = (pointer::get_mut(vehicle)?, pointer::optional_output(status)?);
+        status::report(
+            vehicle.process(millis(now), pointer::frame_mut(frame, samples)?),
+            vehicle.progress(),
+            out,
+        );
+        Ok(())
+    })
+}
+
+/// Takes the oldest action, of kind `ECALL_VEHICLE_*` or, for the log, `ECALL_IVS_*`. Returns 1, or 0
+/// if there is none. Take all after each call of another function.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_poll_action(
+    vehicle: *mut EcallVehicle,
+    action: *mut EcallEvent,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let vehicle = pointer::get_mut(vehicle)?;
+        status::poll(action, || vehicle.poll_action(), convert)
+    })
+}
