@@ -237,7 +237,7 @@
 
 /** The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`. */
 typedef struct {
-  double opaque[2624];
+  double opaque[2560];
 } EcallCentre;
 
 /** A checked table file. Any number of modems on any threads may share one. */
@@ -410,7 +410,7 @@ typedef struct {
 
 /** The memory of one PSAP. It holds no resources, so it needs no clean-up. */
 typedef struct {
-  double opaque[2560];
+  double opaque[2496];
 } EcallPsap;
 
 /**

@@ -57,18 +57,18 @@ impl Iterator for NoisyBlocks {
 
 /// Loads, runs eight iterations whatever they give, and checks the CRC.
 pub fn eight_iterations(soft: &SoftBits, kernels: Kernels) {
-    let mut decoder = Decoder::new(kernels);
+    let mut decoder = Decoder::EMPTY;
     decoder.load(TABLES, black_box(soft));
-    (0..8).for_each(|_| _ = black_box(decoder.iterate()));
+    (0..8).for_each(|_| _ = black_box(decoder.iterate(kernels)));
     black_box(decoder.msd(TABLES));
 }
 
 /// Up to eight iterations with a CRC trial after each, as the peer decodes.
 pub fn decode(soft: &SoftBits) -> Option<Msd> {
-    let mut decoder = Decoder::new(Kernels::Best);
+    let mut decoder = Decoder::EMPTY;
     decoder.load(TABLES, soft);
     (0..8).find_map(|_| {
-        decoder.iterate();
+        decoder.iterate(Kernels::Best);
         decoder.msd(TABLES)
     })
 }

@@ -6,5 +6,5 @@ use modem_proto::{Ivs, Psap};
 #[test]
 fn state_leaves_room_for_the_stack() {
     assert!(size_of::<Ivs>() <= 4 * 1024, "{}", size_of::<Ivs>());
-    assert!(size_of::<Psap>() + size_of::<Decoder>() <= 33 * 1024, "{}", size_of::<Psap>());
+    assert!(size_of::<Psap>() + size_of::<Decoder>() <= 32 * 1024, "{}", size_of::<Psap>());
 }

@@ -34,9 +34,9 @@ fn the_decoders_agree_at_every_iteration() {
             (signal * (2 * i32::from(code.bit(i)) - 1) + draw(&mut state, noise)).clamp(-128, 127) as i8
         });
         let [best, portable] = [Kernels::Best, Kernels::Portable].map(|kernels| {
-            let mut decoder = Decoder::new(kernels);
+            let mut decoder = Decoder::EMPTY;
             decoder.load(TABLES, &soft);
-            from_fn::<_, 6, _>(|_| (decoder.iterate(), decoder.msd(TABLES)))
+            from_fn::<_, 6, _>(|_| (decoder.iterate(kernels), decoder.msd(TABLES)))
         });
         assert_eq!(best, portable, "seed {seed}");
         assert!(noise > 0 || best.iter().all(|(_, decoded)| *decoded == Some(msd)));

@@ -10,6 +10,9 @@ pub(super) const DOUBTFUL_WORD: i32 = 120;
 pub(super) const RELIABLE_WORD: i32 = 240;
 /// One MSD in a thousand begins like a reliable word, and does so at every restart. None reaches this.
 pub(super) const BEYOND_DATA_WORD: i32 = 420;
+/// At 1000 ppm a word lies this many samples from where the preamble's middle puts it.
+const DRIFT: usize = 2;
+const OFFSETS: usize = 2 * DRIFT + 1;
 /// More places to look give noise more chances.
 const DRIFT_PENALTY: i32 = 20;
 /// The sharpened pulse, in small numbers.
@@ -18,11 +21,12 @@ const MATCHED: [i32; 7] = [-1, -2, 1, 3, 1, -2, -1];
 impl Trace {
     /// The word that best matches the samples from `start` times `sign`, and its score.
     pub(super) fn read_word(&self, start: Time, sign: i32) -> (Word, i32) {
+        let scores = Word::ALL.map(|word| self.scores(start, word));
         let mut best = (Word::Start, i32::MIN);
-        // At 1000 ppm the word has drifted two samples from where the preamble's middle puts it.
-        for offset in [0, -1, 1, -2, 2] {
-            for word in Word::ALL {
-                let score = sign * self.score(start.plus(offset), word) - DRIFT_PENALTY * offset.abs();
+        for offset in [0i32, -1, 1, -2, 2] {
+            for (word, scores) in Word::ALL.into_iter().zip(&scores) {
+                let score =
+                    sign * scores[(offset + DRIFT as i32) as usize % OFFSETS] - DRIFT_PENALTY * offset.abs();
                 best = if score > best.1 { (word, score) } else { best };
             }
             if best.1 >= RELIABLE_WORD {
@@ -32,17 +36,17 @@ impl Trace {
         best
     }
 
-    fn score(&self, start: Time, word: Word) -> i32 {
-        let digits = word.digits().map(Symbol::digit).enumerate();
-        let matches = digits.map(|(index, symbol)| {
-            let first = start.plus((index * DIGIT_SAMPLES + symbol.peak()) as i32 - MATCHED.len() as i32 / 2);
-            let sum = self.weigh(first, &MATCHED);
-            if symbol.negative { -sum } else { sum }
-        });
-        matches.sum()
-    }
-
-    fn weigh(&self, first: Time, taps: &[i32]) -> i32 {
-        (0..).zip(taps).map(|(n, tap)| tap * self.at(first.plus(n))).sum()
+    /// The word's score at each offset, the earliest first.
+    fn scores(&self, start: Time, word: Word) -> [i32; OFFSETS] {
+        const SPAN: usize = MATCHED.len() + 2 * DRIFT;
+        let mut pulse = [0; SPAN];
+        for (index, symbol) in word.digits().map(Symbol::digit).enumerate() {
+            let first = start.plus((index * DIGIT_SAMPLES + symbol.peak()) as i32 - SPAN as i32 / 2);
+            let (window, sign) = (self.window::<SPAN>(first), if symbol.negative { -1 } else { 1 });
+            pulse.iter_mut().zip(window).for_each(|(sum, sample)| *sum += sign * i32::from(sample));
+        }
+        core::array::from_fn(|offset| {
+            pulse.iter().skip(offset).zip(MATCHED).map(|(sum, tap)| sum * tap).sum()
+        })
     }
 }

@@ -8,7 +8,7 @@ use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
 use super::{Peak, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Kernels, MESSAGE_FRAMES, Message, Time};
+use crate::{FRAME_SAMPLES, Frame, Kernels, MESSAGE_FRAMES, Message, Time};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 const PREAMBLE_SUM: i32 = 110;
@@ -180,11 +180,11 @@ impl Listener {
     /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
     /// peak on the former and control digits on the latter.
     fn odd_excess(&self, end: Time) -> i32 {
-        let energy = |at: i32| self.trace.at(end.plus(at)).pow(2);
-        (layout::frames(1)..LINK_WORD_AT + WORD_SAMPLES)
-            .step_by(2)
-            .map(|at| energy(at + 1) - energy(at))
-            .sum()
+        let excess = |frame| -> i32 {
+            let samples = self.trace.window::<FRAME_SAMPLES>(end.plus(layout::frames(frame)));
+            samples.as_chunks().0.iter().map(|&[even, odd]| i32::from(odd * odd - even * even)).sum()
+        };
+        (1..6).map(excess).sum()
     }
 
     /// What the candidate opens, or `None` while that is still to come.

@@ -62,24 +62,26 @@ impl Kernel for Search<'_> {
     fn run<S: Simd>(self, s: S) -> Option<Peak> {
         let mut sums = [-i16::from(BIAS) * self.pulses as i16; FRAME_SAMPLES];
         for first in (0..self.pulses).step_by(GROUP) {
-            let group = first..self.pulses.min(first + GROUP);
-            // A negative pulse adds 14 less the stored value. Adding the 14s first keeps bytes positive.
-            let floor = 2 * BIAS * group.clone().filter(|&back| is_negative(back)).count() as u8;
-            let mut partial = [s.load_bytes(&[floor; BYTES]); FRAME_SAMPLES / BYTES];
-            for back in group {
-                let row = self.trace.row(self.first.plus(pulse_offset(back)));
-                let pairs = partial.iter_mut().zip(row.as_chunks().0);
-                if is_negative(back) {
-                    for (sum, stored) in pairs {
-                        *sum = s.sub_bytes(*sum, s.load_bytes(stored));
-                    }
-                } else {
-                    for (sum, stored) in pairs {
-                        *sum = s.add_bytes(*sum, s.load_bytes(stored));
-                    }
-                }
+            // The rows of positive pulses from the front, those of negative ones from the back.
+            let mut rows = [&[0; FRAME_SAMPLES]; GROUP];
+            let (mut positive, mut negative) = (0, GROUP);
+            for back in first..self.pulses.min(first + GROUP) {
+                negative -= usize::from(is_negative(back));
+                let place = if is_negative(back) { negative } else { positive };
+                positive += usize::from(!is_negative(back));
+                rows[place % GROUP] = self.trace.row(self.first.plus(pulse_offset(back)));
             }
-            for (sums, partial) in sums.as_chunks_mut::<BYTES>().0.iter_mut().zip(partial) {
+            let (added, taken) = (&rows[..positive.min(GROUP)], &rows[negative.min(GROUP)..]);
+            // A negative pulse adds 14 less the stored value. Adding the 14s first keeps bytes positive.
+            let floor = s.load_bytes(&[2 * BIAS * taken.len() as u8; BYTES]);
+            for (index, sums) in sums.as_chunks_mut::<BYTES>().0.iter_mut().enumerate() {
+                let mut partial = floor;
+                for row in added {
+                    partial = s.add_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
+                }
+                for row in taken {
+                    partial = s.sub_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
+                }
                 for (sum, partial) in sums.iter_mut().zip(s.store_bytes(partial)) {
                     *sum = sum.wrapping_add(partial.into());
                 }

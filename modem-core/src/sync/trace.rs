@@ -82,6 +82,17 @@ impl Trace {
         stored.map_or(0, |&stored| i32::from(stored) - i32::from(BIAS))
     }
 
+    /// [`Self::at`] for `N` samples from `time`, at most a frame of them.
+    #[inline(always)]
+    pub(super) fn window<const N: usize>(&self, time: Time) -> [i8; N] {
+        let row = self.row(time);
+        let mut window = core::array::from_fn(|n| row[n] as i8 - BIAS as i8);
+        if let Some(future) = window.get_mut(self.end().since(time).max(0) as usize..) {
+            future.fill(0);
+        }
+        window
+    }
+
     /// The stored samples from `time` on.
     #[inline(always)]
     pub(super) fn row(&self, time: Time) -> &[u8; FRAME_SAMPLES] {

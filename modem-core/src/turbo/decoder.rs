@@ -23,9 +23,8 @@ pub struct Confidence {
     pub total: u32,
 }
 
-/// A turbo decoder's working memory, 14 KB. It lives on the stack for one trial.
+/// A turbo decoder's working memory, 13 KB. It lives on the stack for one trial.
 pub struct Decoder {
-    kernels: Kernels,
     systematic: Grid<i8>,
     parity: [Grid<i8>; 2],
     second_tail: [i8; TAIL_BITS + 1],
@@ -42,19 +41,15 @@ const fn place(step: usize) -> usize {
 
 impl Decoder {
     /// A decoder with nothing loaded.
-    #[inline(always)]
-    pub const fn new(kernels: Kernels) -> Self {
-        Self {
-            kernels,
-            systematic: [[0; LANES]; ROWS],
-            parity: [[[0; LANES]; ROWS]; 2],
-            second_tail: [0; TAIL_BITS + 1],
-            source: [[0; LANES]; ROWS],
-            edges: [Edges::ZERO; 2],
-            input: [[0; LANES]; ROWS],
-            extrinsic: [[0; LANES]; ROWS],
-        }
-    }
+    pub const EMPTY: Self = Self {
+        systematic: [[0; LANES]; ROWS],
+        parity: [[[0; LANES]; ROWS]; 2],
+        second_tail: [0; TAIL_BITS + 1],
+        source: [[0; LANES]; ROWS],
+        edges: [Edges::ZERO; 2],
+        input: [[0; LANES]; ROWS],
+        extrinsic: [[0; LANES]; ROWS],
+    };
 
     /// Starts afresh on `soft`.
     pub fn load(&mut self, tables: Tables, soft: &SoftBits) {
@@ -80,8 +75,8 @@ impl Decoder {
     }
 
     /// Runs both constituent decoders once.
-    pub fn iterate(&mut self) -> Confidence {
-        self.kernels.run(Iteration(self))
+    pub fn iterate(&mut self, kernels: Kernels) -> Confidence {
+        kernels.run(Iteration(self))
     }
 
     /// The MSD as it stands, if its CRC is right. Each call has a 2^-28 chance to pass a wrong one.

@@ -120,14 +120,14 @@ fn attempt(
     iterations: usize,
     crc_trials: &mut u16,
 ) -> Option<Msd> {
-    let mut decoder = Decoder::new(kernels);
+    let mut decoder = Decoder::EMPTY;
     decoder.load(tables, soft.bits());
     let mut best = 0;
     for _ in 0..iterations {
         if *crc_trials >= CRC_TRIALS {
             break;
         }
-        let confidence = decoder.iterate();
+        let confidence = decoder.iterate(kernels);
         if confidence.doubtful_bits <= DOUBTFUL_BITS {
             *crc_trials += 1;
             if let Some(msd) = decoder.msd(tables) {

@@ -35,6 +35,7 @@ impl History {
     }
 
     /// Whether a third of the power at `start` is that of a sync frame's tone.
+    #[inline(never)]
     pub(super) fn has_tone(&self, start: Time) -> bool {
         let samples = self.tone(start);
         3 * periodic_power::<16>(&samples).max(periodic_power::<10>(&samples))
@@ -42,6 +43,7 @@ impl History {
     }
 
     /// The modulator that the tone of a sync frame at `start` announces, if one tone is clearly the louder.
+    #[inline(never)]
     pub(super) fn modulator_by_tone(&self, start: Time) -> Option<Modulator> {
         let samples = self.tone(start);
         let (fast, robust) = (periodic_power::<16>(&samples), periodic_power::<10>(&samples));
@@ -49,6 +51,7 @@ impl History {
         is_clear.then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
     }
 
+    /// Its users are not inlined, so that this copy is off the stack while the decoder runs.
     fn tone(&self, start: Time) -> [i16; TONE_SPAN] {
         self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32))
     }

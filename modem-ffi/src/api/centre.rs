@@ -31,7 +31,7 @@ pub const ECALL_HANDOVER_VOICE_CALL: c_int = 4;
 /// The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`.
 #[repr(C)]
 pub struct EcallCentre {
-    opaque: [f64; 2624],
+    opaque: [f64; 2560],
 }
 
 impl Opaque for EcallCentre {

@@ -11,7 +11,7 @@ use modem_proto::{Psap, PsapConfig, Tables};
 /// The memory of one PSAP. It holds no resources, so it needs no clean-up.
 #[repr(C)]
 pub struct EcallPsap {
-    opaque: [f64; 2560],
+    opaque: [f64; 2496],
 }
 
 impl Opaque for EcallPsap {
