@@ -1,10 +1,13 @@
 //! Finds preambles, sync fragments and control messages, whatever their level and polarity.
 
+mod candidate;
 mod control;
+mod heard;
 mod listener;
 mod search;
 mod trace;
 
-pub use listener::{Heard, Listener, Quality};
+pub use heard::{Heard, Quality};
+pub use listener::Listener;
 pub(crate) use search::Peak;
 pub(crate) use trace::{Trace, sharpen};

@@ -1,0 +1,136 @@
+//! A correlation peak: whether it is a preamble, and what follows it.
+//!
+//! A message shows its own polarity: a link-layer word has the sign of its preamble, and the words
+//! of a higher-layer ACK have the opposite one. Nothing is carried from one message to the next, so
+//! the line may flip at any time and an ACK is never taken for an inverted START.
+
+use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
+use super::{Heard, Peak, Quality, Trace};
+use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
+use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
+use crate::{FRAME_SAMPLES, Message, Time, Word};
+
+/// 6.6 deviations of noise. A clean preamble sums to 483.
+pub(super) const PREAMBLE_SUM: i32 = 110;
+/// The pulses that a sync fragment can match, with a few that concealment may repeat.
+const FRAGMENT_REACH: usize = FRAGMENT_PULSES + 3;
+/// What a preamble must have beyond its best [`FRAGMENT_REACH`] pulses: 4 deviations of noise.
+const REMAINDER_SUM: i32 = 50;
+/// Nor does uplink data beside a fragment reach this.
+const SURE_REMAINDER_SUM: i32 = 90;
+/// The distance of the nearest side lobe.
+const LOBE_PULSES: i32 = 12;
+/// Clean data has about 2000, and noise a deviation of 200.
+const DATA_EXCESS: i32 = 400;
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    peak: Peak,
+    pub height: u16,
+    pub is_whole: bool,
+    is_sure: bool,
+    /// Whether its first pulses are there.
+    has_head: bool,
+    level: u32,
+    /// The link-layer word and a higher-layer ACK's first, kept while its second is to come.
+    words: Option<[(Word, i32); 2]>,
+}
+
+impl Candidate {
+    /// A sync fragment matches a stretch of the preamble, at either end best, and nothing of the rest.
+    pub(super) fn examine(trace: &Trace, peak: Peak, height: u16) -> Self {
+        let pulse = |back| peak.sum.signum() * trace.pulse(peak.end, back);
+        let mut stretch: i32 = (0..FRAGMENT_REACH).map(pulse).sum();
+        let mut best = stretch;
+        for back in FRAGMENT_REACH..PREAMBLE_PULSES {
+            stretch += pulse(back) - pulse(back - FRAGMENT_REACH);
+            best = best.max(stretch);
+        }
+        let remainder = peak.sum.abs() - best;
+        Self {
+            peak,
+            height,
+            is_whole: peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3),
+            is_sure: remainder >= SURE_REMAINDER_SUM,
+            has_head: has_pulses(
+                trace,
+                peak.end.plus((LOBE_PULSES - PREAMBLE_PULSES as i32) * PULSE_SPACING),
+            ),
+            level: (1..=8).map(|back| trace.level(peak.end.plus(-layout::frames(back)))).sum::<u32>() / 8,
+            words: None,
+        }
+    }
+
+    /// After a lost frame, GSM full rate can negate so many pulses that an early side lobe beats the peak.
+    pub(super) fn is_early_lobe(&self, trace: &Trace) -> bool {
+        !self.has_head && has_pulses(trace, self.peak.end.plus(LOBE_PULSES * PULSE_SPACING))
+    }
+
+    /// What it opens, or `None` while that is still to come.
+    pub(super) fn read(&mut self, trace: &Trace) -> Option<Heard> {
+        let (message, score) = self.likeliest_message(trace)?;
+        let quality = match (score >= RELIABLE_WORD, self.is_sure) {
+            (false, _) => Quality::Doubtful,
+            (true, false) => Quality::Reliable,
+            (true, true) => Quality::Sure,
+        };
+        let message = (score >= DOUBTFUL_WORD).then_some(message);
+        let is_hlack = matches!(message, Some(Message::Hlack(_)));
+        let opens_msd = match quality {
+            // A lost frame can leave the data too quiet to tell by its level.
+            Quality::Doubtful => self.fills_silence(trace) || odd_excess(trace, self.peak.end) >= DATA_EXCESS,
+            _ => !is_hlack && score < BEYOND_DATA_WORD && self.fills_silence(trace),
+        };
+        Some(Heard {
+            start: self.peak.end.plus(-SYNC_SAMPLES),
+            message,
+            quality,
+            opens_msd,
+            inverted: (self.peak.sum < 0) != (is_hlack && !opens_msd),
+            level: self.level as u16,
+            height: self.height,
+            sure_preamble: self.is_sure,
+        })
+    }
+
+    /// Whether there is signal in the silence before a link-layer word.
+    fn fills_silence(&self, trace: &Trace) -> bool {
+        4 * trace.level(self.peak.end.plus(layout::frames(2))) > self.level
+    }
+
+    fn likeliest_message(&mut self, trace: &Trace) -> Option<(Message, i32)> {
+        let (end, sign) = (self.peak.end, self.peak.sum.signum());
+        let read = |at: i32, sign| {
+            (trace.now().since(end) >= at + WORD_SAMPLES).then(|| trace.read_word(end.plus(at), sign))
+        };
+        let [(link, link_score), (high, high_score)] = match self.words {
+            Some(words) => words,
+            None => match read(LINK_WORD_AT, sign)? {
+                (word, score @ RELIABLE_WORD..) => return Some((Message::Link(word), score)),
+                link => *self.words.insert([link, read(HLACK_WORDS_AT[0], -sign)?]),
+            },
+        };
+        if high_score >= DOUBTFUL_WORD {
+            let (low, low_score) = read(HLACK_WORDS_AT[1], -sign)?;
+            if high_score.min(low_score) > link_score {
+                return Some((Message::Hlack((high as u8) << 2 | low as u8), high_score.min(low_score)));
+            }
+        }
+        Some((Message::Link(link), link_score))
+    }
+}
+
+/// Whether most of the places of the [`LOBE_PULSES`] pulses before `end` have one, of either sign.
+fn has_pulses(trace: &Trace, end: Time) -> bool {
+    (0..LOBE_PULSES as usize).filter(|&back| trace.pulse(end, back).abs() >= 4).count() >= 7
+}
+
+/// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
+/// peak on the former and control digits on the latter.
+fn odd_excess(trace: &Trace, end: Time) -> i32 {
+    let excess = |frame| -> i32 {
+        let samples = trace.window::<FRAME_SAMPLES>(end.plus(layout::frames(frame)));
+        samples.as_chunks().0.iter().map(|&[even, odd]| i32::from(odd * odd - even * even)).sum()
+    };
+    (1..6).map(excess).sum()
+}

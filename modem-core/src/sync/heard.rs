@@ -1,0 +1,43 @@
+//! What the listener reports.
+
+use crate::{MESSAGE_FRAMES, Message, Time, layout};
+
+/// How far a message can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Quality {
+    /// The word is the likeliest, but noise could have made it.
+    Doubtful,
+    /// The word is clear.
+    Reliable,
+    /// The preamble and the word are each far beyond chance.
+    Sure,
+}
+
+/// A preamble, and what followed it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Heard {
+    /// The first sample of the sync frame.
+    pub start: Time,
+    /// The control message, unless no word could be read.
+    pub message: Option<Message>,
+    /// How far `message` can be trusted.
+    pub quality: Quality,
+    /// Whether it opens an MSD: signal follows where a control message has silence. Some MSDs begin
+    /// like a word, so this overrules `message` where an MSD is expected.
+    pub opens_msd: bool,
+    /// Whether the line negates every sample.
+    pub inverted: bool,
+    /// The RMS of the sharpened preamble: about 2600 as sent.
+    pub level: u16,
+    pub(crate) height: u16,
+    pub(crate) sure_preamble: bool,
+}
+
+impl Heard {
+    /// Whether a message at `start` could be a later one of the same run.
+    pub(crate) fn is_in_step_with(&self, start: Time) -> bool {
+        (start.since(self.start).wrapping_add(2)).rem_euclid(layout::frames(MESSAGE_FRAMES)) <= 4
+    }
+}
