@@ -5,6 +5,7 @@
 #[path = "../../modem-cli/src/tables/c_reader.rs"]
 mod c_reader;
 #[path = "../../modem-cli/src/tables/checks.rs"]
+#[allow(dead_code, reason = "its reports are for the program")]
 mod checks;
 
 use arbitrary::Arbitrary;
