@@ -11,6 +11,7 @@ extern crate std;
 
 mod bits;
 mod checksum;
+pub mod g711;
 mod layout;
 mod message;
 mod simd;

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use crate::amr::{Decoder, Encoder};
 use crate::gsm::GsmFr;
 use crate::pcm::Pcm;
-use crate::{Error, Frame, g711};
+use crate::{Error, Frame};
+use modem_core::g711;
 
 /// The bit rates of AMR-NB, in the order of their frame types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

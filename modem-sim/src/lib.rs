@@ -6,7 +6,6 @@ pub mod campaign;
 mod codec;
 mod error;
 mod filter;
-pub mod g711;
 mod gsm;
 mod library;
 mod line;

@@ -1,6 +1,7 @@
 //! Each thing a line does, measured from outside.
 
-use modem_sim::{AmrMode, Codec, Error, Line, LineSpec, g711};
+use modem_core::g711;
+use modem_sim::{AmrMode, Codec, Error, Line, LineSpec};
 
 fn spec(change: impl FnOnce(&mut LineSpec)) -> LineSpec {
     let mut spec = LineSpec::ideal();

@@ -1,27 +1,76 @@
-//! Reads audio files.
+//! Tells what a recording is, by content before name, and hands it to its reader.
 
-use crate::input;
-use anyhow::{Context, Result, ensure};
-use modem_core::SAMPLE_RATE;
+use super::samples::{self, Encoding};
+use super::source::Source;
+use super::{Hints, Sink, Summary, amr, au, flac, wav};
+use crate::capture;
+use anyhow::{Context, Result, bail};
+use oxideav_gsm::{GSM_BYTE_FRAME_LEN, GSM_BYTE_FRAME_MAGIC};
 use std::path::Path;
 
-/// Over half an hour.
-const FILE_BYTES: u64 = 32 << 20;
+const HEAD_BYTES: usize = 32 * GSM_BYTE_FRAME_LEN;
 
-/// The exact samples of a mono 16-bit WAV at 8 kHz, or of headerless s16le.
-pub fn read_mono_8k(path: &Path) -> Result<Vec<i16>> {
-    let bytes = input::read(path, FILE_BYTES)?;
-    if !bytes.starts_with(b"RIFF") {
-        return Ok(bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect());
+/// Streams a recording, or standard input for `-`, into `sink`.
+pub fn read(path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+    let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+    dispatch(path, hints, sink).with_context(|| format!("cannot read {name}"))
+}
+
+fn dispatch(path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+    let mut source = Source::open(path, hints.byte_limit)?;
+    let head = source.peek(HEAD_BYTES)?;
+    let mut summary = match head[..] {
+        [] if hints.fallback.is_none() => bail!("it is empty"),
+        [b'R', b'I', b'F', b'F' | b'X', ..] | [b'R', b'F', b'6', b'4', ..] => wav::read(&mut source, sink),
+        [b'f', b'L', b'a', b'C', ..] => flac::read(&mut source, sink),
+        [b'.', b's', b'n', b'd', ..] => au::read(&mut source, sink),
+        [b'#', b'!', b'A', b'M', b'R', ..] => amr::read(&mut source, sink),
+        _ if capture::is_capture(&head) => capture::read(&head, source, &hints.payloads, sink),
+        _ => return headerless(path, &head, &mut source, hints, sink),
+    }?;
+    if hints.encoding.is_some() || hints.rate.is_some() || hints.channels.is_some() {
+        let format = &summary.format;
+        summary
+            .warnings
+            .push(format!("the header says {format}: --format, --rate and --channels are ignored"));
     }
-    let read = || {
-        let wav = hound::WavReader::new(bytes.as_slice())?;
-        let hound::WavSpec { channels, sample_rate, bits_per_sample, .. } = wav.spec();
-        ensure!(
-            (channels, sample_rate as usize, bits_per_sample) == (1, SAMPLE_RATE, 16),
-            "it has {channels} channels of {bits_per_sample} bits at {sample_rate} Hz, not 1 of 16 at 8000"
-        );
-        Ok(wav.into_samples().collect::<Result<_, _>>()?)
-    };
-    read().with_context(|| format!("cannot read {}", path.display()))
+    Ok(summary)
+}
+
+fn headerless(
+    path: &Path,
+    head: &[u8],
+    source: &mut Source,
+    hints: &Hints,
+    sink: &mut dyn Sink,
+) -> Result<Summary> {
+    if let (None, Some(kind)) = (hints.encoding, foreign(head)) {
+        bail!("it is {kind}; if it is really audio with no header, give --format");
+    }
+    let layout = hints.layout(path, is_gsm(head).then_some(Encoding::Gsm)).context(
+        "it is not WAV, FLAC, AU, AMR, pcap or pcapng; for audio with no header give --format \
+         (such as s16le, alaw or ulaw), and --rate and --channels unless it is 8000 Hz mono",
+    )?;
+    samples::read("headerless", layout, None, source, sink)
+}
+
+fn foreign(head: &[u8]) -> Option<&'static str> {
+    Some(match head {
+        [b'O', b'g', b'g', b'S', ..] => "Ogg, which must be converted to WAV first",
+        [b'I', b'D', b'3', 2..=4, 0, ..] => {
+            "MP3 or other audio with an ID3 tag, which must be converted to WAV first"
+        }
+        [b'F', b'O', b'R', b'M', ..] => "AIFF, which must be converted to WAV first",
+        [_, _, _, _, b'f', b't', b'y', b'p', ..] => "MP4 or 3GP, which must be converted to WAV first",
+        [0x1F, 0x8B, 8, ..] | [b'P', b'K', 3, 4, ..] => "compressed, and must be unpacked first",
+        _ => return None,
+    })
+}
+
+/// Each GSM frame begins with the same four bits. So does each byte of A-law silence.
+fn is_gsm(head: &[u8]) -> bool {
+    let is_marked = |byte: &&u8| **byte >> 4 == GSM_BYTE_FRAME_MAGIC;
+    head.len() == HEAD_BYTES
+        && head.iter().step_by(GSM_BYTE_FRAME_LEN).all(|byte| is_marked(&byte))
+        && head.iter().filter(is_marked).count() < head.len() / 3
 }
