@@ -79,6 +79,9 @@
 /** The MSD is not valid. */
 #define ECALL_ERROR_MSD (-9)
 
+/** A received message is malformed, or past a limit. */
+#define ECALL_ERROR_MESSAGE (-10)
+
 /** Samples in a frame: 20 ms at 8 kHz. */
 #define ECALL_FRAME_SAMPLES 160
 

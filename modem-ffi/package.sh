@@ -7,7 +7,7 @@
 #   TARGET=TRIPLE        a Rust target other than the host
 #   CROSS=PREFIX         that target's binutils, such as arm-none-eabi-
 #   SYMBOL_PREFIX=p_     put this before every export and callback; writes OUT_DIR/ecall_prefix.h
-#   FEATURES=LIST        cargo features of modem-ffi
+#   FEATURES=LIST        features of modem-ffi; for a TARGET, the optional parts are off unless named
 #   CARGO, CARGO_FLAGS   how to run cargo
 #
 # Rust's own static library exports its whole runtime and is one object. This script cuts it into a
@@ -33,7 +33,7 @@ exec 9>"$build/package.lock"
 flock 9
 # shellcheck disable=SC2086
 ${CARGO:-cargo} rustc --quiet --manifest-path "$root/modem-ffi/Cargo.toml" --target-dir "$build" --profile library \
-  --crate-type staticlib --features "standalone,${FEATURES:-}" ${target:+--target "$target"} ${CARGO_FLAGS:-}
+  --crate-type staticlib ${target:+--no-default-features} --features "standalone,${FEATURES:-}" ${target:+--target "$target"} ${CARGO_FLAGS:-}
 cp "$build/$target/library/libmodem_ffi.a" "$work/rust.a"
 flock -u 9
 

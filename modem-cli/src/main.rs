@@ -2,6 +2,7 @@
 
 mod audio;
 mod campaign;
+mod capture;
 mod decode;
 mod encode;
 mod input;

@@ -8,4 +8,6 @@
 
 pub mod api;
 pub mod dropin;
+#[cfg(feature = "ip")]
+pub mod ip;
 mod linkage;

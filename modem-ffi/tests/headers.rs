@@ -113,3 +113,11 @@ fn ecall_modem_h() {
         config.sys_includes = vec!["stddef.h".into()]
     });
 }
+
+#[test]
+fn ecall_ip_h() {
+    let about =
+        "eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS. The rules of ecall_modem.h
+hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.";
+    generate("ecall_ip.h", about, &["ip/mod.rs"], |config| config.includes = vec!["ecall_modem.h".into()]);
+}

@@ -2,6 +2,8 @@
 
 mod timeline;
 
+use crate::audio::{Sink, Track};
+use crate::decode::{Analysis, Page};
 use crate::msd::Reading;
 use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
@@ -10,7 +12,9 @@ use modem_core::Tables;
 use modem_sim::{Codec, LineSpec, Script, Session};
 use serde::Serialize;
 use std::fmt;
-use timeline::Entry;
+use std::path::{Path, PathBuf};
+
+pub use timeline::Entry;
 
 const EXAMPLE_MSD: &str = "0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020";
 
@@ -45,6 +49,9 @@ pub struct Args {
     /// Save what each end heard: the uplink on the left channel, the downlink on the right
     #[arg(long, value_name = "FILE")]
     record: Option<audio::Output>,
+    /// Also write a page with pictures, as `ecall decode` does
+    #[arg(long, value_name = "OUT.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
 }
@@ -96,6 +103,27 @@ impl fmt::Display for Report {
     }
 }
 
+fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -> Result<()> {
+    let mut analysis = Analysis::new(tables, true);
+    for (id, name) in ["uplink", "downlink"].into_iter().enumerate() {
+        analysis.open(id, Track { name: name.into(), call: 0, start_s: 0.0 });
+    }
+    for second in recording.chunks(2 * modem_core::SAMPLE_RATE) {
+        (0..2).for_each(|id| {
+            analysis.samples(id, &second.iter().copied().skip(id).step_by(2).collect::<Vec<_>>())
+        });
+    }
+    (0..2).for_each(|id| analysis.close(id));
+    let exchanges = analysis.exchanges();
+    let notes = vec![
+        report.codec.clone(),
+        format!("{}% of frames lost", report.loss_percent),
+        format!("seed {}", report.seed),
+    ];
+    Page { title: "Simulated eCall".into(), notes, timeline: &report.timeline }
+        .write(path, &analysis, &exchanges)
+}
+
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let msd = input::padded_msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
     let mut script = Script::new(LineSpec::new(args.codec), args.seed);
@@ -113,7 +141,7 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
 
     let delivered = !session.received().is_empty();
     let mut readings = session.received().iter().map(|msd| Reading::of(msd));
-    args.format.print(&Report {
+    let report = Report {
         codec: args.codec.to_string(),
         loss_percent: args.loss,
         seed: args.seed,
@@ -124,6 +152,10 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         later_msds: readings.collect(),
         delivery_s: session.delivery_time().map(output::seconds),
         speech_blocked_s: output::seconds(session.blocked()),
-    })?;
+    };
+    if let Some(path) = &args.report {
+        write_page(path, &report, &recording, tables)?;
+    }
+    args.format.print(&report)?;
     Ok(Verdict::unless((!delivered).then_some("the MSD was not delivered")))
 }

@@ -1,6 +1,8 @@
 //! The `ecall` program, run as a user would.
 
 mod campaign;
+mod diagnosis;
+mod formats;
 mod modem;
 mod msd;
 mod support;

@@ -22,6 +22,8 @@ pub const ECALL_ERROR_TABLES: c_int = -7;
 pub const ECALL_ERROR_UNSUPPORTED: c_int = -8;
 /// The MSD is not valid.
 pub const ECALL_ERROR_MSD: c_int = -9;
+/// A received message is malformed, or past a limit.
+pub const ECALL_ERROR_MESSAGE: c_int = -10;
 
 pub(crate) type Result<T> = core::result::Result<T, c_int>;
 
@@ -59,6 +61,7 @@ pub extern "C" fn ecall_error_text(code: c_int) -> *const c_char {
         ECALL_ERROR_TABLES => c"not a good table file",
         ECALL_ERROR_UNSUPPORTED => c"not supported by this build of the library",
         ECALL_ERROR_MSD => c"the MSD is not valid",
+        ECALL_ERROR_MESSAGE => c"the message is malformed or too large",
         _ => c"unknown error",
     };
     text.as_ptr()

@@ -41,6 +41,25 @@ pub(crate) unsafe fn slice<'a, T>(pointer: *const T, length: usize) -> Result<&'
     Ok(unsafe { core::slice::from_raw_parts(pointer.as_ptr(), length) })
 }
 
+/// As [`slice`], for a buffer to write.
+#[cfg(feature = "ip")]
+pub(crate) unsafe fn buffer<'a>(pointer: *mut u8, capacity: usize) -> Result<&'a mut [u8]> {
+    // SAFETY: see the top of the file. Zeroing makes whatever C left there valid bytes.
+    unsafe {
+        let (pointer, capacity) = (checked(pointer)?.as_ptr(), slice(pointer, capacity)?.len());
+        pointer.write_bytes(0, capacity);
+        Ok(core::slice::from_raw_parts_mut(pointer, capacity))
+    }
+}
+
+/// A string that ends with a zero. Null is the empty one.
+#[cfg(feature = "ip")]
+pub(crate) unsafe fn text<'a>(pointer: *const core::ffi::c_char) -> Result<&'a str> {
+    // SAFETY: see the top of the file.
+    let text = if pointer.is_null() { c"" } else { unsafe { core::ffi::CStr::from_ptr(pointer) } };
+    text.to_str().map_err(|_| super::error::ECALL_ERROR_VALUE)
+}
+
 /// Copies `bytes` to a buffer of `capacity` bytes, and gives their number.
 pub(crate) unsafe fn copy_out(bytes: &[u8], buffer: *mut u8, capacity: usize) -> Result<core::ffi::c_int> {
     let buffer = checked(buffer)?;

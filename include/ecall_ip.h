@@ -1,0 +1,211 @@
+/*
+ * eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS. The rules of ecall_modem.h
+ * hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.
+ *
+ * Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0
+ */
+
+#ifndef ECALL_IP_H_
+#define ECALL_IP_H_
+
+#include "ecall_modem.h"
+
+/** From the vehicle, unasked: the data is an MSD. */
+#define ECALL_ESMS_PUSH 1
+
+/** From the call centre: send a fresh MSD. */
+#define ECALL_ESMS_PULL 2
+
+/** From the vehicle, in answer to a pull: the data is an MSD. */
+#define ECALL_ESMS_MSD 3
+
+/** From the call centre: the MSD is being acted on. */
+#define ECALL_ESMS_ACK 4
+
+/** From the call centre: end the call. */
+#define ECALL_ESMS_CLEAR_DOWN 5
+
+/** The most data in a message. */
+#define ECALL_ESMS_DATA_BYTES 1024
+
+/** The longest PDU that is written. */
+#define ECALL_ESMS_PDU_BYTES 176
+
+/** A buffer for a message needs this many bytes more than its session description. */
+#define ECALL_IMS_BUFFER_BYTES 4096
+
+/** No call can be made, or no attempt has failed. */
+#define ECALL_DOMAIN_NONE 0
+
+/** Over IMS, with the MSD in the INVITE. */
+#define ECALL_DOMAIN_IMS 1
+
+/** Circuit-switched, with the in-band modem. */
+#define ECALL_DOMAIN_CIRCUIT_SWITCHED 2
+
+/** A plain IMS emergency call with the in-band modem, as the last resort. */
+#define ECALL_DOMAIN_IMS_IN_BAND 3
+
+/** The response is provisional: wait. */
+#define ECALL_ANSWER_PENDING 0
+
+/** The call is up and the MSD is in. Send no tones. */
+#define ECALL_ANSWER_ACKNOWLEDGED 1
+
+/** The call is up, but the MSD was not acknowledged: send it in-band. */
+#define ECALL_ANSWER_IN_BAND 2
+
+/** The call centre has the MSD but cannot talk. Do not call again. */
+#define ECALL_ANSWER_DELIVERED_BUT_BUSY 3
+
+/** The call failed: choose a domain again. */
+#define ECALL_ANSWER_FAILED 4
+
+/** The memory in which one sender's segments are put together. */
+typedef struct {
+  double opaque[144];
+} EcallEsms;
+
+/** What matters of a SIP message, received or to send. */
+typedef struct {
+  /** The Content-Type header. */
+  const char *content_type;
+  /** All Call-Info headers, joined by commas. */
+  const char *call_info;
+  /** The body. It may hold zero bytes. */
+  const unsigned char *body;
+  /** Its length. */
+  size_t length;
+} EcallSipBody;
+
+/** What a body holds. The pointers lead into it, and are null for what it lacks. */
+typedef struct {
+  const unsigned char *sdp;
+  size_t sdp_length;
+  const unsigned char *msd;
+  size_t msd_length;
+  /** 1 if the MSD is valid. If not, run the in-band modem. */
+  int msd_is_usable;
+  /** 1 if a fresh MSD is asked for. */
+  int wants_msd;
+} EcallSipContents;
+
+/**
+ * The memory of a receiver for one G.711 stream. It places samples by timestamp, so that reordering
+ * and loss never shift the modem's timing.
+ */
+typedef struct {
+  double opaque[2048];
+} EcallRtp;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * Writes segment `index`, from 0, of a message to `number` as an SMS-SUBMIT through service centre 112.
+ * Returns the PDU's length, or 0 past the last segment. `AT+CMGS` takes that length less 4, then the hex.
+ *
+ * `kind` is one of `ECALL_ESMS_*`. `reference`, up to 65535, must differ from the last message's.
+ */
+int ecall_esms_write(const char *number,
+                     int kind,
+                     unsigned int reference,
+                     const unsigned char *data,
+                     size_t length,
+                     size_t index,
+                     unsigned char *pdu,
+                     size_t capacity);
+
+/** Starts afresh. */
+int ecall_esms_init(EcallEsms *esms);
+
+/**
+ * Takes a received PDU. If it completes a message, returns 1, with the kind and the data's length in
+ * `message`; else 0. `capacity` must be at least `ECALL_ESMS_DATA_BYTES`.
+ */
+int ecall_esms_receive(EcallEsms *esms,
+                       const unsigned char *pdu,
+                       size_t length,
+                       EcallEvent *message,
+                       unsigned char *data,
+                       size_t capacity);
+
+/** Reads a received body. On `ECALL_ERROR_MESSAGE`, `contents` still has what could be read. */
+int ecall_ims_read(const EcallSipBody *message, EcallSipContents *contents);
+
+/**
+ * Vehicle: chooses one of `ECALL_DOMAIN_*` from what the network offers. After an attempt in the
+ * domain `failed`, the other comes first.
+ */
+int ecall_ims_choose_domain(int circuit_switched, int ims_emergency, int ims_ecall, int failed);
+
+/**
+ * Vehicle: writes the INVITE's body into `buffer`, points `out` at it, and returns 1.
+ *
+ * Each `id` here is a Content-ID that you make unique, of letters, digits and `@.-_`.
+ */
+int ecall_ims_invite(const char *id,
+                     const unsigned char *sdp,
+                     size_t sdp_length,
+                     const unsigned char *msd,
+                     size_t msd_length,
+                     unsigned char *buffer,
+                     size_t capacity,
+                     EcallSipBody *out);
+
+/** Vehicle: what a response to the INVITE that was written with `id` means: one of `ECALL_ANSWER_*`. */
+int ecall_ims_on_response(const char *id, int status, const EcallSipBody *response);
+
+/**
+ * Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, with none, a refusal.
+ * Returns 1, or 0 if there is nothing to send.
+ */
+int ecall_ims_on_info(const char *id,
+                      const EcallSipBody *info,
+                      const unsigned char *msd,
+                      size_t msd_length,
+                      unsigned char *buffer,
+                      size_t capacity,
+                      EcallSipBody *out);
+
+/**
+ * Call centre: writes the final response's body, with the acknowledgement. Store the MSD before you
+ * send it. Returns 1, or 0 if the INVITE had no MSD: then answer as for any call.
+ */
+int ecall_ims_answer(const char *id,
+                     const EcallSipBody *invite,
+                     const unsigned char *sdp,
+                     size_t sdp_length,
+                     unsigned char *buffer,
+                     size_t capacity,
+                     EcallSipBody *out);
+
+/** Call centre: writes the body of an INFO that asks for a fresh MSD, and returns 1. */
+int ecall_ims_request_msd(const char *id, unsigned char *buffer, size_t capacity, EcallSipBody *out);
+
+/** Starts afresh. A frame with samples missing is held for `wait_ms`, at most 200. */
+int ecall_rtp_init(EcallRtp *rtp, unsigned int wait_ms);
+
+/**
+ * Takes a datagram of up to 200 ms. Returns 1 if its audio was placed, or 0 if it is late, foreign or
+ * neither PCMU nor PCMA. Then take frames until there are none.
+ */
+int ecall_rtp_push(EcallRtp *rtp,
+                   const unsigned char *datagram,
+                   size_t length);
+
+/**
+ * Gives the next frame and returns 1, or returns 0 if it is not due. With `force` it gives the frame as
+ * it stands: for when your clock says that it is due and nothing has come.
+ */
+int ecall_rtp_pop(EcallRtp *rtp,
+                  short *frame,
+                  size_t samples,
+                  int force);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif  /* ECALL_IP_H_ */

@@ -1,0 +1,251 @@
+//! The bodies and the procedure of RFC 8147.
+
+use crate::api::error::{self, ECALL_ERROR_LENGTH, ECALL_ERROR_MESSAGE, ECALL_ERROR_VALUE, Result};
+use crate::api::pointer;
+use core::ffi::{c_char, c_int};
+use core::ptr::null;
+use modem_ip::ims::vehicle::{Answer, Coverage, Domain};
+use modem_ip::ims::{Contents, Error, Incoming, Outgoing, centre, vehicle};
+
+/// A buffer for a message needs this many bytes more than its session description.
+pub const ECALL_IMS_BUFFER_BYTES: usize = 4096;
+const _: () = assert!(ECALL_IMS_BUFFER_BYTES >= Outgoing::BUFFER_BYTES);
+
+/// No call can be made, or no attempt has failed.
+pub const ECALL_DOMAIN_NONE: c_int = 0;
+/// Over IMS, with the MSD in the INVITE.
+pub const ECALL_DOMAIN_IMS: c_int = 1;
+/// Circuit-switched, with the in-band modem.
+pub const ECALL_DOMAIN_CIRCUIT_SWITCHED: c_int = 2;
+/// A plain IMS emergency call with the in-band modem, as the last resort.
+pub const ECALL_DOMAIN_IMS_IN_BAND: c_int = 3;
+
+/// The response is provisional: wait.
+pub const ECALL_ANSWER_PENDING: c_int = 0;
+/// The call is up and the MSD is in. Send no tones.
+pub const ECALL_ANSWER_ACKNOWLEDGED: c_int = 1;
+/// The call is up, but the MSD was not acknowledged: send it in-band.
+pub const ECALL_ANSWER_IN_BAND: c_int = 2;
+/// The call centre has the MSD but cannot talk. Do not call again.
+pub const ECALL_ANSWER_DELIVERED_BUT_BUSY: c_int = 3;
+/// The call failed: choose a domain again.
+pub const ECALL_ANSWER_FAILED: c_int = 4;
+
+/// What matters of a SIP message, received or to send.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct EcallSipBody {
+    /// The Content-Type header.
+    pub content_type: *const c_char,
+    /// All Call-Info headers, joined by commas.
+    pub call_info: *const c_char,
+    /// The body. It may hold zero bytes.
+    pub body: *const u8,
+    /// Its length.
+    pub length: usize,
+}
+
+/// What a body holds. The pointers lead into it, and are null for what it lacks.
+#[repr(C)]
+#[allow(missing_docs, reason = "each length follows its pointer")]
+pub struct EcallSipContents {
+    pub sdp: *const u8,
+    pub sdp_length: usize,
+    pub msd: *const u8,
+    pub msd_length: usize,
+    /// 1 if the MSD is valid. If not, run the in-band modem.
+    pub msd_is_usable: c_int,
+    /// 1 if a fresh MSD is asked for.
+    pub wants_msd: c_int,
+}
+
+unsafe fn read<'a>(message: *const EcallSipBody) -> Result<Contents<'a>> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let EcallSipBody { content_type, call_info, body, length } = pointer::checked(message)?.read();
+        let (content_type, call_info) = (pointer::text(content_type)?, pointer::text(call_info)?);
+        Ok(Incoming { content_type, call_info, body: pointer::slice(body, length)? }.contents())
+    }
+}
+
+unsafe fn optional<'a>(bytes: *const u8, length: usize) -> Result<Option<&'a [u8]>> {
+    // SAFETY: passed on from the caller.
+    unsafe { pointer::slice(bytes, length) }.map(|bytes| Some(bytes).filter(|bytes| !bytes.is_empty()))
+}
+
+/// 1 if there was something to write, else 0.
+unsafe fn write(
+    outgoing: Option<Outgoing>,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> Result<c_int> {
+    // SAFETY: passed on from the caller.
+    let (out, buffer) = unsafe { (pointer::output(out)?, pointer::buffer(buffer, capacity)?) };
+    let Some(outgoing) = outgoing else { return Ok(0) };
+    let written = outgoing
+        .write(buffer)
+        .map_err(|error| if error == Error::Id { ECALL_ERROR_VALUE } else { ECALL_ERROR_LENGTH })?;
+    let [content_type, call_info] =
+        [written.content_type, written.call_info].map(|text| text.as_ptr().cast());
+    out.write(EcallSipBody {
+        content_type,
+        call_info,
+        body: written.body.as_ptr(),
+        length: written.body.len(),
+    });
+    Ok(1)
+}
+
+/// Reads a received body. On `ECALL_ERROR_MESSAGE`, `contents` still has what could be read.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_read(
+    message: *const EcallSipBody,
+    contents: *mut EcallSipContents,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        let found = read(message)?;
+        let parts = |bytes: Option<&[u8]>| bytes.map_or((null(), 0), |bytes| (bytes.as_ptr(), bytes.len()));
+        let ((sdp, sdp_length), (msd, msd_length)) =
+            (parts(found.sdp), parts(found.msd.map(|msd| msd.bytes)));
+        let (msd_is_usable, wants_msd) =
+            (found.msd.as_ref().is_some_and(centre::is_usable).into(), vehicle::wants_msd(&found).into());
+        pointer::output(contents)?.write(EcallSipContents {
+            sdp,
+            sdp_length,
+            msd,
+            msd_length,
+            msd_is_usable,
+            wants_msd,
+        });
+        found.error.map_or(Ok(()), |_| Err(ECALL_ERROR_MESSAGE))
+    })
+}
+
+/// Vehicle: chooses one of `ECALL_DOMAIN_*` from what the network offers. After an attempt in the
+/// domain `failed`, the other comes first.
+#[unsafe(no_mangle)]
+pub extern "C" fn ecall_ims_choose_domain(
+    circuit_switched: c_int,
+    ims_emergency: c_int,
+    ims_ecall: c_int,
+    failed: c_int,
+) -> c_int {
+    // In the order of their numbers.
+    const DOMAINS: [Option<Domain>; 4] =
+        [None, Some(Domain::Ims), Some(Domain::CircuitSwitched), Some(Domain::ImsInBand)];
+    let mut coverage = Coverage::default();
+    [coverage.circuit_switched, coverage.ims_emergency, coverage.ims_ecall] =
+        [circuit_switched, ims_emergency, ims_ecall].map(|flag| flag != 0);
+    let chosen = DOMAINS.get(failed as usize).map(|&failed| vehicle::choose_domain(coverage, failed));
+    DOMAINS
+        .iter()
+        .position(|&domain| Some(domain) == chosen)
+        .map_or(ECALL_ERROR_VALUE, |number| number as c_int)
+}
+
+/// Vehicle: writes the INVITE's body into `buffer`, points `out` at it, and returns 1.
+///
+/// Each `id` here is a Content-ID that you make unique, of letters, digits and `@.-_`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_invite(
+    id: *const c_char,
+    sdp: *const u8,
+    sdp_length: usize,
+    msd: *const u8,
+    msd_length: usize,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let invite =
+            vehicle::invite(pointer::text(id)?, optional(sdp, sdp_length)?, pointer::slice(msd, msd_length)?);
+        write(Some(invite), buffer, capacity, out)
+    })
+}
+
+/// Vehicle: what a response to the INVITE that was written with `id` means: one of `ECALL_ANSWER_*`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_on_response(
+    id: *const c_char,
+    status: c_int,
+    response: *const EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        Ok(
+            match vehicle::on_response(
+                pointer::text(id)?,
+                status.try_into().map_err(|_| ECALL_ERROR_VALUE)?,
+                &read(response)?,
+            ) {
+                Answer::Pending => ECALL_ANSWER_PENDING,
+                Answer::Acknowledged => ECALL_ANSWER_ACKNOWLEDGED,
+                Answer::InBand => ECALL_ANSWER_IN_BAND,
+                Answer::DeliveredButBusy => ECALL_ANSWER_DELIVERED_BUT_BUSY,
+                _ => ECALL_ANSWER_FAILED,
+            },
+        )
+    })
+}
+
+/// Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, with none, a refusal.
+/// Returns 1, or 0 if there is nothing to send.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_on_info(
+    id: *const c_char,
+    info: *const EcallSipBody,
+    msd: *const u8,
+    msd_length: usize,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        write(
+            vehicle::on_info(pointer::text(id)?, &read(info)?, optional(msd, msd_length)?),
+            buffer,
+            capacity,
+            out,
+        )
+    })
+}
+
+/// Call centre: writes the final response's body, with the acknowledgement. Store the MSD before you
+/// send it. Returns 1, or 0 if the INVITE had no MSD: then answer as for any call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_answer(
+    id: *const c_char,
+    invite: *const EcallSipBody,
+    sdp: *const u8,
+    sdp_length: usize,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        write(
+            centre::answer(pointer::text(id)?, optional(sdp, sdp_length)?, &read(invite)?),
+            buffer,
+            capacity,
+            out,
+        )
+    })
+}
+
+/// Call centre: writes the body of an INFO that asks for a fresh MSD, and returns 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_request_msd(
+    id: *const c_char,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe { write(Some(centre::request_msd(pointer::text(id)?)), buffer, capacity, out) })
+}
