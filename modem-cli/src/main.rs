@@ -3,6 +3,7 @@
 mod audio;
 mod campaign;
 mod capture;
+mod ctm;
 mod decode;
 mod encode;
 mod input;
@@ -10,6 +11,7 @@ mod msd;
 mod output;
 mod progress;
 mod simulate;
+mod sip;
 mod soak;
 mod tables;
 
@@ -51,7 +53,11 @@ enum Command {
     Encode(encode::Args),
     Decode(decode::Args),
     Msd(msd::Args),
+    Answer(sip::answer::Args),
+    Dial(sip::dial::Args),
+    Journal(sip::journal::Args),
     Tables(tables::Args),
+    Ctm(ctm::Args),
     Campaign(campaign::Args),
     Soak(soak::Args),
 }
@@ -63,7 +69,11 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
         Command::Tables(args) => tables::run(&args, tables),
         Command::Campaign(args) => campaign::run(&args, tables),
         Command::Soak(args) => soak::run(&args, tables),
+        Command::Answer(args) => sip::answer::run(&args, tables),
+        Command::Dial(args) => sip::dial::run(&args, tables),
+        Command::Journal(args) => sip::journal::run(&args),
         Command::Msd(args) => msd::run(&args),
+        Command::Ctm(args) => ctm::run(&args),
         Command::Encode(args) => encode::run(&args, tables),
         Command::Decode(args) => decode::run(&args, tables),
     }

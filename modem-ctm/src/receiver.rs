@@ -70,7 +70,7 @@ impl Receiver {
     pub fn push(&mut self, frame: &Frame, mut report: impl FnMut(Heard)) {
         for samples in frame.as_chunks::<HOP_SAMPLES>().0 {
             self.phase = (self.phase + 1) % HOPS_PER_SYMBOL;
-            let (purity, mean) = (self.tones.push(samples), &mut self.purity[self.phase]);
+            let (purity, mean) = (self.tones.push(samples), &mut self.purity[self.phase % HOPS_PER_SYMBOL]);
             *mean = *mean - *mean / 32 + 8 * u16::from(purity);
             self.follow(&mut report);
             self.search(&mut report);

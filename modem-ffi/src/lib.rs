@@ -7,6 +7,8 @@
 #![allow(clippy::missing_safety_doc, reason = "the headers state the rules once for all functions")]
 
 pub mod api;
+#[cfg(feature = "ctm")]
+pub mod ctm;
 pub mod dropin;
 #[cfg(feature = "ip")]
 pub mod ip;

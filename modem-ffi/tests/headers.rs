@@ -121,3 +121,10 @@ fn ecall_ip_h() {
 hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.";
     generate("ecall_ip.h", about, &["ip/mod.rs"], |config| config.includes = vec!["ecall_modem.h".into()]);
 }
+
+#[test]
+fn ecall_ctm_h() {
+    let about = "eCall over CTM (TR 26.967), which was never adopted. The rules of ecall_modem.h hold.
+Firmware builds have this part only with FEATURES=ctm.";
+    generate("ecall_ctm.h", about, &["ctm.rs"], |config| config.includes = vec!["ecall_modem.h".into()]);
+}

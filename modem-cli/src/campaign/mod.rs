@@ -5,8 +5,10 @@ mod plot;
 use crate::input::Timing;
 use crate::output::{Format, Verdict};
 use crate::progress;
+use crate::simulate::Bearer;
 use anyhow::{Context, Result, ensure};
 use modem_core::Tables;
+use modem_sim::Script;
 use modem_sim::campaign::{Cell, Outcome, Summary, Trial, hard_cells, standard_cells};
 use serde::Serialize;
 use std::fmt;
@@ -20,6 +22,9 @@ Examples:
   ecall campaign --calls 20 --svg campaign.svg
   ecall campaign --set hard --only echo --json")]
 pub struct Args {
+    /// What carries the MSD. The others are timed from the first signal of the request
+    #[arg(long, default_value = "inband")]
+    bearer: Bearer,
     /// Which lines
     #[arg(long, default_value = "all")]
     set: Set,
@@ -77,6 +82,7 @@ struct Group {
 
 #[derive(Serialize)]
 struct Report {
+    bearer: Bearer,
     timing: Timing,
     seed: u64,
     sets: Vec<Group>,
@@ -84,6 +90,9 @@ struct Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.bearer == Bearer::Esms {
+            writeln!(f, "These times come from a timing model of the radio leg.\n")?;
+        }
         for Group { total, lines } in &self.sets {
             writeln!(
                 f,
@@ -101,8 +110,17 @@ impl fmt::Display for Report {
 
 fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Group> {
     let outcomes = progress::on_all_cores(cells.len() as u32 * args.calls, |index| {
-        let trial = Trial::new(&cells[(index / args.calls) as usize], args.seed, index % args.calls);
-        trial.map(|trial| trial.run_ours(tables, args.timing.into()))
+        let cell = &cells[(index / args.calls) as usize];
+        let trial = Trial::new(cell, args.seed, index % args.calls)?;
+        if args.bearer == Bearer::Inband {
+            return anyhow::Ok(trial.run_ours(tables, args.timing.into()));
+        }
+        let run = args.bearer.run(tables, Script::new(cell.line.clone(), trial.seed()), trial.msd())?;
+        Ok(match run.received.first().zip(run.delivery) {
+            Some((msd, time)) if msd == trial.msd() => Outcome::Delivered(crate::output::seconds(time)),
+            Some(_) => Outcome::Wrong,
+            None => Outcome::Lost,
+        })
     })?;
     let lines = cells
         .iter()
@@ -121,7 +139,7 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
 
     let sets =
         sets.iter().map(|(_, name, cells)| measure(name, cells, args, tables)).collect::<Result<_>>()?;
-    let report = Report { timing: args.timing, seed: args.seed, sets };
+    let report = Report { bearer: args.bearer, timing: args.timing, seed: args.seed, sets };
     args.format.print(&report)?;
     if let Some(path) = &args.svg {
         std::fs::write(path, plot::draw(&report)?)

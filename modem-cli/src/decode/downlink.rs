@@ -96,9 +96,14 @@ impl<'t> Downlink<'t> {
     fn accept(&mut self, heard: &Heard) -> Option<Found> {
         let start = self.now - i64::from(self.listener.now().since(heard.start));
         let is_doubtful = heard.quality == Quality::Doubtful;
+        // With a filter at hand, `follow` reads a weak or covered word better than the listener does.
+        let is_next =
+            self.last.is_some_and(|(last, _)| (start - last.start).abs_diff(MESSAGE_SAMPLES as i64) <= 4);
+        if is_next && is_doubtful {
+            return None;
+        }
         if heard.opens_msd {
             let earlier = if is_doubtful { None } else { self.suspect.replace(start) };
-            // With a filter at hand, `follow` reads a word under an MSD better than the listener does.
             earlier.filter(|earlier| {
                 self.last.is_none() && (start - earlier).abs_diff(MESSAGE_SAMPLES as i64) <= 4
             })?;

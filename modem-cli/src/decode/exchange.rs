@@ -63,17 +63,17 @@ impl Burst {
             kind,
             text,
         };
-        let (text, msd) = match &self.content {
+        let (text, decoded_s) = match &self.content {
             Content::Message(found) => {
                 (format!("{}{}", found.message, if found.is_doubtful { " (doubtful)" } else { "" }), None)
             }
             Content::Transmission(sent) => {
-                (format!("sync frame, {}", modulator_name(sent.modulator)), sent.msd)
+                (format!("sync frame, {}", modulator_name(sent.modulator)), sent.msd.map(|_| sent.decided_s))
             }
         };
         [event(self.start_s, self.kind(), text)]
             .into_iter()
-            .chain(msd.map(|_| event(self.end_s, "MSD", "MSD with a good CRC".into())))
+            .chain(decoded_s.map(|time_s| event(time_s, "MSD", "MSD with a good CRC".into())))
     }
 }
 

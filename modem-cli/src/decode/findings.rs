@@ -24,6 +24,13 @@ pub struct Finding {
     pub text: String,
 }
 
+/// Of the straight line that fits best. Unlike the last point, it does not suffer from the tracker's lag.
+fn slope(points: &[(f64, f64)]) -> f64 {
+    let middle = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
+    let spread: f64 = points.iter().map(|(x, _)| (x - middle).powi(2)).sum();
+    points.iter().map(|(x, y)| (x - middle) * y).sum::<f64>() / spread
+}
+
 #[derive(Default)]
 struct Findings(Vec<Finding>);
 
@@ -54,13 +61,14 @@ impl Findings {
         }
     }
 
-    fn transmission(&mut self, burst: &Burst, sent: &Transmission) {
+    fn transmission(&mut self, sent: &Transmission) {
         self.line("uplink", sent.inverted, sent.level);
         if sent.level.is_none() {
             let tell = if sent.msd.is_some() { Self::note } else { Self::blame };
             tell(self, "preamble_missed", None, "The uplink's sync frame is missing or damaged.");
         }
-        let clipped = f64::from(sent.clipped) / (sent.quality.len().max(1) * FRAME_SAMPLES) as f64;
+        let frames = sent.quality.iter().filter(|frame| frame.0 <= sent.decided_s).count();
+        let clipped = f64::from(sent.clipped) / (frames.max(1) * FRAME_SAMPLES) as f64;
         if clipped > CLIPPED {
             self.note(
                 "clipped",
@@ -68,10 +76,8 @@ impl Findings {
                 format!("The uplink is clipped in {:.0}% of its samples.", 100.0 * clipped),
             );
         }
-        if sent.drift.abs() >= 2 {
-            let ppm = (1e5 * f64::from(sent.drift) / SAMPLE_RATE as f64 / (burst.end_s - burst.start_s))
-                .round()
-                * 10.0;
+        if sent.drift.abs() >= 2 && sent.drifts.len() > 1 {
+            let ppm = (1e5 * slope(&sent.drifts) / SAMPLE_RATE as f64).round() * 10.0;
             self.note("drift", Some(ppm), format!("The uplink's clock drifts by about {ppm:+} ppm."));
         }
         for &(time_s, check, moved) in &sent.checks {
@@ -164,7 +170,7 @@ pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
         )
         .collect();
     for (index, (burst, sent)) in transmissions.iter().enumerate() {
-        findings.transmission(burst, sent);
+        findings.transmission(sent);
         findings.ending(burst, sent, index + 1 == transmissions.len());
     }
 

@@ -2,8 +2,8 @@
 
 use super::downlink::{DELAY_FRAMES, Downlink, Found, MESSAGE_SAMPLES};
 use modem_core::{
-    FRAME_SAMPLES, Frame, Kernels, Modulator, Msd, Position, Receiver, Reception, SAMPLE_RATE, SYNC_FRAMES,
-    SyncCheck, Tables, Time, Timing,
+    FRAME_SAMPLES, Frame, Kernels, Message, Modulator, Msd, Position, Receiver, Reception, SAMPLE_RATE,
+    SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
 };
 
 const SYNC_SAMPLES: i32 = (SYNC_FRAMES * FRAME_SAMPLES) as i32;
@@ -24,9 +24,13 @@ pub struct Transmission {
     pub versions: u8,
     /// Samples by which its timing has moved, jumps apart.
     pub drift: i32,
+    /// That figure at each frame of data, with its time.
+    pub drifts: Vec<(f64, f64)>,
     /// Samples at full scale or in a flat top.
     pub clipped: u32,
     pub msd: Option<Msd>,
+    /// When it was decoded or given up.
+    pub decided_s: f64,
     /// Whether the receiver gave it up, rather than a restart or the recording's end cutting it off.
     pub was_given_up: bool,
     /// As of the last sync check.
@@ -115,6 +119,13 @@ impl<'t> Monitor<'t> {
 
     fn step(&mut self, mut frame: Frame) {
         if let Some(found) = self.downlink.push(&mut frame) {
+            // What a SEND follows so closely was a damaged SEND.
+            if found.message == Message::Link(Word::Send) && !found.is_doubtful {
+                let since_s = self.seconds(found.start) - 1.3;
+                self.current
+                    .iter_mut()
+                    .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
+            }
             self.messages = [
                 Some(Found { level: found.level.or(self.messages[0].and_then(|last| last.level)), ..found }),
                 self.messages[0],
@@ -160,8 +171,10 @@ impl<'t> Monitor<'t> {
             information_bits: 0.0,
             versions: 1,
             drift: 0,
+            drifts: Vec::new(),
             clipped: 0,
             msd: None,
+            decided_s: 0.0,
             was_given_up: false,
             origin: position.origin,
             field_drift: 0,
@@ -172,7 +185,29 @@ impl<'t> Monitor<'t> {
     }
 
     fn end_transmission(&mut self, end_s: f64) {
-        let Some((start_s, transmission)) = self.current.take() else { return };
+        let Some((start_s, mut transmission)) = self.current.take() else { return };
+        // A vehicle goes on sending until it hears the ACK, and those fragments are no new transmission.
+        let earlier = self.bursts.iter_mut().rev().take(12).find(|burst| burst.message().is_none());
+        if let Some(Burst { end_s: earlier_end_s, content: Content::Transmission(earlier), .. }) = earlier
+            && earlier.msd.is_some()
+            && transmission.level.is_none()
+            && transmission.msd.is_none()
+            && start_s < *earlier_end_s + 0.5
+        {
+            *earlier_end_s = transmission
+                .quality
+                .iter()
+                .rfind(|frame| frame.1 > 0.2)
+                .map_or(*earlier_end_s, |frame| frame.0);
+            earlier.quality.extend(
+                transmission
+                    .quality
+                    .iter()
+                    .filter(|frame| frame.0 > earlier.decided_s && frame.0 <= *earlier_end_s),
+            );
+            return;
+        }
+        transmission.decided_s = end_s;
         // Noise between control messages does not make soft bits this good for this long.
         let is_convincing = transmission.information_bits > 900.0
             && transmission.information_bits > 12.0 * transmission.quality.len() as f64;
@@ -207,6 +242,7 @@ impl Transmission {
         }
         let bits = f64::from(reception.information) / 255.0;
         self.information_bits += bits;
+        self.drifts.push((now_s, self.drift.into()));
         self.quality.push((now_s, (bits / f64::from(reception.code_bits)) as f32));
         self.peak = frame.iter().fold(self.peak, |peak, sample| peak.max(sample.unsigned_abs()));
         let is_flat_top = |pair: &[i16]| {

@@ -61,10 +61,13 @@ fn section(html: &mut String, number: usize, exchange: &Exchange, analysis: &Ana
     )?;
 
     html.push_str(r#"<div class="columns"><div><h3>Events</h3>"#);
-    let runs = exchange.events.chunk_by(|a, b| (a.track, &a.text) == (b.track, &b.text));
+    let mut events: Vec<_> = exchange.events.iter().collect();
+    events.sort_by_key(|event| event.track);
+    let mut runs: Vec<_> = events.chunk_by(|a, b| (a.track, &a.text) == (b.track, &b.text)).collect();
+    runs.sort_by(|a, b| a[0].time_s.total_cmp(&b[0].time_s));
     table(
         html,
-        runs.map(|run| {
+        runs.iter().map(|run| {
             let repeats = if run.len() > 1 { format!(" × {}", run.len()) } else { String::new() };
             [
                 format!("{:.3} s", run[0].time_s),

@@ -1,5 +1,8 @@
 //! `ecall simulate`
 
+mod bearer;
+mod ctm;
+mod esms;
 mod timeline;
 
 use crate::audio::{Sink, Track};
@@ -8,23 +11,29 @@ use crate::msd::Reading;
 use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
 use anyhow::Result;
+use bearer::Run;
 use modem_core::Tables;
-use modem_sim::{Codec, LineSpec, Script, Session};
+use modem_sim::{Codec, LineSpec, Script};
 use serde::Serialize;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub use bearer::Bearer;
 pub use timeline::Entry;
 
-const EXAMPLE_MSD: &str = "0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020";
+pub const EXAMPLE_MSD: &str = "0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020";
 
 /// Run a whole eCall over a simulated line, from trigger to clear-down
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ecall simulate
   ecall simulate --codec amr-4.75 --loss 10 --push --seed 7 --record call.wav
-  ecall simulate --drop-after 1.5 --requests 1")]
+  ecall simulate --drop-after 1.5 --requests 1
+  ecall simulate --bearer ctm --loss 5")]
 pub struct Args {
+    /// What carries the MSD. Only the in-band modem is the standard
+    #[arg(long, default_value = "inband")]
+    bearer: Bearer,
     /// The speech codec in both directions
     #[arg(long, default_value = "gsm-fr")]
     codec: Codec,
@@ -69,6 +78,9 @@ fn seconds(text: &str) -> Result<u32, &'static str> {
 
 #[derive(Serialize)]
 struct Report {
+    bearer: Bearer,
+    /// Whether the times come from a model rather than from signals.
+    is_timing_model: bool,
     codec: String,
     loss_percent: f64,
     seed: u64,
@@ -85,11 +97,20 @@ struct Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(
-            f,
-            "{}, {}% of frames lost, seed {}, {} tables\n",
-            self.codec, self.loss_percent, self.seed, self.tables
-        )?;
+        let Self { codec, loss_percent, seed, tables, .. } = self;
+        match self.bearer {
+            Bearer::Inband => {
+                writeln!(f, "{codec}, {loss_percent}% of frames lost, seed {seed}, {tables} tables\n")
+            }
+            Bearer::Ctm => writeln!(
+                f,
+                "CTM (never adopted) through {codec}, {loss_percent}% of frames lost, seed {seed}\n"
+            ),
+            Bearer::Esms => writeln!(
+                f,
+                "eSMS (never adopted), {loss_percent}% of frames lost, seed {seed}: the radio leg is a timing model\n"
+            ),
+        }?;
         self.timeline.iter().try_for_each(|entry| writeln!(f, "{entry}"))?;
         self.msd.iter().chain(&self.later_msds).try_for_each(|msd| write!(f, "\n{msd}"))?;
         if let Some(seconds) = self.delivery_s {
@@ -125,33 +146,42 @@ fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
-    let msd = input::padded_msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
+    let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
     let mut script = Script::new(LineSpec::new(args.codec), args.seed);
     script.line.loss = args.loss / 100.0;
     (script.push, script.drop_after, script.requests) = (args.push, args.drop_after, args.requests);
-    let mut session = Session::new(tables, script, &msd)?;
-
-    let mut recording = Vec::new();
-    while let Some(heard) = session.step() {
-        recording.extend(heard.uplink.into_iter().zip(heard.downlink).flat_map(<[i16; 2]>::from));
+    let refusal = match args.bearer {
+        Bearer::Inband => None,
+        _ if args.drop_after.is_some() || args.report.is_some() => {
+            Some("--drop-after and --report are for the in-band modem only")
+        }
+        Bearer::Ctm => (args.push || args.requests > 0)
+            .then_some("CTM runs one pull: it takes neither --push nor --requests"),
+        Bearer::Esms => args.record.is_some().then_some("eSMS makes no sound to record"),
+    };
+    if let Some(refusal) = refusal {
+        clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{refusal}\n")).exit();
     }
+    let Run { timeline, received, delivery, blocked, recording } = args.bearer.run(tables, script, &msd)?;
     if let Some(file) = &args.record {
         file.write(2, &recording)?;
     }
 
-    let delivered = !session.received().is_empty();
-    let mut readings = session.received().iter().map(|msd| Reading::of(msd));
+    let delivered = !received.is_empty();
+    let mut readings = received.iter().map(|msd| Reading::of(msd));
     let report = Report {
+        bearer: args.bearer,
+        is_timing_model: args.bearer == Bearer::Esms,
         codec: args.codec.to_string(),
         loss_percent: args.loss,
         seed: args.seed,
         tables: output::tables_name(tables),
-        timeline: session.log().iter().filter_map(|&(time, happening)| Entry::of(time, happening)).collect(),
+        timeline,
         delivered,
         msd: readings.next(),
         later_msds: readings.collect(),
-        delivery_s: session.delivery_time().map(output::seconds),
-        speech_blocked_s: output::seconds(session.blocked()),
+        delivery_s: delivery.map(output::seconds),
+        speech_blocked_s: output::seconds(blocked),
     };
     if let Some(path) = &args.report {
         write_page(path, &report, &recording, tables)?;

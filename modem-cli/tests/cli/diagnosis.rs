@@ -134,3 +134,16 @@ fn the_report_is_one_page_in_which_outside_text_stays_text() {
         assert!(["src=", "http", "<script", "url("].iter().all(|outside| !page.contains(outside)));
     }
 }
+
+#[test]
+fn a_call_that_went_well_gets_no_blame() {
+    for seed in 1..=8 {
+        let folder = Folder::new();
+        folder.ok(&format!("simulate --push --loss 5 --seed {seed} --record call.wav"));
+        let report = folder.json("decode call.wav").to_string();
+        assert!(
+            report.matches(r#""kind":"SYNC""#).count() == 1 && !report.contains(r#""is_cause":true"#),
+            "{report}"
+        );
+    }
+}

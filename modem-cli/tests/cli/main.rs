@@ -1,5 +1,6 @@
 //! The `ecall` program, run as a user would.
 
+mod bearers;
 mod campaign;
 mod diagnosis;
 mod formats;

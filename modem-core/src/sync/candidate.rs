@@ -77,8 +77,12 @@ impl Candidate {
         let message = (score >= DOUBTFUL_WORD).then_some(message);
         let is_hlack = matches!(message, Some(Message::Hlack(_)));
         let opens_msd = match quality {
-            // A lost frame can leave the data too quiet to tell by its level.
-            Quality::Doubtful => self.fills_silence(trace) || odd_excess(trace, self.peak.end) >= DATA_EXCESS,
+            Quality::Doubtful => match odd_excess(trace, self.peak.end) {
+                // A lost frame can leave the data too quiet to tell by its level.
+                DATA_EXCESS.. => true,
+                // A higher-layer ACK fills that silence too, but on the even samples.
+                excess => self.fills_silence(trace) && !(is_hlack && excess < -DATA_EXCESS / 2),
+            },
             _ => !is_hlack && score < BEYOND_DATA_WORD && self.fills_silence(trace),
         };
         Some(Heard {

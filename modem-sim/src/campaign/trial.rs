@@ -49,6 +49,7 @@ pub enum Outcome {
 #[derive(Debug)]
 pub struct Trial {
     msd: Msd,
+    seed: u64,
     link: Link,
 }
 
@@ -58,7 +59,13 @@ impl Trial {
         let which = u64::from(crc28(cell.name.as_bytes())) << 32 | u64::from(call);
         let (mut rng, mut msd) = (Rng::stream(seed, which), [0; MSD_BYTES]);
         rng.fill(&mut msd);
-        Ok(Self { msd, link: Link::new(&cell.line, rng.next_u64())? })
+        let seed = rng.next_u64();
+        Ok(Self { msd, seed, link: Link::new(&cell.line, seed)? })
+    }
+
+    /// The seed of its line.
+    pub fn seed(&self) -> u64 {
+        self.seed
     }
 
     /// What the IVS is to send.
