@@ -9,8 +9,10 @@ use crate::tones::{HOP_SAMPLES, HOPS_PER_SYMBOL, Tones};
 use modem_core::Frame;
 
 // Scores are in halves: 2 for a match, -2 for a mismatch and -1 for no tone. The shares are the reference's.
-/// 0.62 of the preamble's 56 slots.
-const OPEN_SCORE: i32 = 70;
+/// 0.62 of the preamble's 56 slots, for a call's first burst.
+const FIRST_SCORE: i32 = 70;
+/// 0.52, for later ones.
+const LATER_SCORE: i32 = 58;
 /// 0.71, in mid-burst.
 const REOPEN_SCORE: i32 = 80;
 /// 0.81 of the resync sequence's 32 slots.
@@ -37,6 +39,7 @@ pub struct Receiver {
     countdown: usize,
     /// Hops for which a resync sequence is still that of the burst that has just ended.
     tail: usize,
+    open_score: i32,
     best: Option<Match>,
     decoder: Option<Decoder>,
 }
@@ -56,6 +59,7 @@ impl Receiver {
             phase: 0,
             countdown: 0,
             tail: 0,
+            open_score: FIRST_SCORE,
             best: None,
             decoder: None,
         }
@@ -109,7 +113,11 @@ impl Receiver {
         });
         let is_due = self.decoder.as_ref().is_some_and(|decoder| decoder.slip() <= SLIP);
         let candidates = [
-            (true, self.correlate(preamble), if self.is_receiving() { REOPEN_SCORE } else { OPEN_SCORE }),
+            (
+                true,
+                self.correlate(preamble),
+                if self.is_receiving() { REOPEN_SCORE } else { self.open_score },
+            ),
             (false, self.correlate(resync), if is_due { MEND_SCORE } else { JOIN_SCORE }),
         ];
         for (is_preamble, (score, strength), least) in candidates {
@@ -137,6 +145,7 @@ impl Receiver {
                 if decoder.replace(Decoder::new(!is_preamble, earlier)).is_some() {
                     report(Heard::End);
                 }
+                self.open_score = LATER_SCORE;
                 report(Heard::Start);
             }
         }
