@@ -3,7 +3,10 @@
 
 use modem_ip::esms::{Assembler, Kind, Message, Pdu, Route};
 
-libfuzzer_sys::fuzz_target!(|input: (Vec<(u8, bool, Option<(u8, u8)>)>, &[u8])| {
+/// Which segment, whether it goes to the vehicle, and a byte to overwrite.
+type Delivery = (u8, bool, Option<(u8, u8)>);
+
+libfuzzer_sys::fuzz_target!(|input: (Vec<Delivery>, &[u8])| {
     let (deliveries, data) = input;
     let mut assembler = Assembler::EMPTY;
     for pdu in [Pdu::parse(data), Pdu::from_rp_data(data)].into_iter().flatten() {

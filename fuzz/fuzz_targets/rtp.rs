@@ -3,7 +3,10 @@
 
 use modem_ip::rtp::{Header, Packet, Placement, Receiver};
 
-libfuzzer_sys::fuzz_target!(|input: (u8, u32, Vec<(i16, u16, u8)>, &[u8])| {
+/// The step of the timestamp, the length, and which mishap befalls it.
+type Sent = (i16, u16, u8);
+
+libfuzzer_sys::fuzz_target!(|input: (u8, u32, Vec<Sent>, &[u8])| {
     let (wait_ms, first, packets, datagram) = input;
     let mut receiver = Receiver::new(wait_ms.into());
     if let Some(packet) = Packet::parse(datagram) {

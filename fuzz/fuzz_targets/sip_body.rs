@@ -18,7 +18,10 @@ fn answer(contents: &Contents) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: (u8, [(u16, u8, &[u8]); 2], Option<(&str, &str)>, &[u8])| {
+/// Where, how many bytes to remove, and what to insert.
+type Edit<'a> = (u16, u8, &'a [u8]);
+
+libfuzzer_sys::fuzz_target!(|input: (u8, [Edit; 2], Option<[&str; 2]>, &[u8])| {
     let (kind, edits, headers, content) = input;
     let (sdp, msd) = (
         &content[..content.len().min(1024)],
@@ -39,7 +42,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, [(u16, u8, &[u8]); 2], Option<(&str, &s
             let at = usize::from(at) % (body.len() + 1);
             body.splice(at..body.len().min(at + usize::from(removed % 32)), inserted.iter().copied());
         }
-        let (content_type, call_info) = headers.unwrap_or((valid.content_type, valid.call_info));
+        let [content_type, call_info] = headers.unwrap_or([valid.content_type, valid.call_info]);
         answer(&Incoming { content_type, call_info, body: &body }.contents());
     });
 });

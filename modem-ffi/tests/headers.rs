@@ -39,15 +39,18 @@ Each 20 ms Call receive, poll the events, then call transmit.";
 fn generate(name: &str, about: &str, sources: &[&str], adjust: impl FnOnce(&mut Config)) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let about: String = about.lines().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();
-    let mut config = Config::default();
-    config.language = Language::C;
-    config.header = Some(format!(
-        "/*\n{about} *\n * Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0\n */"
-    ));
-    config.include_guard = Some(name.to_uppercase().replace('.', "_") + "_");
-    config.documentation_style = DocumentationStyle::Doxy;
-    config.style = Style::Type;
-    (config.no_includes, config.cpp_compat, config.usize_is_size_t) = (true, true, true);
+    let footer = "Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0";
+    let mut config = Config {
+        language: Language::C,
+        header: Some(format!("/*\n{about} *\n * {footer}\n */")),
+        include_guard: Some(name.to_uppercase().replace('.', "_") + "_"),
+        documentation_style: DocumentationStyle::Doxy,
+        style: Style::Type,
+        no_includes: true,
+        cpp_compat: true,
+        usize_is_size_t: true,
+        ..Config::default()
+    };
     adjust(&mut config);
 
     let builder = Builder::new().with_config(config);
