@@ -6,5 +6,6 @@ mod diagnosis;
 mod formats;
 mod modem;
 mod msd;
+mod sip;
 mod support;
 mod tables;

@@ -1,0 +1,160 @@
+//! A SIP message. The head is text and the body is bytes.
+
+use super::header;
+use modem_ip::ims::{self, Contents, Incoming, Outgoing};
+use rsipstack::sip::{HasHeaders, SipMessage, StatusCode};
+
+pub const MAX_HEAD_BYTES: usize = 8 * 1024;
+
+#[derive(Clone)]
+pub struct Message {
+    /// Method, URI and version; or version, status and reason.
+    start: [String; 3],
+    headers: Vec<(String, String)>,
+    pub body: Vec<u8>,
+}
+
+const VERSION: &str = "SIP/2.0";
+
+impl Message {
+    pub fn request(method: &str, uri: &str) -> Self {
+        Self { start: [method, uri, VERSION].map(String::from), headers: Vec::new(), body: Vec::new() }
+    }
+
+    /// A response to this request. `tag` goes in To unless that has one.
+    pub fn response(&self, status: u16, tag: &str) -> Self {
+        let start = [VERSION.into(), status.to_string(), StatusCode::from(status).text().into()];
+        let mut response = Self { start, headers: Vec::new(), body: Vec::new() };
+        let routes = (self.method() == "INVITE" && status / 100 == 2).then_some("Record-Route");
+        for name in ["Via", "From", "To", "Call-ID", "CSeq"].into_iter().chain(routes) {
+            response.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
+        }
+        if status > 100 && self.tag("To").is_empty() {
+            response.set("To", format!("{};tag={tag}", self.get("To")));
+        }
+        response
+    }
+
+    /// Reads everything before the empty line.
+    pub fn parse_head(head: &[u8]) -> Option<Self> {
+        // The parser would stop at the first header that is not UTF-8.
+        let head = String::from_utf8_lossy(head);
+        let (start, headers) = head.split_once("\r\n")?;
+        let mut words = start.splitn(3, ' ').map(String::from);
+        let start = [words.next()?, words.next()?, words.next().unwrap_or_default()];
+        // It gets a start line of ours: it rewrites URIs, and drops an unknown method, which is owed a response.
+        let parsed =
+            SipMessage::try_from(format!("{VERSION} 200 OK\r\n{headers}\r\n\r\n").as_bytes()).ok()?;
+        let headers = parsed.headers().iter().map(|header| (header.name().into(), header.value().into()));
+        let mut message = Self { start, headers: headers.collect(), body: Vec::new() };
+        // `contents` wants them as one.
+        message.set("Call-Info", message.all("Call-Info").collect::<Vec<_>>().join(","));
+        (message.status().is_some() || message.start[2].eq_ignore_ascii_case(VERSION)).then_some(message)
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let headers = self.headers.iter().map(|(name, value)| format!("{name}: {value}"));
+        let end = [format!("Content-Length: {}", self.body.len()), String::new()];
+        let lines = [self.start.join(" ")].into_iter().chain(headers).chain(end);
+        // Nothing that we echo may begin a new line.
+        let head: String =
+            lines.map(|line| line.replace(|c: char| c.is_ascii_control(), " ") + "\r\n").collect();
+        [head.as_bytes(), &self.body].concat()
+    }
+
+    /// `None` for a request.
+    pub fn status(&self) -> Option<u16> {
+        self.start[1].parse().ok().filter(|status| self.start[0] == VERSION && (100..700).contains(status))
+    }
+
+    pub fn is_success(&self) -> bool {
+        matches!(self.status(), Some(200..300))
+    }
+
+    /// A response's status, reason and any warning, for people.
+    pub fn outcome(&self) -> String {
+        let warning = self.get("Warning").split('"').nth(1).map(|text| format!(" ({text})"));
+        format!("{} {}{}", self.start[1], self.start[2], warning.unwrap_or_default())
+    }
+
+    pub fn method(&self) -> &str {
+        &self.start[0]
+    }
+
+    pub fn uri(&self) -> &str {
+        &self.start[1]
+    }
+
+    fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.headers.iter().filter(move |(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| &**value)
+    }
+
+    /// The first header of this name, or nothing.
+    pub fn get(&self, name: &str) -> &str {
+        self.all(name).next().unwrap_or("")
+    }
+
+    /// The entries of all headers of this name.
+    pub fn list<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.all(name).flat_map(header::entries)
+    }
+
+    pub fn tag(&self, name: &str) -> &str {
+        header::parameter(self.get(name), "tag").unwrap_or("")
+    }
+
+    pub fn branch(&self) -> &str {
+        self.list("Via").next().and_then(|via| header::parameter(via, "branch")).unwrap_or("")
+    }
+
+    pub fn cseq(&self) -> Option<(u32, &str)> {
+        let (number, method) = self.get("CSeq").split_once([' ', '\t'])?;
+        Some((number.parse().ok()?, method.trim()))
+    }
+
+    /// Whether a header, less its parameters, is `value`.
+    pub fn has(&self, name: &str, value: &str) -> bool {
+        self.list(name).any(|entry| header::base(entry).eq_ignore_ascii_case(value))
+    }
+
+    /// Who sent this request: the network's word for it, or else the sender's.
+    pub fn identities(&self) -> impl Iterator<Item = &str> {
+        self.list("P-Asserted-Identity").chain([self.get("From")]).map(header::uri)
+    }
+
+    /// Replaces the first header of this name.
+    pub fn set(&mut self, name: &str, value: String) {
+        if let Some(header) = self.headers.iter_mut().find(|(key, _)| key.eq_ignore_ascii_case(name)) {
+            header.1 = value;
+        }
+    }
+
+    pub fn with(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.headers.push((name.into(), value.into()));
+        self
+    }
+
+    /// Names the cause of a refusal.
+    pub fn because(self, cause: impl ToString) -> Self {
+        self.with("Warning", format!("399 ecall \"{}\"", cause.to_string().replace(['"', '\\'], "'")))
+    }
+
+    pub fn with_body(self, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        Self { body: body.into(), ..self.with("Content-Type", content_type) }
+    }
+
+    /// Adds an RFC 8147 body, with the headers that go with it.
+    pub fn with_parts(mut self, parts: &Outgoing) -> Self {
+        let mut buffer = vec![0; Outgoing::BUFFER_BYTES + ims::MAX_BODY_BYTES];
+        let written = parts.write(&mut buffer).expect("our ids are plain, and MSD and SDP are bounded");
+        if self.method() == "INFO" {
+            self = self.with("Info-Package", ims::INFO_PACKAGE).with("Content-Disposition", "Info-Package");
+        }
+        self.with("Call-Info", written.call_info).with_body(written.content_type, written.body)
+    }
+
+    pub fn contents(&self) -> Contents<'_> {
+        let call_info = self.get("Call-Info");
+        Incoming { content_type: self.get("Content-Type"), call_info, body: &self.body }.contents()
+    }
+}

@@ -1,0 +1,111 @@
+"""Starts programs on loopback, and ends each one that it has started."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+ECALL = Path(sys.argv[1]).resolve()
+
+
+def wait_for(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.02)
+    return result
+
+
+def free_port(*offsets):
+    """A port that is free for UDP and TCP, as are those at the offsets from it."""
+    while True:
+        with ExitStack() as sockets:
+            first = sockets.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            try:
+                for offset in (0, *offsets):
+                    sockets.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", first + offset))
+                return first
+            except (OSError, OverflowError):
+                continue
+
+
+class Program:
+    def __init__(self, process, log):
+        self.process, self.log = process, log
+
+    def events(self, *names):
+        lines = self.log.read_text().split("\n")[:-1]
+        return [event for line in lines if line.startswith("{") and (event := json.loads(line))["event"] in names]
+
+    def expect(self, name, count=1):
+        wait_for(lambda: len(self.events(name)) >= count, f"{count} of {name}")
+        return self.events(name)[count - 1]
+
+    def finish(self, code=0):
+        assert self.process.wait(90) == code, f"{self.process.args}\n{self.log.read_text()[-3000:]}"
+        return self
+
+    def stop(self, code=0):
+        self.process.terminate()
+        return self.finish(code)
+
+    def usage(self):
+        """Seconds of CPU so far, and the peak of resident memory in MB."""
+        process = Path(f"/proc/{self.process.pid}")
+        ticks = (process / "stat").read_text().split()[13:15]
+        peak = (process / "status").read_text().split("VmHWM:")[1].split()[0]
+        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"), int(peak) / 1024
+
+
+class Bench:
+    def __init__(self, folder):
+        self.folder, self.programs = folder, []
+
+    def start(self, *command):
+        log = self.folder / f"{len(self.programs)}.log"
+        with log.open("w") as out:
+            process = subprocess.Popen(
+                list(map(str, command)), cwd=self.folder, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+            )
+        self.programs.append(Program(process, log))
+        return self.programs[-1]
+
+    def output(self, *command):
+        command = list(map(str, command))
+        return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=True).stdout
+
+    def answer(self, *flags, wrapper=()):
+        centre = self.start(*wrapper, ECALL, "answer", "--listen", "127.0.0.1:0", "--json", *flags)
+        centre.port = int(centre.expect("listening")["address"].split(":")[1])
+        return centre
+
+    def dial(self, port, *flags):
+        return self.start(ECALL, "dial", f"sip:127.0.0.1:{port}", "--json", *flags)
+
+    def journal(self, name):
+        return [json.loads(line) for line in self.output(ECALL, "journal", name, "--json").splitlines()]
+
+
+@contextmanager
+def bench():
+    with tempfile.TemporaryDirectory() as folder:
+        made = Bench(Path(folder))
+        try:
+            yield made
+        except BaseException:
+            for program in made.programs:
+                print(program.process.args, program.log.read_text(errors="replace")[-1500:], sep="\n")
+            raise
+        finally:
+            for program in made.programs:
+                program.process.terminate()
+            for program in made.programs:
+                try:
+                    program.process.wait(15)
+                except subprocess.TimeoutExpired:
+                    program.process.kill()
