@@ -10,6 +10,7 @@ use serde::Serialize;
 use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
+use unicode_normalization::UnicodeNormalization;
 
 /// Some hours of audio.
 const TEXT_BYTES: u64 = 64 * 1024;
@@ -53,7 +54,8 @@ fn encode(text: &str) -> Result<Vec<i16>> {
         transmitter.write(&mut frame);
         frames.push(frame);
     };
-    for (place, character) in (1..).zip(text.chars()) {
+    // Composed, since CTM has accented letters but no accents.
+    for (place, character) in (1..).zip(text.nfc()) {
         loop {
             match transmitter.send(character) {
                 Err(Error::Full) => write(&mut transmitter),
@@ -133,7 +135,8 @@ impl fmt::Display for Transcript {
         let shown =
             |c: char| if c.is_control() && c != '\n' { c.escape_debug().to_string() } else { c.to_string() };
         self.bursts.iter().try_for_each(|burst| {
-            writeln!(f, "{}", burst.text.trim_end_matches('\n').chars().map(shown).collect::<String>())
+            let text = burst.text.replace("\r\n", "\n").replace('\r', "\n");
+            writeln!(f, "{}", text.trim_end_matches('\n').chars().map(shown).collect::<String>())
         })
     }
 }

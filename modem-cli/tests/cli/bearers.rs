@@ -44,6 +44,8 @@ fn text_goes_through_codecs_and_control_characters_stay_off_the_terminal() {
     let (folder, text) = (Folder::new(), "Überschlag, 2 blessés\u{1B}[2J ".repeat(4));
     assert_reads(&folder, &encode(&folder, &text), &text);
     assert!(folder.ok("ctm decode text.raw").starts_with("Überschlag, 2 blessés\\u{1b}[2J"));
+    encode(&folder, "u\u{308}\r\nb\r");
+    assert_eq!(folder.ok("ctm decode text.raw"), "ü\nb\n");
     folder.fails("ctm encode ab€ -o a.wav", 3, "character 3: CTM cannot send '€'");
 }
 
