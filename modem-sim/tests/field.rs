@@ -259,6 +259,5 @@ fn an_eager_push_blocks_speech_for_at_most_5_6_seconds() {
     let mut call = call(Timing::Eager, PsapConfig::DEFAULT, &LineSpec::ideal(), 0);
     call.ivs.push().unwrap();
     assert_delivers(&mut call, b"first", 400);
-    println!("blocked for {} frames", call.blocked_frames);
     assert!(call.blocked_frames <= 280 && hlacks(&call) == [0]);
 }
