@@ -1,4 +1,4 @@
-# The README says what each target is for.
+# docs/development.md says what each target is for.
 CARGO ?= cargo
 CALLS ?= 100
 SEED ?= 1

@@ -1,6 +1,7 @@
 //! `ecall ctm`
 
 use crate::audio::{self, Sink, Track};
+use crate::files::Files;
 use crate::input;
 use crate::output::{self, Format, Verdict};
 use anyhow::{Context, Result, ensure};
@@ -138,6 +139,15 @@ impl fmt::Display for Transcript {
             let text = burst.text.replace("\r\n", "\n").replace('\r', "\n");
             writeln!(f, "{}", text.trim_end_matches('\n').chars().map(shown).collect::<String>())
         })
+    }
+}
+
+impl Args {
+    pub fn files(&self) -> Files {
+        match &self.command {
+            Command::Encode { output, .. } => Files::default().writes(Some(&output.path)),
+            Command::Decode { .. } => Files::default(),
+        }
     }
 }
 

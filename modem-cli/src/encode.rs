@@ -1,5 +1,6 @@
 //! `ecall encode`
 
+use crate::files::Files;
 use crate::output::{self, Verdict};
 use crate::{audio, input};
 use anyhow::Result;
@@ -8,7 +9,7 @@ use modem_core::{Modulator, Msd, Provenance, Tables};
 /// Write the audio of one transmission: the sync frame and all 8 redundancy versions
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  ecall encode --msd 0102030405 -o uplink.wav
+  ecall encode --msd 0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020 -o uplink.wav
   ecall encode --msd msd.hex --robust -o uplink.pcm")]
 pub struct Args {
     /// The MSD: hex, or a file of hex or of bytes. Padded with zeros to 140 bytes
@@ -24,6 +25,12 @@ pub struct Args {
 
 pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> Vec<i16> {
     modem_core::transmission(tables, msd, modulator).flatten().collect()
+}
+
+impl Args {
+    pub fn files(&self) -> Files {
+        Files::default().reads(Some(&self.msd)).writes(Some(&self.output.path))
+    }
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {

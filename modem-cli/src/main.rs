@@ -6,6 +6,7 @@ mod capture;
 mod ctm;
 mod decode;
 mod encode;
+mod files;
 mod input;
 mod msd;
 mod output;
@@ -16,6 +17,7 @@ mod soak;
 mod tables;
 
 use clap::{Parser, Subcommand};
+use files::Files;
 use modem_core::Tables;
 use output::Verdict;
 use std::path::PathBuf;
@@ -24,7 +26,8 @@ use std::process::ExitCode;
 const AFTER_HELP: &str = "\
 Examples:
   ecall simulate --codec amr-4.75 --loss 10
-  ecall encode --msd 0102030405 -o uplink.wav
+  ecall msd encode --vin ZZZEXAMPLE0000112 --lat 47.27 --lon 11.40 -o msd.hex
+  ecall encode --msd msd.hex -o uplink.wav
   ecall decode uplink.wav
 
 Exit codes:
@@ -62,7 +65,24 @@ enum Command {
     Soak(soak::Args),
 }
 
+impl Command {
+    fn files(&self) -> Files {
+        match self {
+            Self::Simulate(args) => args.files(),
+            Self::Encode(args) => args.files(),
+            Self::Decode(args) => args.files(),
+            Self::Msd(args) => args.files(),
+            Self::Tables(args) => args.files(),
+            Self::Ctm(args) => args.files(),
+            Self::Campaign(args) => args.files(),
+            // `answer` refuses a file that is no journal, and never replaces a recording.
+            Self::Answer(_) | Self::Dial(_) | Self::Journal(_) | Self::Soak(_) => Files::default(),
+        }
+    }
+}
+
 fn run(cli: Cli) -> anyhow::Result<Verdict> {
+    cli.command.files().reads(cli.tables.as_ref()).check()?;
     let tables = cli.tables.as_deref().map_or(Ok(Tables::built_in()), tables::load)?;
     match cli.command {
         Command::Simulate(args) => simulate::run(&args, tables),

@@ -18,8 +18,16 @@ impl Verdict {
     }
 }
 
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+/// Exits as clap does, for a misuse that it cannot see.
+pub fn wrong_usage(message: impl Display) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
 pub fn exit_code(result: anyhow::Result<Verdict>) -> ExitCode {
-    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     let (code, message) = match result {
         Ok(Verdict::Success) => return ExitCode::SUCCESS,
         // The reader has seen enough, as `head` does.
@@ -45,7 +53,11 @@ pub struct Format {
 impl Format {
     pub fn print(self, report: &(impl Serialize + Display)) -> io::Result<()> {
         let text = if self.json { serde_json::to_string_pretty(report)? } else { report.to_string() };
-        writeln!(io::stdout(), "{}", text.trim_end())
+        match writeln!(io::stdout(), "{}", text.trim_end()) {
+            // The verdict stands even if the reader has seen enough.
+            Err(error) if is_closed_pipe(&error) => Ok(()),
+            result => result,
+        }
     }
 }
 

@@ -28,7 +28,7 @@ pub struct Args {
 enum Test {
     /// Play speech, noise, DTMF, fax and call-progress tones to both ends: neither may send anything
     Quiet {
-        /// Hours of audio, at most 10000
+        /// Whole hours of audio, at most 10000
         #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=10_000))]
         hours: u32,
         /// Real speech to use beside the synthetic: mono 16-bit WAV or s16le, at 8 kHz

@@ -9,7 +9,7 @@ use std::str::FromStr;
 #[derive(Clone)]
 pub struct Output {
     pub path: PathBuf,
-    is_wav: bool,
+    pub is_wav: bool,
 }
 
 impl FromStr for Output {

@@ -2,11 +2,12 @@
 
 mod plot;
 
+use crate::files::Files;
 use crate::input::Timing;
 use crate::output::{Format, Verdict};
 use crate::progress;
 use crate::simulate::Bearer;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use modem_core::Tables;
 use modem_sim::Script;
 use modem_sim::campaign::{Cell, Outcome, Summary, Trial, hard_cells, standard_cells};
@@ -129,11 +130,19 @@ fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Gr
     Ok(Group { total: Row::new(name, &outcomes), lines: lines.collect() })
 }
 
+impl Args {
+    pub fn files(&self) -> Files {
+        Files::default().writes(self.svg.as_ref())
+    }
+}
+
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let mut sets = vec![(Set::Campaign, "campaign", standard_cells()), (Set::Hard, "hard", hard_cells())];
     sets.iter_mut().for_each(|(.., cells)| cells.retain(|cell| cell.name.contains(&args.only)));
     sets.retain(|(set, _, cells)| [*set, Set::All].contains(&args.set) && !cells.is_empty());
-    ensure!(!sets.is_empty(), "no line's name holds {:?}", args.only);
+    if sets.is_empty() {
+        crate::output::wrong_usage(format!("no line's name holds {:?}", args.only));
+    }
     // A missing library should show now, not minutes in.
     sets.iter().flat_map(|(.., cells)| cells).try_for_each(|cell| Trial::new(cell, 0, 0).map(drop))?;
 

@@ -140,12 +140,29 @@ impl Findings {
             );
             self.blame("too_little", Some(information_bits.round()), text);
         }
-        if is_stand_in {
+        if is_stand_in && information_bits < BLOCK_BITS as f64 {
+            let text = "If a real vehicle sent this, the stand-in tables are the likely cause as well.";
+            self.blame("tables", None, text);
+        } else if is_stand_in {
             let text = "There is uplink sync but no good CRC: the stand-in tables are the likely cause. See `ecall tables import --help`.";
             self.blame("tables", None, text);
         } else if is_ample {
             self.blame("tables", None, "The soft bits are ample but give no good CRC: the sender may have other tables or conventions.");
         }
+    }
+}
+
+/// The likeliest reason why no MSD was found.
+pub fn summary<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> String {
+    let text = |code| findings.clone().find(|finding| finding.code == code).map(|finding| &finding.text);
+    match (text("too_little"), text("tables")) {
+        // The right tables would not have been enough.
+        (Some(too_little), Some(tables)) => format!("{too_little} {tables}"),
+        (None, Some(tables)) => tables.clone(),
+        (_, None) => findings
+            .clone()
+            .find(|finding| finding.is_cause)
+            .map_or("the recording holds no eCall transfer".into(), |cause| cause.text.clone()),
     }
 }
 

@@ -13,6 +13,7 @@ pub use analysis::Analysis;
 pub use page::Page;
 
 use crate::audio;
+use crate::files::Files;
 use crate::output::{self, Format, Verdict};
 use anyhow::Result;
 use exchange::Exchange;
@@ -23,7 +24,7 @@ use std::path::PathBuf;
 
 /// Find every eCall exchange in a recording or a packet capture, and explain it
 #[derive(clap::Args)]
-#[command(after_help = "It reads WAV, FLAC, AU, AMR, headerless audio, pcap and pcapng, at 8 to 96 kHz.
+#[command(after_help = "It reads WAV, FLAC, AU, AMR, headerless audio, pcap and pcapng, at 8 to 192 kHz.
 It exits with 1 if it finds no MSD.
 
 Examples:
@@ -66,6 +67,12 @@ impl fmt::Display for Report<'_> {
     }
 }
 
+impl Args {
+    pub fn files(&self) -> Files {
+        Files::default().reads(Some(&self.file)).writes(self.report.as_ref())
+    }
+}
+
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let mut analysis = Analysis::new(tables, args.report.is_some());
     let audio::Summary { format, warnings } = audio::read(&args.file, &args.hints, &mut analysis)?;
@@ -86,14 +93,10 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         exchanges: &exchanges,
     })?;
 
-    let findings = || exchanges.iter().flat_map(|exchange| &exchange.findings);
-    let cause = findings()
-        .find(|finding| finding.code == "tables")
-        .or_else(|| findings().find(|finding| finding.is_cause));
     let failure = || {
         format!(
             "no MSD found: {}",
-            cause.map_or("the recording holds no eCall transfer", |cause| &cause.text)
+            findings::summary(exchanges.iter().flat_map(|exchange| &exchange.findings))
         )
     };
     Ok(Verdict::unless(exchanges.iter().all(|exchange| exchange.msds.is_empty()).then(failure)))

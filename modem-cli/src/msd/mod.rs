@@ -7,6 +7,7 @@ mod flags;
 
 pub use document::{Document, Reading};
 
+use crate::files::Files;
 use crate::input;
 use crate::output::{self, Format, Verdict};
 use anyhow::{Context, Result};
@@ -36,13 +37,14 @@ enum Command {
     #[command(after_help = "Examples:
   ecall msd encode --vin ZZZEXAMPLE0000112 --latitude 48.3003 --longitude -11.6174 --automatic --time now
   ecall msd decode msd.hex --json | ecall msd encode - --occupants 3")]
+    #[command(group = clap::ArgGroup::new("content").args(["source", "vin"]).required(true).multiple(true))]
     Encode {
         /// JSON as `ecall msd decode --json` prints it: a file, the text itself, or - for standard input. Flags override it
-        #[arg(value_name = "JSON", required_unless_present = "vin")]
+        #[arg(value_name = "JSON")]
         source: Option<String>,
         #[command(flatten)]
         flags: Box<flags::Flags>,
-        /// Also write the bytes to this file
+        /// Also write it to this file: as hex for .hex and .txt, or else as bytes
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
         #[command(flatten)]
@@ -64,6 +66,17 @@ fn read_document(source: &str) -> Result<Document> {
     serde_json::from_str(&text).context("the JSON is not that of an MSD")
 }
 
+impl Args {
+    pub fn files(&self) -> Files {
+        match &self.command {
+            Command::Encode { source, output, .. } => {
+                Files::default().reads(source.as_ref()).writes(output.as_ref())
+            }
+            Command::Decode { .. } => Files::default(),
+        }
+    }
+}
+
 pub fn run(args: &Args) -> Result<Verdict> {
     match &args.command {
         Command::Decode { msd, format } => match Document::of(&input::msd(&msd.join(" "))?) {
@@ -78,7 +91,12 @@ pub fn run(args: &Args) -> Result<Verdict> {
                 Err(error) => return rejected(error),
             };
             if let Some(path) = output {
-                std::fs::write(path, &*bytes).with_context(|| format!("cannot write {}", path.display()))?;
+                let is_text = path
+                    .extension()
+                    .is_some_and(|it| it.eq_ignore_ascii_case("hex") || it.eq_ignore_ascii_case("txt"));
+                let content =
+                    if is_text { (output::hex(&bytes) + "\n").into_bytes() } else { bytes.to_vec() };
+                std::fs::write(path, content).with_context(|| format!("cannot write {}", path.display()))?;
             }
             if format.json {
                 format.print(&Document::of(&bytes)?)

@@ -7,6 +7,7 @@ mod timeline;
 
 use crate::audio::{Sink, Track};
 use crate::decode::{Analysis, Page};
+use crate::files::Files;
 use crate::msd::Reading;
 use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
@@ -145,6 +146,13 @@ fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -
         .write(path, &analysis, &exchanges)
 }
 
+impl Args {
+    pub fn files(&self) -> Files {
+        let record = self.record.as_ref().map(|file| &file.path);
+        Files::default().reads(self.msd.as_ref()).writes(record).writes(self.report.as_ref())
+    }
+}
+
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
     let mut script = Script::new(LineSpec::new(args.codec), args.seed);
@@ -160,11 +168,14 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         Bearer::Esms => args.record.is_some().then_some("eSMS makes no sound to record"),
     };
     if let Some(refusal) = refusal {
-        clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{refusal}\n")).exit();
+        output::wrong_usage(refusal);
     }
     let Run { timeline, received, delivery, blocked, recording } = args.bearer.run(tables, script, &msd)?;
     if let Some(file) = &args.record {
         file.write(2, &recording)?;
+        if !file.is_wav {
+            output::warn("the recording is stereo and has no header: decode it with --channels 2");
+        }
     }
 
     let delivered = !received.is_empty();

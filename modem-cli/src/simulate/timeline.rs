@@ -96,7 +96,8 @@ fn of_psap(event: PsapEvent) -> Option<(&'static str, String)> {
         PsapEvent::MsdReceived => ("msd_received", "has the MSD".into()),
         PsapEvent::SendingAck => ("sending_ack", "sends ACK".into()),
         PsapEvent::SendingHlack(bits) => ("sending_hlack", format!("sends {}", meaning(bits))),
-        PsapEvent::AcksSent | PsapEvent::HlacksSent => ("acks_sent", "has sent its ACKs".into()),
+        PsapEvent::AcksSent => ("acks_sent", "has sent its ACKs".into()),
+        PsapEvent::HlacksSent => ("acks_sent", "has sent its higher-layer ACKs".into()),
         PsapEvent::Timeout => ("timeout", "gives up".into()),
         _ => return None,
     })

@@ -2,9 +2,10 @@
 
 use super::settle::{Reproduced, settle};
 use super::{Summary, c_reader, checks};
+use crate::files::Files;
 use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use modem_core::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, Tables, pad_msd};
 use serde::Serialize;
 use std::fs::{self, File};
@@ -60,14 +61,14 @@ impl fmt::Display for Report {
     }
 }
 
-pub fn run(args: &Args) -> Result<Verdict> {
-    if let Ok(output) = args.output.canonicalize() {
-        let inputs =
-            [Some(args.source.as_path()), args.recording.as_deref(), args.msd.as_deref().map(Path::new)];
-        let is_input =
-            inputs.iter().flatten().any(|input| input.canonicalize().is_ok_and(|input| input == output));
-        ensure!(!is_input, "{} is an input: name another file to write", args.output.display());
+impl Args {
+    pub fn files(&self) -> Files {
+        let files = Files::default().reads(Some(&self.source)).reads(self.recording.as_ref());
+        files.reads(self.msd.as_ref()).writes(Some(&self.output))
     }
+}
+
+pub fn run(args: &Args) -> Result<Verdict> {
     let source = input::text(&input::read(&args.source, c_reader::MAX_BYTES as u64)?);
     let checks::Checked { rom, differences, warnings } = c_reader::parse(&source)
         .and_then(|arrays| checks::check(&arrays))

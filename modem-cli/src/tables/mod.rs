@@ -5,6 +5,7 @@ mod checks;
 mod import;
 mod settle;
 
+use crate::files::Files;
 use crate::input;
 use crate::output::{self, Format, Verdict};
 use anyhow::{Context, Result};
@@ -94,6 +95,15 @@ impl fmt::Display for Summary {
 pub fn load(path: &Path) -> Result<Tables<'static>> {
     Tables::from_file(input::read(path, FILE_LIMIT)?.leak())
         .with_context(|| format!("cannot use {}", path.display()))
+}
+
+impl Args {
+    pub fn files(&self) -> Files {
+        match &self.command {
+            Command::Import(args) => args.files(),
+            Command::Show { .. } => Files::default(),
+        }
+    }
 }
 
 pub fn run(args: &Args, in_use: Tables) -> Result<Verdict> {

@@ -17,7 +17,7 @@ fn a_campaign_gives_a_table_json_and_a_plot() {
     );
     let mean = |report: &serde_json::Value| report["sets"][0]["lines"][0]["mean_s"].as_f64().unwrap();
     assert!(mean(&eager) < 1.52 && (1.55..1.6).contains(&mean(&standard)));
-    folder.fails("campaign --only nothing", 3, "no line's name");
+    folder.fails("campaign --only nothing", 2, "no line's name");
 }
 
 #[test]

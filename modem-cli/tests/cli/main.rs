@@ -3,6 +3,7 @@
 mod bearers;
 mod campaign;
 mod diagnosis;
+mod files;
 mod formats;
 mod modem;
 mod msd;
