@@ -7,7 +7,7 @@ SEED ?= 1
 
 test: lint
 	$(CARGO) test --workspace --locked
-	$(MAKE) c-test
+	$(MAKE) c-test ECALL="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/ecall"
 
 lint:
 	$(CARGO) fmt --all --check

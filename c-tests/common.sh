@@ -10,8 +10,12 @@ fail() {
   exit 2
 }
 
-# The ecall program of this checkout, with the default tables.
+# The ecall program of this checkout, with the default tables. ECALL names one that is built already.
 ecall() {
+  if [[ -n ${ECALL:-} ]]; then
+    "$ECALL" "$@"
+    return
+  fi
   env -u ECALL_TABLES "${CARGO:-cargo}" run --quiet --locked --manifest-path "$root/Cargo.toml" --bin ecall -- "$@"
 }
 

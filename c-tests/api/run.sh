@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Tests the library in target/lib as C programs see it.
 set -euo pipefail
-cd "$(dirname "$0")/../.."
+source "$(dirname "$0")/../common.sh"
+cd "$root"
 lib=$PWD/target/lib src=c-tests/api work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 strict=(-Wall -Wextra -Werror -pedantic -Iinclude)
 build() { "${CC:-cc}" -std=c11 -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all "${strict[@]}" "$@"; }
-fail() { echo "$0: $*" >&2 && exit 1; }
 
 for language in c:c89 c:c11 c++:c++98 c++:c++17; do
   [[ $language == c:* || -n ${CI:-} ]] || command -v c++ >/dev/null || continue
@@ -20,7 +20,7 @@ exported() { nm "$@" --defined-only | awk 'NF == 3 { print $3 }' | sort; }
 diff <(echo "$declared") <(exported -g "$lib/libecall_modem.a") || fail "the .a does not export just the API"
 diff <(echo "$declared") <(exported -D "$lib/libecall_modem.so") || fail "the .so does not export just the API"
 
-cargo run -q -p modem-cli -- tables import c-tests/import-case/ecall_rom.c -o "$work/other.tables" >/dev/null 2>&1
+ecall tables import c-tests/import-case/ecall_rom.c -o "$work/other.tables" >/dev/null 2>&1
 for link in "-L$lib -lecall_modem -Wl,-rpath,$lib" "$lib/libecall_modem.a"; do
   read -ra link <<<"$link"
   for program in "$src"/*.c; do
