@@ -29,6 +29,8 @@ pub struct Stamp {
     /// As in [`Msd`].
     pub automatic: bool,
     /// As in [`Msd`].
+    pub test_call: bool,
+    /// As in [`Msd`].
     pub timestamp: Option<u32>,
 }
 
@@ -43,13 +45,15 @@ impl Decoded {
         Stamp {
             message_id: self.msd.message_id,
             automatic: self.msd.automatic,
+            test_call: self.msd.test_call,
             timestamp: self.msd.timestamp,
         }
     }
 
     /// Writes `stamp` into the `bytes` that this was decoded from. All else, even what we do not know, stays.
     pub fn restamp(&self, bytes: &mut [u8], stamp: Stamp) {
-        put_bits(bytes, self.message_id_at, 9, u32::from(stamp.message_id) << 1 | u32::from(stamp.automatic));
+        let flags = u32::from(stamp.automatic) << 1 | u32::from(stamp.test_call);
+        put_bits(bytes, self.message_id_at, 10, u32::from(stamp.message_id) << 2 | flags);
         put_bits(bytes, self.timestamp_at, 32, stamp.timestamp.unwrap_or(UNKNOWN_TIME));
     }
 }

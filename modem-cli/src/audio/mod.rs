@@ -16,7 +16,7 @@ mod write;
 pub use exact::read_mono_8k;
 pub use hints::Hints;
 pub use read::read;
-pub use write::Output;
+pub use write::{Output, wav_spec};
 
 /// One channel of a file, or one RTP stream of a capture.
 pub struct Track {

@@ -5,6 +5,11 @@ use modem_core::SAMPLE_RATE;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+pub fn wav_spec(channels: u16) -> hound::WavSpec {
+    let sample_format = hound::SampleFormat::Int;
+    hound::WavSpec { channels, sample_rate: SAMPLE_RATE as u32, bits_per_sample: 16, sample_format }
+}
+
 /// An audio file to be written. As an argument, it refuses an unknown extension before any work.
 #[derive(Clone)]
 pub struct Output {
@@ -34,14 +39,7 @@ impl Output {
                 let bytes: Vec<u8> = samples.iter().flat_map(|sample| sample.to_le_bytes()).collect();
                 return Ok(std::fs::write(&self.path, bytes)?);
             }
-            let sample_format = hound::SampleFormat::Int;
-            let spec = hound::WavSpec {
-                channels,
-                sample_rate: SAMPLE_RATE as u32,
-                bits_per_sample: 16,
-                sample_format,
-            };
-            let mut writer = hound::WavWriter::create(&self.path, spec)?;
+            let mut writer = hound::WavWriter::create(&self.path, wav_spec(channels))?;
             samples.iter().try_for_each(|&sample| writer.write_sample(sample))?;
             Ok(writer.finalize()?)
         };

@@ -134,13 +134,14 @@ impl Findings {
     fn crc(&mut self, information_bits: f64, tables: Tables) {
         let (is_stand_in, is_ample) =
             (tables.provenance() == Provenance::StandIn, information_bits > AMPLE_BITS);
-        if information_bits < BLOCK_BITS as f64 {
+        let is_too_little = information_bits < BLOCK_BITS as f64;
+        if is_too_little {
             let text = format!(
                 "The soft bits hold about {information_bits:.0} bits of information; an MSD needs over {BLOCK_BITS}."
             );
             self.blame("too_little", Some(information_bits.round()), text);
         }
-        if is_stand_in && information_bits < BLOCK_BITS as f64 {
+        if is_stand_in && is_too_little {
             let text = "If a real vehicle sent this, the stand-in tables are the likely cause as well.";
             self.blame("tables", None, text);
         } else if is_stand_in {

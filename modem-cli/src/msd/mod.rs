@@ -4,8 +4,10 @@ mod additional;
 mod card;
 mod document;
 mod flags;
+mod payload;
 
 pub use document::{Document, Reading};
+pub use payload::Payload;
 
 use crate::files::Files;
 use crate::input;

@@ -1,6 +1,7 @@
 //! An eCall by eSMS. The PDUs are real; the radio under them is only a timing model.
 
 use super::bearer::Run;
+use crate::msd::Payload;
 use anyhow::Result;
 use modem_ip::esms::{Assembler, Kind, Message, Pdu, Route};
 use modem_proto::call::Millis;
@@ -80,15 +81,13 @@ pub fn run(script: &Script, msd: &[u8]) -> Result<Run> {
     };
     let pull = [Kind::Pull, Kind::Msd, Kind::Ack];
     let first: &[Kind] = if script.push { &[Kind::Push, Kind::Ack] } else { &pull };
-    let mut msd = msd.to_vec();
+    let mut msd = Payload { bytes: msd.to_vec() };
     for kind in [first, &pull.repeat(script.requests.into()), &[Kind::ClearDown]].concat() {
-        if !radio.send(kind, if matches!(kind, Kind::Push | Kind::Msd) { &msd } else { &[] })? {
+        if !radio.send(kind, if matches!(kind, Kind::Push | Kind::Msd) { &msd.bytes } else { &[] })? {
             break;
         }
-        if let (Kind::Ack, Ok(decoded)) = (kind, modem_msd::decode(&msd)) {
-            let mut stamp = decoded.stamp();
-            stamp.message_id = stamp.message_id.wrapping_add(1);
-            decoded.restamp(&mut msd, stamp);
+        if kind == Kind::Ack {
+            msd.renumber(msd.number().wrapping_add(1));
         }
     }
     Ok(radio.run)

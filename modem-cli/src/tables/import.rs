@@ -6,7 +6,7 @@ use crate::files::Files;
 use crate::output::{self, Format, Verdict};
 use crate::{audio, input};
 use anyhow::{Context, Result};
-use modem_core::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, Tables, pad_msd};
+use modem_core::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, Tables};
 use serde::Serialize;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -84,7 +84,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
 
     let (mut conventions, mut provenance) = (Conventions::default(), Provenance::Unconfirmed);
     if let (Some(recording), Some(msd)) = (&args.recording, &args.msd) {
-        let msd = pad_msd(&input::msd(msd)?).context("the MSD is too long")?;
+        let msd = input::padded_msd(msd)?;
         match settle(&rom, &msd, &audio::read_mono_8k(recording)?) {
             Ok(settled) => ((conventions, report.reproduced), provenance) = (settled, Provenance::Confirmed),
             Err(reason) => failures.push(reason.to_string()),

@@ -35,7 +35,8 @@ impl Record {
     pub(super) fn stamped(&mut self) -> Option<[u8; MSD_BYTES]> {
         let mut msd = self.latest?;
         if let Ok(decoded) = decode(&msd) {
-            let mut stamp = *self.stamp.get_or_insert(decoded.stamp());
+            let mut stamp = decoded.stamp();
+            stamp.timestamp = self.stamp.get_or_insert(stamp).timestamp;
             (stamp.message_id, stamp.automatic) = (self.message_id(), self.trigger == Trigger::Automatic);
             decoded.restamp(&mut msd, stamp);
         }

@@ -1,10 +1,10 @@
 //! Keeps each call's audio as a stereo WAV file. A slow or full disk costs audio, never a call.
 
-use crate::output;
 use crate::sip::media::SILENCE;
 use crate::sip::stack::token;
+use crate::{audio, output};
 use anyhow::{Context, Result};
-use hound::{SampleFormat, WavSpec, WavWriter};
+use hound::WavWriter;
 use modem_core::{Frame, SAMPLE_RATE};
 use std::collections::{HashMap, VecDeque};
 use std::fs::File;
@@ -41,9 +41,7 @@ fn create(path: &Path) -> Result<Writer> {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let sample_format = SampleFormat::Int;
-    let spec = WavSpec { channels: 2, sample_rate: SAMPLE_RATE as u32, bits_per_sample: 16, sample_format };
-    Ok(WavWriter::new(BufWriter::new(options.write(true).create_new(true).open(path)?), spec)?)
+    Ok(WavWriter::new(BufWriter::new(options.write(true).create_new(true).open(path)?), audio::wav_spec(2))?)
 }
 
 fn write(mut writer: Writer, chunk: &[[Frame; 2]]) -> Result<Writer> {

@@ -2,8 +2,8 @@
 
 use super::Fleet;
 use super::load::Count;
-use super::payload::Payload;
 use super::setup::Attempt;
+use crate::msd::Payload;
 use crate::sip::media::{self, FRAME_MS, Media, SILENCE};
 use crate::sip::network;
 use crate::sip::stack::{Dialog, Message, Request, Transaction, header, token};

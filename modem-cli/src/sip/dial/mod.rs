@@ -2,7 +2,6 @@
 
 mod call;
 mod load;
-mod payload;
 mod setup;
 
 use super::events::{self, Log};
@@ -10,12 +9,12 @@ use super::network;
 use super::process::{self, Stop};
 use super::sdp::Law;
 use super::stack::{Endpoint, Link, header};
+use crate::msd::Payload;
 use crate::output::{self, Format, Verdict};
 use crate::{input, simulate};
 use anyhow::{Context, Result};
 use ipnet::IpNet;
 use modem_core::Tables;
-use payload::Payload;
 use rsipstack::sip::Scheme;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::sync::Arc;

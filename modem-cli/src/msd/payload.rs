@@ -1,6 +1,6 @@
-//! The MSD that is dialled with. Only single fields are changed, so all else leaves as it was given.
+//! An MSD to send. Only single fields are changed, so all else leaves as it was given.
 
-use modem_msd::decode;
+use modem_msd::{Stamp, decode};
 
 #[derive(Clone)]
 pub struct Payload {
@@ -10,17 +10,7 @@ pub struct Payload {
 impl Payload {
     /// Sets the test flag, unless the bytes are no MSD. Says whether it did.
     pub fn mark_as_test(&mut self) -> bool {
-        let Ok(decoded) = decode(&self.bytes) else { return false };
-        // The flag is the bit after the automatic flag, whose place depends on the version.
-        let [manual, automatic] = [false, true].map(|automatic| {
-            let (mut bytes, mut stamp) = (self.bytes.clone(), decoded.stamp());
-            stamp.automatic = automatic;
-            decoded.restamp(&mut bytes, stamp);
-            bytes
-        });
-        let differs = |bit: &usize| (manual[bit / 8] ^ automatic[bit / 8]) & 0x80 >> (bit % 8) != 0;
-        let flag = (0..8 * manual.len()).find(differs).map(|bit| bit + 1);
-        flag.map(|bit| self.bytes[bit / 8] |= 0x80 >> (bit % 8)).is_some()
+        self.restamp(|stamp| stamp.test_call = true)
     }
 
     pub fn is_automatic(&self) -> bool {
@@ -32,11 +22,15 @@ impl Payload {
     }
 
     pub fn renumber(&mut self, number: u8) {
-        if let Ok(decoded) = decode(&self.bytes) {
-            let mut stamp = decoded.stamp();
-            stamp.message_id = number;
-            decoded.restamp(&mut self.bytes, stamp);
-        }
+        self.restamp(|stamp| stamp.message_id = number);
+    }
+
+    fn restamp(&mut self, change: impl FnOnce(&mut Stamp)) -> bool {
+        let Ok(decoded) = decode(&self.bytes) else { return false };
+        let mut stamp = decoded.stamp();
+        change(&mut stamp);
+        decoded.restamp(&mut self.bytes, stamp);
+        true
     }
 }
 
