@@ -1,5 +1,6 @@
-//! What happens at each end, and the queue in which it waits for the host.
+//! What happens at each end.
 
+use crate::queue::{Weighed, Weight};
 use modem_core::Modulator;
 
 /// Something that happened at the IVS.
@@ -56,43 +57,28 @@ pub enum PsapEvent {
     Timeout,
 }
 
-/// More than one frame and one command can cause.
-const CAPACITY: usize = 16;
-
-/// When the host does not poll, the oldest events give way.
-pub(crate) struct Queue<E> {
-    events: [Option<E>; CAPACITY],
-    first: u8,
-    count: u8,
-}
-
-impl<E: Copy> Queue<E> {
-    pub(crate) const EMPTY: Self = Self { events: [None; CAPACITY], first: 0, count: 0 };
-
-    pub(crate) fn push(&mut self, event: E) {
-        if usize::from(self.count) == CAPACITY {
-            self.pop();
+impl Weighed for IvsEvent {
+    fn weight(self) -> Weight {
+        match self {
+            Self::AckReceived | Self::HlackReceived(_) => Weight::Vital,
+            Self::PushUnanswered | Self::SendingMsd(_) | Self::Timeout => Weight::Advice,
+            Self::Pushing | Self::ControlSync | Self::ControlLock | Self::Restarting(_) => Weight::News,
         }
-        self.events[usize::from(self.first.wrapping_add(self.count)) % CAPACITY] = Some(event);
-        self.count += 1;
-    }
-
-    pub(crate) fn pop(&mut self) -> Option<E> {
-        self.count = self.count.checked_sub(1)?;
-        let event = self.events[usize::from(self.first) % CAPACITY];
-        self.first = self.first.wrapping_add(1);
-        event
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_unpolled_queue_keeps_the_newest_in_order() {
-        let mut queue = Queue::EMPTY;
-        (0..1000).for_each(|event| queue.push(event));
-        assert!(core::iter::from_fn(|| queue.pop()).eq(1000 - CAPACITY..1000));
+impl Weighed for PsapEvent {
+    fn weight(self) -> Weight {
+        match self {
+            Self::MsdReceived => Weight::Vital,
+            Self::VoiceCall | Self::AcksSent | Self::HlacksSent | Self::Timeout => Weight::Advice,
+            Self::PushHeard
+            | Self::PushAccepted
+            | Self::Requesting
+            | Self::MsdSync(_)
+            | Self::Restarting
+            | Self::SendingAck
+            | Self::SendingHlack(_) => Weight::News,
+        }
     }
 }

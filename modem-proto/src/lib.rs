@@ -19,11 +19,15 @@
 //! ```
 #![no_std]
 
+#[cfg(test)]
+extern crate std;
+
 pub mod call;
 mod config;
 mod events;
 mod ivs;
 mod psap;
+mod queue;
 mod status;
 
 pub use config::{IvsConfig, PsapConfig};

@@ -3,7 +3,7 @@
 mod downlink;
 mod transmitter;
 
-use crate::events::Queue;
+use crate::queue::Queue;
 use crate::{Audio, Error, IvsConfig, IvsEvent, Progress, Status, Timing};
 use downlink::{Downlink, Run};
 use modem_core::{
@@ -37,7 +37,8 @@ pub struct Ivs<'t> {
     events: Queue<IvsEvent>,
     /// What to report while no MSD is on the line.
     outcome: Progress,
-    has_msd: bool,
+    /// Whether there is an MSD to answer with.
+    is_ready: bool,
     locked: bool,
     push_answered: bool,
     reported_hlack: Option<u8>,
@@ -58,7 +59,7 @@ impl<'t> Ivs<'t> {
             transmitter: Transmitter::new(tables),
             events: Queue::EMPTY,
             outcome: Progress::Idle,
-            has_msd: false,
+            is_ready: false,
             locked: false,
             push_answered: false,
             reported_hlack: None,
@@ -73,13 +74,13 @@ impl<'t> Ivs<'t> {
     /// keeps the earlier one.
     pub fn set_msd(&mut self, msd: &[u8]) -> Result<(), Error> {
         self.transmitter.set_msd(&pad_msd(msd).ok_or(Error::MsdTooLong(msd.len()))?);
-        self.has_msd = true;
+        self.is_ready = true;
         Ok(())
     }
 
     /// Asks the PSAP to pull the MSD. It does nothing while a push or transmission is under way.
     pub fn push(&mut self) -> Result<(), Error> {
-        if !self.has_msd {
+        if !self.is_ready {
             return Err(Error::NoMsd);
         }
         if !self.is_transmitting() {
@@ -168,13 +169,25 @@ impl<'t> Ivs<'t> {
         Status { audio, progress: self.transmitter.progress().unwrap_or(self.outcome) }
     }
 
-    /// The oldest event not yet taken. The newest 16 are kept.
+    /// The oldest event not yet taken. Of more than 16, ACKs are the last to give way.
     pub fn poll_event(&mut self) -> Option<IvsEvent> {
         self.events.pop()
     }
 
-    pub(crate) fn has_msd(&self) -> bool {
-        self.has_msd
+    /// Whether to answer requests. Who says yes with no MSD set must set one during the sync frame.
+    pub(crate) fn set_ready(&mut self, is_ready: bool) {
+        self.is_ready = is_ready;
+    }
+
+    /// Whether the PSAP has sent nothing for longer than lost frames explain.
+    pub(crate) fn is_downlink_silent(&self) -> bool {
+        self.downlink.is_broken_off()
+    }
+
+    /// Whether the PSAP's latest messages are ACKs of either kind, which end its request.
+    pub(crate) fn hears_acks(&self) -> bool {
+        let is_ack = |message| matches!(message, Message::Link(Word::Ack) | Message::Hlack(_));
+        self.downlink.run.is_some_and(|run| is_ack(run.message) && run.reliable >= 2)
     }
 
     fn is_transmitting(&self) -> bool {
@@ -212,7 +225,7 @@ impl<'t> Ivs<'t> {
             self.transmitter.end_push();
             self.push_answered = true;
         }
-        if !self.locked || !self.has_msd {
+        if !self.locked || !self.is_ready {
             return;
         }
         let restart = self.transmitter.is_sending();

@@ -2,7 +2,7 @@
 
 mod transmitter;
 
-use crate::events::Queue;
+use crate::queue::Queue;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
 use modem_core::{Frame, Heard, MESSAGE_FRAMES, Message, Msd, Quality, Receiver, Tables, VERSION_BITS, Word};
 use transmitter::Transmitter;

@@ -1,10 +1,8 @@
 //! What a [`Vehicle`](super::Vehicle) is told, and what it asks for.
 
-use super::Millis;
+use crate::call::timer::{HOUR, Millis, SECOND};
+use crate::queue::{Weighed, Weight};
 use crate::{IvsConfig, IvsEvent};
-
-const SECOND: Millis = 1000;
-const HOUR: Millis = 3600 * SECOND;
 
 /// Settings of a [`Vehicle`](super::Vehicle). Start from [`Self::DEFAULT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +34,14 @@ pub struct VehicleConfig {
     pub dial_window: Option<Millis>,
     /// How long to go on after a call has dropped before the MSD was through: 120 s.
     pub redial_window: Millis,
-    /// The most attempts in either window: no limit.
+    /// The most attempts until a call connects, and the most after that, in all: no limit.
     pub attempts: Option<u16>,
+    /// How long an attempt may ring before it is hung up: 180 s.
+    pub dial_timeout: Millis,
+    /// How long an incoming call may take to connect and, between two attempts, to ask for the MSD: 20 s.
+    pub answer_timeout: Millis,
+    /// How long dialling waits for the host to report the release of a call that it was told to hang up: 1 s.
+    pub release_timeout: Millis,
 }
 
 impl VehicleConfig {
@@ -57,11 +61,14 @@ impl VehicleConfig {
         dial_window: None,
         redial_window: 120 * SECOND,
         attempts: None,
+        dial_timeout: 180 * SECOND,
+        answer_timeout: 20 * SECOND,
+        release_timeout: SECOND,
     };
 }
 
 /// What set off the eCall.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trigger {
     /// An occupant.
@@ -112,7 +119,7 @@ pub enum VehicleAction {
     Dial(Trigger),
     /// Answer the incoming call.
     Answer,
-    /// End the call, or the attempt.
+    /// End the call, or the attempt. Its release may be reported, but need not be.
     HangUp,
     /// Mute microphone and loudspeaker, and send the modem's frames.
     Mute,
@@ -130,4 +137,15 @@ pub enum VehicleAction {
     Deregister,
     /// For the log: what the modem reports.
     Modem(IvsEvent),
+}
+
+impl Weighed for VehicleAction {
+    fn weight(self) -> Weight {
+        match self {
+            Self::Dial(_) | Self::Answer | Self::HangUp | Self::Mute | Self::Unmute => Weight::Vital,
+            Self::Acknowledged(_) | Self::MayDeregister | Self::Deregister => Weight::Vital,
+            Self::Indicate(_) | Self::RefreshMsd(_) => Weight::Advice,
+            Self::Modem(_) => Weight::News,
+        }
+    }
 }
