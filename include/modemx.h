@@ -12,6 +12,13 @@
 
 #include "ecall_defines.h"
 
+/* The shared library must find the callbacks even in a program built with -fvisibility=hidden. */
+#if defined(__GNUC__) && defined(__ELF__)
+#define ECALL_CALLBACK __attribute__((__visibility__("default")))
+#else
+#define ECALL_CALLBACK
+#endif
+
 /** What `IvsCatchEvent` is told. */
 typedef enum {
   IVSEVENT_SENDINGSTART,
@@ -48,10 +55,10 @@ extern "C" {
 #endif
 
 /** Supplied by the application of an IVS. */
-extern void IvsCatchEvent(IvsEvent event);
+extern ECALL_CALLBACK void IvsCatchEvent(IvsEvent event);
 
 /** Supplied by the application of an IVS. Given the four bits of a higher-layer ACK. */
-extern void IvsReceiveHlack(Ord8 data);
+extern ECALL_CALLBACK void IvsReceiveHlack(Ord8 data);
 
 /** Starts afresh with an MSD of 0 to 140 bytes, which is copied and padded with zeros. */
 void IvsReset(const Ord8 *msd, int length);
@@ -75,10 +82,13 @@ void IvsTxReset(const Ord8 *msd, int length);
 void IvsTxProcess(Int16 *pcm);
 
 /** Supplied by the application of a PSAP. */
-extern void PsapCatchEvent(PsapEvent event);
+extern ECALL_CALLBACK void PsapCatchEvent(PsapEvent event);
 
-/** Supplied by the application of a PSAP. Given 140 bytes, valid until it returns. */
-extern void PsapReceiveMsd(const Ord8 *msd, int length);
+/**
+ * Supplied by the application of a PSAP. Given 140 bytes, valid until it returns, before any ACK
+ * leaves. If the library cannot find it, no MSD is acknowledged.
+ */
+extern ECALL_CALLBACK void PsapReceiveMsd(const Ord8 *msd, int length);
 
 /** Starts afresh. */
 void PsapReset(void);
@@ -104,11 +114,17 @@ void PsapTxReset(void);
 /** The second half of `PsapProcess`. */
 void PsapTxProcess(Int16 *pcm);
 
-/** Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored. */
-extern void Abort(const char *format, ...);
+/**
+ * Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
+ * Also told if `PsapReceiveMsd` is missing.
+ */
+extern ECALL_CALLBACK void Abort(const char *format, ...);
 
-/** Supplied by the application, if it wishes. Told once if the tables are stand-ins. */
-extern void LogInfo(const char *format, ...);
+/**
+ * Supplied by the application, if it wishes. Told once if the tables are stand-ins.
+ * Also told if `PsapReceiveMsd` is missing.
+ */
+extern ECALL_CALLBACK void LogInfo(const char *format, ...);
 
 /**
  * Not in TS 26.268. Chooses standard timing (0, the default) or eager timing (1) for both ends,

@@ -23,7 +23,7 @@ trap 'rm -rf "$work"' EXIT
 
 CALLBACKS=(IvsCatchEvent IvsReceiveHlack PsapCatchEvent PsapReceiveMsd)
 OPTIONAL=(Abort LogInfo)
-FROM_LIBC='mem(cpy|move|set|cmp)|bcmp|strlen|abort|getauxval|_GLOBAL_OFFSET_TABLE_'
+FROM_LIBC='mem(cpy|move|set|cmp)|bcmp|strlen|abort|write|getauxval|_GLOBAL_OFFSET_TABLE_'
 
 # Firmware counts flash; a call centre counts time.
 [[ $target != *-none-* ]] || export CARGO_PROFILE_LIBRARY_OPT_LEVEL=${CARGO_PROFILE_LIBRARY_OPT_LEVEL:-2}

@@ -39,6 +39,8 @@ echo '#[no_mangle] pub extern "C" fn other() { println!("{:?}", vec![1]) }' |
 build -Wl,-u,other "$src/callbacks.c" "$lib/libecall_modem.a" "$work/libother.a" -o "$work/beside-rust"
 "$work/beside-rust"
 
+"$src/linking.sh"
+
 for end in ivs psap; do build -std=c89 "c-tests/examples/$end.c" "$lib/libecall_modem.a" -o "$work/$end"; done
 mkfifo "$work/downlink"
 # shellcheck disable=SC2094

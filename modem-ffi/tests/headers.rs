@@ -26,6 +26,14 @@ const DROP_IN: &str = "The application interface of 3GPP TS 26.268: one IVS and 
 A frame is PCM_LENGTH samples. A null pointer or a bad length is reported to Abort, and the call is
 ignored. A callback may call any function here. Do not call one end from two threads at once.";
 
+const CALLBACK: &str = r#"
+/* The shared library must find the callbacks even in a program built with -fvisibility=hidden. */
+#if defined(__GNUC__) && defined(__ELF__)
+#define ECALL_CALLBACK __attribute__((__visibility__("default")))
+#else
+#define ECALL_CALLBACK
+#endif"#;
+
 const INSTANCES: &str =
     "The eCall in-band modem (3GPP TS 26.267), as any number of instances in the caller's memory.
 
@@ -60,6 +68,8 @@ fn generate(name: &str, about: &str, sources: &[&str], adjust: impl FnOnce(&mut 
     builder.generate().unwrap().write(&mut text);
     // C89 has no stdint.h, no `//` comments and no comma after an enum's last value.
     let text = String::from_utf8(text).unwrap().replace("uint8_t", "unsigned char").replace(",\n}", "\n}");
+    // Only what the application supplies is declared `extern`.
+    let text = text.replace("\nextern void ", "\nextern ECALL_CALLBACK void ");
     let text: String = text.lines().map(|line| tidy(line) + "\n").collect();
     let text = one_line_comments(&text);
 
@@ -107,7 +117,10 @@ fn ecall_defines_h() {
 #[test]
 fn modemx_h() {
     let sources = ["dropin/ivs.rs", "dropin/psap.rs", "dropin/runtime.rs", "dropin/timing.rs"];
-    generate("modemx.h", DROP_IN, &sources, |config| config.includes = vec!["ecall_defines.h".into()]);
+    generate("modemx.h", DROP_IN, &sources, |config| {
+        config.includes = vec!["ecall_defines.h".into()];
+        config.after_includes = Some(CALLBACK.into());
+    });
 }
 
 #[test]

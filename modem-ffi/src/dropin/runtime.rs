@@ -8,8 +8,10 @@ use modem_core::{Frame, Provenance, Tables};
 
 unsafe extern "C" {
     /// Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
+    /// Also told if `PsapReceiveMsd` is missing.
     pub fn Abort(format: *const c_char, ...);
     /// Supplied by the application, if it wishes. Told once if the tables are stand-ins.
+    /// Also told if `PsapReceiveMsd` is missing.
     pub fn LogInfo(format: *const c_char, ...);
 }
 
@@ -36,6 +38,22 @@ pub(super) fn refuse(reason: &CStr) {
     print(supplied!(Abort: Printf), reason);
 }
 
+/// Reports a missing callback in every way there is, since `LogInfo` and `Abort` may be missing with it.
+pub(super) fn alarm(text: &CStr) {
+    #[cfg(unix)]
+    {
+        const STANDARD_ERROR: core::ffi::c_int = 2;
+        unsafe extern "C" {
+            fn write(file: core::ffi::c_int, bytes: *const core::ffi::c_void, length: usize) -> isize;
+        }
+        // SAFETY: POSIX gives it this type, and the text has that many bytes.
+        unsafe { write(STANDARD_ERROR, text.as_ptr().cast(), text.count_bytes()) };
+    }
+    print(supplied!(LogInfo: Printf), text);
+    // Last, because it need not return.
+    refuse(text);
+}
+
 /// Runs `work` on the caller's frame, or refuses a bad pointer.
 ///
 /// # Safety
@@ -51,7 +69,7 @@ pub(super) fn tables() -> Tables<'static> {
     crate::linkage::ecall_tables_built_in().assume_loaded()
 }
 
-/// One modem in zeroed static memory, which costs no flash.
+/// One modem, or what goes with it, in zeroed static memory, which costs no flash.
 pub(super) struct Global<T> {
     modem: UnsafeCell<MaybeUninit<T>>,
     is_ready: Cell<bool>,
