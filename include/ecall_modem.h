@@ -1,7 +1,9 @@
 /*
  * The eCall in-band modem (3GPP TS 26.267), as any number of instances in the caller's memory.
  *
- * Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed.
+ * Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed: no object,
+ *            no buffer and no result. Only two errors write anything, as their functions say:
+ *            ECALL_ERROR_MSD fills in `fault`, and ecall_ims_read's ECALL_ERROR_MESSAGE `contents`.
  * Pointers   Each must point to as many live elements as its type or its length says, and no two
  *            may overlap. Null, misalignment and use before init give an error. None is kept after
  *            the call, but for the bytes of a table file.
@@ -511,7 +513,10 @@ int ecall_msd_decode(const unsigned char *bytes,
                      size_t size,
                      EcallMsdFault *fault);
 
-/** Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null. */
+/**
+ * Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null.
+ * It gets the reason for `ECALL_ERROR_MSD`.
+ */
 int ecall_msd_encode(const EcallMsd *msd, unsigned char *bytes, size_t capacity, EcallMsdFault *fault);
 
 /** Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none. */

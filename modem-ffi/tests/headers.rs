@@ -37,7 +37,9 @@ const CALLBACK: &str = r#"
 const INSTANCES: &str =
     "The eCall in-band modem (3GPP TS 26.267), as any number of instances in the caller's memory.
 
-Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed.
+Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed: no object,
+           no buffer and no result. Only two errors write anything, as their functions say:
+           ECALL_ERROR_MSD fills in `fault`, and ecall_ims_read's ECALL_ERROR_MESSAGE `contents`.
 Pointers   Each must point to as many live elements as its type or its length says, and no two
            may overlap. Null, misalignment and use before init give an error. None is kept after
            the call, but for the bytes of a table file.

@@ -5,6 +5,7 @@ use super::error::{self, ECALL_ERROR_MSD, Result};
 use super::pointer;
 use core::ffi::{c_char, c_int, c_long, c_ulong};
 use core::mem::MaybeUninit;
+use core::ptr::null;
 use modem_msd::{
     Additional, Delta, Error, Field, Msd, Oid, Position, Propulsion, Reason, VehicleClass, Version, Vin,
 };
@@ -65,20 +66,20 @@ pub struct EcallMsdFault {
     pub reason: *const c_char,
 }
 
-/// Tells the caller what is wrong, if anything, and passes on the result.
-pub(super) fn tell<T>(
-    out: Option<&mut MaybeUninit<EcallMsdFault>>,
-    result: core::result::Result<T, Error>,
-) -> Result<T> {
-    let texts = result
-        .as_ref()
-        .err()
-        .map(|error| [error.field.name(), error.reason.text()].map(|text| text.as_ptr()));
-    let [field, reason] = texts.unwrap_or([core::ptr::null(); 2]);
+/// Tells the caller what is wrong, or that nothing is.
+fn tell(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Option<Error>) {
     if let Some(out) = out {
-        out.write(EcallMsdFault { field, reason });
+        out.write(EcallMsdFault {
+            field: error.map_or(null(), |error| error.field.name().as_ptr()),
+            reason: error.map_or(null(), |error| error.reason.text().as_ptr()),
+        });
     }
-    result.map_err(|_| ECALL_ERROR_MSD)
+}
+
+/// The one error after which `fault` has been written.
+fn refuse(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Error) -> Result<c_int> {
+    tell(out, Some(error));
+    Err(ECALL_ERROR_MSD)
 }
 
 pub(super) fn narrow<T: TryFrom<i64>>(
@@ -193,16 +194,19 @@ pub unsafe extern "C" fn ecall_msd_decode(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (decoded, mut fault) =
-            (modem_msd::decode(pointer::slice(bytes, length)?), pointer::optional_output(fault)?);
-        let decoded = tell(fault.as_deref_mut(), decoded)?;
+        let (bytes, fault) = (pointer::slice(bytes, length)?, pointer::optional_output(fault)?);
+        let decoded = match modem_msd::decode(bytes) {
+            Ok(decoded) => decoded,
+            Err(error) => return refuse(fault, error),
+        };
         write_growing(msd, size, EcallMsd::new(size, &decoded.msd))?;
-        let _ = tell(fault, decoded.warnings().next().map_or(Ok(()), Err));
+        tell(fault, decoded.warnings().next());
         Ok(decoded.warnings().count() as c_int)
     })
 }
 
 /// Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null.
+/// It gets the reason for `ECALL_ERROR_MSD`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_msd_encode(
     msd: *const EcallMsd,
@@ -212,7 +216,10 @@ pub unsafe extern "C" fn ecall_msd_encode(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let encoded = read_growing(msd)?.to_msd().and_then(|msd| msd.encode());
-        pointer::copy_out(&tell(pointer::optional_output(fault)?, encoded)?, bytes, capacity)
+        let (msd, fault) = (read_growing(msd)?, pointer::optional_output(fault)?);
+        match msd.to_msd().and_then(|msd| msd.encode()) {
+            Ok(encoded) => pointer::copy_out(&encoded, bytes, capacity).inspect(|_| tell(fault, None)),
+            Err(error) => refuse(fault, error),
+        }
     })
 }

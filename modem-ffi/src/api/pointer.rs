@@ -41,15 +41,20 @@ pub(crate) unsafe fn slice<'a, T>(pointer: *const T, length: usize) -> Result<&'
     Ok(unsafe { core::slice::from_raw_parts(pointer.as_ptr(), length) })
 }
 
-/// As [`slice`], for a buffer to write.
+/// A buffer to write, which has passed the checks of [`slice`] and is as yet untouched.
 #[cfg(feature = "ip")]
-pub(crate) unsafe fn buffer<'a>(pointer: *mut u8, capacity: usize) -> Result<&'a mut [u8]> {
-    // SAFETY: see the top of the file. Zeroing makes whatever C left there valid bytes.
-    unsafe {
-        let (pointer, capacity) = (checked(pointer)?.as_ptr(), slice(pointer, capacity)?.len());
-        pointer.write_bytes(0, capacity);
-        Ok(core::slice::from_raw_parts_mut(pointer, capacity))
-    }
+pub(crate) unsafe fn buffer<'a>(pointer: *mut u8, capacity: usize) -> Result<&'a mut [MaybeUninit<u8>]> {
+    let pointer = checked(pointer)?.cast::<MaybeUninit<u8>>().as_ptr();
+    // SAFETY: see the top of the file.
+    unsafe { Ok(core::slice::from_raw_parts_mut(pointer, slice(pointer, capacity)?.len())) }
+}
+
+/// Makes whatever C left there valid bytes. Call it only once nothing can fail.
+#[cfg(feature = "ip")]
+pub(crate) fn zeroed(buffer: &mut [MaybeUninit<u8>]) -> &mut [u8] {
+    buffer.fill(MaybeUninit::new(0));
+    // SAFETY: every byte has just been written.
+    unsafe { core::slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), buffer.len()) }
 }
 
 /// A string that ends with a zero. Null is the empty one.

@@ -1,11 +1,13 @@
 //! The bodies and the procedure of RFC 8147.
 
-use crate::api::error::{self, ECALL_ERROR_LENGTH, ECALL_ERROR_MESSAGE, ECALL_ERROR_VALUE, Result};
+pub use super::ims_body::EcallSipBody;
+use super::ims_body::{optional, read, write};
+use crate::api::error::{self, ECALL_ERROR_MESSAGE, ECALL_ERROR_VALUE};
 use crate::api::pointer;
 use core::ffi::{c_char, c_int};
 use core::ptr::null;
 use modem_ip::ims::vehicle::{Answer, Coverage, Domain};
-use modem_ip::ims::{Contents, Error, Incoming, Outgoing, centre, vehicle};
+use modem_ip::ims::{Outgoing, centre, vehicle};
 
 /// A buffer for a message needs this many bytes more than its session description.
 pub const ECALL_IMS_BUFFER_BYTES: usize = 4096;
@@ -31,20 +33,6 @@ pub const ECALL_ANSWER_DELIVERED_BUT_BUSY: c_int = 3;
 /// The call failed: choose a domain again.
 pub const ECALL_ANSWER_FAILED: c_int = 4;
 
-/// What matters of a SIP message, received or to send.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct EcallSipBody {
-    /// The Content-Type header.
-    pub content_type: *const c_char,
-    /// All Call-Info headers, joined by commas.
-    pub call_info: *const c_char,
-    /// The body. It may hold zero bytes.
-    pub body: *const u8,
-    /// Its length.
-    pub length: usize,
-}
-
 /// What a body holds. The pointers lead into it, and are null for what it lacks.
 #[repr(C)]
 #[allow(missing_docs, reason = "each length follows its pointer")]
@@ -57,44 +45,6 @@ pub struct EcallSipContents {
     pub msd_is_usable: c_int,
     /// 1 if a fresh MSD is asked for.
     pub wants_msd: c_int,
-}
-
-unsafe fn read<'a>(message: *const EcallSipBody) -> Result<Contents<'a>> {
-    // SAFETY: passed on from the caller.
-    unsafe {
-        let EcallSipBody { content_type, call_info, body, length } = pointer::checked(message)?.read();
-        let (content_type, call_info) = (pointer::text(content_type)?, pointer::text(call_info)?);
-        Ok(Incoming { content_type, call_info, body: pointer::slice(body, length)? }.contents())
-    }
-}
-
-unsafe fn optional<'a>(bytes: *const u8, length: usize) -> Result<Option<&'a [u8]>> {
-    // SAFETY: passed on from the caller.
-    unsafe { pointer::slice(bytes, length) }.map(|bytes| Some(bytes).filter(|bytes| !bytes.is_empty()))
-}
-
-/// 1 if there was something to write, else 0.
-unsafe fn write(
-    outgoing: Option<Outgoing>,
-    buffer: *mut u8,
-    capacity: usize,
-    out: *mut EcallSipBody,
-) -> Result<c_int> {
-    // SAFETY: passed on from the caller.
-    let (out, buffer) = unsafe { (pointer::output(out)?, pointer::buffer(buffer, capacity)?) };
-    let Some(outgoing) = outgoing else { return Ok(0) };
-    let written = outgoing
-        .write(buffer)
-        .map_err(|error| if error == Error::Id { ECALL_ERROR_VALUE } else { ECALL_ERROR_LENGTH })?;
-    let [content_type, call_info] =
-        [written.content_type, written.call_info].map(|text| text.as_ptr().cast());
-    out.write(EcallSipBody {
-        content_type,
-        call_info,
-        body: written.body.as_ptr(),
-        length: written.body.len(),
-    });
-    Ok(1)
 }
 
 /// Reads a received body. On `ECALL_ERROR_MESSAGE`, `contents` still has what could be read.
@@ -161,9 +111,8 @@ pub unsafe extern "C" fn ecall_ims_invite(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let invite =
-            vehicle::invite(pointer::text(id)?, optional(sdp, sdp_length)?, pointer::slice(msd, msd_length)?);
-        write(Some(invite), buffer, capacity, out)
+        let (id, msd) = (pointer::text(id)?, pointer::slice(msd, msd_length)?);
+        write(optional(sdp, sdp_length)?, |sdp| Some(vehicle::invite(id, sdp, msd)), buffer, capacity, out)
     })
 }
 
@@ -206,12 +155,8 @@ pub unsafe extern "C" fn ecall_ims_on_info(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        write(
-            vehicle::on_info(pointer::text(id)?, &read(info)?, optional(msd, msd_length)?),
-            buffer,
-            capacity,
-            out,
-        )
+        let reply = vehicle::on_info(pointer::text(id)?, &read(info)?, optional(msd, msd_length)?);
+        write(None, |_| reply, buffer, capacity, out)
     })
 }
 
@@ -229,12 +174,8 @@ pub unsafe extern "C" fn ecall_ims_answer(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        write(
-            centre::answer(pointer::text(id)?, optional(sdp, sdp_length)?, &read(invite)?),
-            buffer,
-            capacity,
-            out,
-        )
+        let (id, sdp, invite) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?);
+        write(sdp, |sdp| centre::answer(id, sdp, &invite), buffer, capacity, out)
     })
 }
 
@@ -247,5 +188,8 @@ pub unsafe extern "C" fn ecall_ims_request_msd(
     out: *mut EcallSipBody,
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
-    error::value(|| unsafe { write(Some(centre::request_msd(pointer::text(id)?)), buffer, capacity, out) })
+    error::value(|| unsafe {
+        let request = centre::request_msd(pointer::text(id)?);
+        write(None, |_| Some(request), buffer, capacity, out)
+    })
 }

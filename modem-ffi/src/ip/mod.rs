@@ -2,4 +2,5 @@
 
 pub mod esms;
 pub mod ims;
+mod ims_body;
 pub mod rtp;
