@@ -258,11 +258,11 @@ typedef struct {
   const EcallTables *tables;
   /** One of `ECALL_TIMING_*`: eager by default. */
   int timing;
-  /** PSAP: messages of 400 ms after which a request is given up, 1 to 65535: 500. */
+  /** PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500. */
   unsigned int starts;
-  /** PSAP: link-layer ACKs for each MSD, 2 to 255: 5. */
+  /** PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5. */
   unsigned int acks;
-  /** PSAP: repeats of a higher-layer ACK, 2 to 255: 5. */
+  /** PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5. */
   unsigned int hlacks;
 } EcallConfig;
 
@@ -274,27 +274,37 @@ typedef struct {
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
-  /** Vehicle: whether to send SEND when the call is answered. */
+  /** Vehicle: whether to send SEND when the call is answered. Default: 1. */
   int push;
-  /** Centre: whether to ask for a flagged call's MSD at once. */
+  /** Centre: whether to ask for a flagged call's MSD at once. Default: 1. */
   int pull;
+  /** Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0. */
   unsigned long t1;
+  /** Vehicle: the longest call. Default: 1 h. */
   unsigned long t2;
+  /** Vehicle: the longest time for which SEND is sent. Default: 2 s. */
   unsigned long t3;
+  /** Centre: the wait for SEND in a flagged call. Default: 5 s. */
   unsigned long t4;
+  /** Vehicle: the wait for START. Default: 5 s. */
   unsigned long t5;
+  /** Vehicle: the wait for the higher-layer ACK. Default: 5 s. */
   unsigned long t6;
+  /** Vehicle: the longest transmission. Default: 20 s. */
   unsigned long t7;
+  /** Centre: the wait for the MSD. Default: 20 s. */
   unsigned long t8;
+  /** Vehicle: the least time registered after the call, for a call-back. Default: 1 h. */
   unsigned long t9;
+  /** Vehicle: the most time registered after the call. Default: 12 h. */
   unsigned long t10;
-  /** From one attempt to dial to the next. */
+  /** Vehicle: from one attempt to dial to the next. Default: 30 s. */
   unsigned long dial_interval;
-  /** How long to go on dialling if no call has connected; 0 for no limit. */
+  /** Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit. */
   unsigned long dial_window;
-  /** How long to go on after a call has dropped before the MSD was through. */
+  /** Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s. */
   unsigned long redial_window;
-  /** The most attempts in either window; 0 for no limit. */
+  /** Vehicle: the most attempts in either window, up to 65535. Default: 0, for no limit. */
   unsigned long attempts;
 } EcallProcedure;
 

@@ -66,7 +66,7 @@ static void modems(void) {
     REFUSED(VALUE, ecall_psap_send_hlack(&m.psap, 16));
     REFUSED(TABLES, ecall_tables_load(&m.tables, msd, sizeof msd));
 
-    REFUSED(LENGTH, ecall_config_init(&m.config, sizeof m.config - 1));
+    REFUSED(LENGTH, ecall_config_init(&m.config, sizeof(size_t)));
     CHECK(!ecall_config_init(&m.config, sizeof m.config));
     m.config.hlacks = 256;
     REFUSED(VALUE, ecall_ivs_init(&m.ivs, &m.config));
@@ -94,7 +94,7 @@ static void procedures(void) {
 }
 
 static void codec(void) {
-    REFUSED(LENGTH, ecall_msd_decode(msd, msd_length, &m.msd, sizeof m.msd - 1, &m.fault));
+    REFUSED(LENGTH, ecall_msd_decode(msd, msd_length, &m.msd, sizeof(size_t), &m.fault));
     REFUSED(NULL, ecall_msd_decode(msd, msd_length, NULL, sizeof m.msd, &m.fault));
     REFUSED(ALIGNMENT, ecall_msd_decode(msd, msd_length, &m.msd, sizeof m.msd, odd));
     REFUSED(MSD, ecall_msd_decode(msd, 9, &m.msd, sizeof m.msd, NULL));

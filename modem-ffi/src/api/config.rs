@@ -1,6 +1,7 @@
 //! Settings, in a struct that later releases can lengthen.
 
-use super::error::{self, ECALL_ERROR_LENGTH, ECALL_ERROR_UNSUPPORTED, ECALL_ERROR_VALUE, Result};
+use super::error::{self, ECALL_ERROR_VALUE, Result};
+use super::growing::{self, Growing};
 use super::pointer;
 use super::tables::EcallTables;
 use core::ffi::{c_int, c_uint};
@@ -21,12 +22,17 @@ pub struct EcallConfig {
     pub tables: *const EcallTables,
     /// One of `ECALL_TIMING_*`: eager by default.
     pub timing: c_int,
-    /// PSAP: messages of 400 ms after which a request is given up, 1 to 65535: 500.
+    /// PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500.
     pub starts: c_uint,
-    /// PSAP: link-layer ACKs for each MSD, 2 to 255: 5.
+    /// PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5.
     pub acks: c_uint,
-    /// PSAP: repeats of a higher-layer ACK, 2 to 255: 5.
+    /// PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5.
     pub hlacks: c_uint,
+}
+
+// SAFETY: it begins with its size, and holds only numbers and a raw pointer.
+unsafe impl Growing for EcallConfig {
+    const FIRST_END: usize = core::mem::offset_of!(Self, hlacks) + size_of::<c_uint>();
 }
 
 const DEFAULT: EcallConfig = EcallConfig {
@@ -38,42 +44,11 @@ const DEFAULT: EcallConfig = EcallConfig {
     hlacks: PsapConfig::DEFAULT.hlacks as c_uint,
 };
 
-/// No config will ever be as long.
-const LONGEST: usize = 1024;
-
 /// Fills in the defaults. Pass `sizeof *config` as `size`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_config_init(config: *mut EcallConfig, size: usize) -> c_int {
     // SAFETY: the header's rules for pointers.
-    error::code(|| unsafe { write_growing(config, size, EcallConfig { size, ..DEFAULT }) })
-}
-
-/// Writes a struct of which the caller's header may have a longer form.
-pub(crate) unsafe fn write_growing<T>(place: *mut T, size: usize, value: T) -> Result<()> {
-    let place = pointer::checked(place)?;
-    if !(size_of::<T>()..=LONGEST).contains(&size) {
-        return Err(ECALL_ERROR_LENGTH);
-    }
-    // SAFETY: the caller has `size` bytes there.
-    unsafe {
-        place.cast::<u8>().write_bytes(0, size);
-        place.write(value);
-    }
-    Ok(())
-}
-
-/// Reads such a struct, whose first field is its size. Fields unknown to us must be zero.
-pub(crate) unsafe fn read_growing<T: Copy>(place: *const T) -> Result<T> {
-    let place = pointer::checked(place)?;
-    // SAFETY: the struct begins with its size, and the caller has that many bytes there.
-    unsafe {
-        let size = place.cast::<usize>().read();
-        if !(size_of::<T>()..=LONGEST).contains(&size) {
-            return Err(ECALL_ERROR_LENGTH);
-        }
-        let later = pointer::slice(place.add(1).cast::<u8>().as_ptr(), size - size_of::<T>())?;
-        if later.iter().any(|&byte| byte != 0) { Err(ECALL_ERROR_UNSUPPORTED) } else { Ok(place.read()) }
-    }
+    error::code(|| unsafe { growing::write(config, size, EcallConfig { size, ..DEFAULT }) })
 }
 
 pub(crate) fn timing(value: c_int) -> Option<Timing> {
@@ -93,7 +68,7 @@ pub(crate) struct Settings {
 /// Checks a config. Null stands for the defaults.
 pub(crate) unsafe fn read(config: *const EcallConfig) -> Result<Settings> {
     // SAFETY: passed on from the caller.
-    let config = if config.is_null() { DEFAULT } else { unsafe { read_growing(config) }? };
+    let config = if config.is_null() { DEFAULT } else { unsafe { growing::read(config) }? };
     let tables =
         if config.tables.is_null() { crate::linkage::ecall_tables_built_in() } else { config.tables };
     // SAFETY: passed on from the caller.
@@ -103,6 +78,7 @@ pub(crate) unsafe fn read(config: *const EcallConfig) -> Result<Settings> {
     let count = |value: c_uint| u8::try_from(value).ok().filter(|&count| count >= 2).ok_or(ECALL_ERROR_VALUE);
     let mut psap = PsapConfig::new(timing);
     psap.starts = u16::try_from(config.starts).ok().filter(|&starts| starts > 0).ok_or(ECALL_ERROR_VALUE)?;
-    (psap.acks, psap.hlacks) = (count(config.acks)?, count(config.hlacks)?);
+    psap.acks = count(config.acks)?;
+    psap.hlacks = count(config.hlacks)?;
     Ok(Settings { tables, ivs: IvsConfig::new(timing), psap })
 }

@@ -3,6 +3,7 @@
 pub mod centre;
 pub mod config;
 pub mod error;
+mod growing;
 pub mod ivs;
 pub mod msd;
 pub mod msd_additional;

@@ -1,7 +1,7 @@
 //! The MSD codec.
 
-use super::config::{read_growing, write_growing};
 use super::error::{self, ECALL_ERROR_MSD, Result};
+use super::growing::{self, Growing};
 use super::pointer;
 use core::ffi::{c_char, c_int, c_long, c_ulong};
 use core::mem::MaybeUninit;
@@ -55,6 +55,11 @@ pub struct EcallMsd {
     pub data: [u8; 140],
     /// 17 characters and a zero.
     pub vin: [c_char; 24],
+}
+
+// SAFETY: it begins with its size, and holds only numbers.
+unsafe impl Growing for EcallMsd {
+    const FIRST_END: usize = core::mem::offset_of!(Self, vin) + size_of::<[c_char; 24]>();
 }
 
 /// What is wrong with an MSD. The texts are static; both are null if nothing is.
@@ -199,7 +204,7 @@ pub unsafe extern "C" fn ecall_msd_decode(
             Ok(decoded) => decoded,
             Err(error) => return refuse(fault, error),
         };
-        write_growing(msd, size, EcallMsd::new(size, &decoded.msd))?;
+        growing::write(msd, size, EcallMsd::new(size, &decoded.msd))?;
         tell(fault, decoded.warnings().next());
         Ok(decoded.warnings().count() as c_int)
     })
@@ -216,7 +221,7 @@ pub unsafe extern "C" fn ecall_msd_encode(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (msd, fault) = (read_growing(msd)?, pointer::optional_output(fault)?);
+        let (msd, fault) = (growing::read(msd)?, pointer::optional_output(fault)?);
         match msd.to_msd().and_then(|msd| msd.encode()) {
             Ok(encoded) => pointer::copy_out(&encoded, bytes, capacity).inspect(|_| tell(fault, None)),
             Err(error) => refuse(fault, error),

@@ -1,7 +1,7 @@
 //! The kinds of additional data that the MSD codec understands.
 
-use super::config::read_growing;
 use super::error::{self, ECALL_ERROR_MSD, Result};
+use super::growing;
 use super::msd::{EcallMsd, narrow};
 use super::pointer;
 use core::ffi::{c_int, c_ulong};
@@ -51,7 +51,7 @@ unsafe fn get<T>(
     convert: impl FnOnce(Content) -> Option<T>,
 ) -> Result<c_int> {
     // SAFETY: passed on from the caller.
-    let (msd, out) = unsafe { (read_growing(msd)?, pointer::output(out)?) };
+    let (msd, out) = unsafe { (growing::read(msd)?, pointer::output(out)?) };
     let content =
         msd.additional().and_then(|additional| additional.as_ref().map(Additional::content).transpose());
     Ok(content.map_err(|_| ECALL_ERROR_MSD)?.and_then(convert).map(|value| out.write(value)).is_some().into())
@@ -62,14 +62,12 @@ unsafe fn set<T: Copy>(
     value: *const T,
     encode: impl FnOnce(T, Version) -> core::result::Result<Additional, Error>,
 ) -> Result<()> {
-    // SAFETY: passed on from the caller; `read_growing` has checked `msd`.
-    unsafe {
-        let (version, value) = (read_growing(msd)?.version(), pointer::checked(value)?.read());
-        (*msd).set_additional(
-            &version.and_then(|version| encode(value, version)).map_err(|_| ECALL_ERROR_MSD)?,
-        );
-    }
-    Ok(())
+    // SAFETY: passed on from the caller.
+    let (mut fields, value) = unsafe { (growing::read(msd)?, pointer::checked(value)?.read()) };
+    let additional = fields.version().and_then(|version| encode(value, version));
+    fields.set_additional(&additional.map_err(|_| ECALL_ERROR_MSD)?);
+    // SAFETY: passed on from the caller, whose size this is.
+    unsafe { growing::write(msd, fields.size, fields) }
 }
 
 /// Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none.

@@ -1,69 +1,79 @@
 //! The settings of the call procedure at both ends.
 
-use super::config::{self, EcallConfig, read_growing, write_growing};
+use super::config::{self, EcallConfig};
 use super::error::{self, ECALL_ERROR_VALUE, Result};
+use super::growing::{self, Growing};
 use core::ffi::{c_int, c_ulong};
-use modem_proto::Tables;
 use modem_proto::call::{CentreConfig, Millis, VehicleConfig};
+use modem_proto::{IvsConfig, PsapConfig, Tables};
 
 /// The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
 ///
 /// Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
 #[repr(C)]
 #[derive(Clone, Copy)]
-#[allow(missing_docs, reason = "the timers have the standard's names")]
 pub struct EcallProcedure {
     /// The size of this struct in the caller's header.
     pub size: usize,
-    /// Vehicle: whether to send SEND when the call is answered.
+    /// Vehicle: whether to send SEND when the call is answered. Default: 1.
     pub push: c_int,
-    /// Centre: whether to ask for a flagged call's MSD at once.
+    /// Centre: whether to ask for a flagged call's MSD at once. Default: 1.
     pub pull: c_int,
+    /// Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0.
     pub t1: c_ulong,
+    /// Vehicle: the longest call. Default: 1 h.
     pub t2: c_ulong,
+    /// Vehicle: the longest time for which SEND is sent. Default: 2 s.
     pub t3: c_ulong,
+    /// Centre: the wait for SEND in a flagged call. Default: 5 s.
     pub t4: c_ulong,
+    /// Vehicle: the wait for START. Default: 5 s.
     pub t5: c_ulong,
+    /// Vehicle: the wait for the higher-layer ACK. Default: 5 s.
     pub t6: c_ulong,
+    /// Vehicle: the longest transmission. Default: 20 s.
     pub t7: c_ulong,
+    /// Centre: the wait for the MSD. Default: 20 s.
     pub t8: c_ulong,
+    /// Vehicle: the least time registered after the call, for a call-back. Default: 1 h.
     pub t9: c_ulong,
+    /// Vehicle: the most time registered after the call. Default: 12 h.
     pub t10: c_ulong,
-    /// From one attempt to dial to the next.
+    /// Vehicle: from one attempt to dial to the next. Default: 30 s.
     pub dial_interval: c_ulong,
-    /// How long to go on dialling if no call has connected; 0 for no limit.
+    /// Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit.
     pub dial_window: c_ulong,
-    /// How long to go on after a call has dropped before the MSD was through.
+    /// Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s.
     pub redial_window: c_ulong,
-    /// The most attempts in either window; 0 for no limit.
+    /// Vehicle: the most attempts in either window, up to 65535. Default: 0, for no limit.
     pub attempts: c_ulong,
 }
 
+// SAFETY: it begins with its size, and holds only numbers.
+unsafe impl Growing for EcallProcedure {
+    const FIRST_END: usize = core::mem::offset_of!(Self, attempts) + size_of::<c_ulong>();
+}
+
 fn defaults(size: usize) -> EcallProcedure {
-    let (v, c) = (VehicleConfig::DEFAULT, CentreConfig::DEFAULT);
-    let [t1, t2, t3, t4, t5, t6, t7, t8, t9, t10] =
-        [v.t1, v.t2, v.t3, c.t4, v.t5, v.t6, v.t7, c.t8, v.t9, v.t10].map(|time| time as c_ulong);
-    let [dial_interval, dial_window, redial_window] =
-        [v.dial_interval, v.dial_window.unwrap_or(0), v.redial_window].map(|time| time as c_ulong);
-    let (push, pull, attempts) = (v.push.into(), c.pull.into(), v.attempts.unwrap_or(0).into());
+    let (vehicle, centre) = (VehicleConfig::DEFAULT, CentreConfig::DEFAULT);
     EcallProcedure {
         size,
-        push,
-        pull,
-        t1,
-        t2,
-        t3,
-        t4,
-        t5,
-        t6,
-        t7,
-        t8,
-        t9,
-        t10,
-        dial_interval,
-        dial_window,
-        redial_window,
-        attempts,
+        push: vehicle.push.into(),
+        pull: centre.pull.into(),
+        t1: vehicle.t1.into(),
+        t2: vehicle.t2.into(),
+        t3: vehicle.t3.into(),
+        t4: centre.t4.into(),
+        t5: vehicle.t5.into(),
+        t6: vehicle.t6.into(),
+        t7: vehicle.t7.into(),
+        t8: centre.t8.into(),
+        t9: vehicle.t9.into(),
+        t10: vehicle.t10.into(),
+        dial_interval: vehicle.dial_interval.into(),
+        dial_window: vehicle.dial_window.unwrap_or(0).into(),
+        redial_window: vehicle.redial_window.into(),
+        attempts: vehicle.attempts.unwrap_or(0).into(),
     }
 }
 
@@ -71,12 +81,54 @@ fn defaults(size: usize) -> EcallProcedure {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_procedure_init(procedure: *mut EcallProcedure, size: usize) -> c_int {
     // SAFETY: the header's rules for pointers.
-    error::code(|| unsafe { write_growing(procedure, size, defaults(size)) })
+    error::code(|| unsafe { growing::write(procedure, size, defaults(size)) })
 }
 
 /// The clock's low 32 bits, which are all that the procedure needs.
 pub(super) fn millis(now: c_ulong) -> Millis {
     now as Millis
+}
+
+/// On a clock that wraps at 32 bits, a longer time could not be told from one that has passed.
+const LONGEST_TIME: c_ulong = (1 << 31) - 1;
+
+fn time(value: c_ulong) -> Result<Millis> {
+    if value <= LONGEST_TIME { Ok(millis(value)) } else { Err(ECALL_ERROR_VALUE) }
+}
+
+fn time_unless_zero(value: c_ulong) -> Result<Option<Millis>> {
+    Ok(Some(time(value)?).filter(|&time| time > 0))
+}
+
+impl EcallProcedure {
+    fn vehicle(&self, modem: IvsConfig) -> Result<VehicleConfig> {
+        let attempts = u16::try_from(self.attempts).map_err(|_| ECALL_ERROR_VALUE)?;
+        let mut config = VehicleConfig::DEFAULT;
+        config.modem = modem;
+        config.push = self.push != 0;
+        config.t1 = time(self.t1)?;
+        config.t2 = time(self.t2)?;
+        config.t3 = time(self.t3)?;
+        config.t5 = time(self.t5)?;
+        config.t6 = time(self.t6)?;
+        config.t7 = time(self.t7)?;
+        config.t9 = time(self.t9)?;
+        config.t10 = time(self.t10)?;
+        config.dial_interval = time(self.dial_interval)?;
+        config.dial_window = time_unless_zero(self.dial_window)?;
+        config.redial_window = time(self.redial_window)?;
+        config.attempts = (attempts > 0).then_some(attempts);
+        Ok(config)
+    }
+
+    fn centre(&self, modem: PsapConfig) -> Result<CentreConfig> {
+        let mut config = CentreConfig::DEFAULT;
+        config.modem = modem;
+        config.pull = self.pull != 0;
+        config.t4 = time(self.t4)?;
+        config.t8 = time(self.t8)?;
+        Ok(config)
+    }
 }
 
 /// Checks both structs. Null stands for the defaults.
@@ -85,32 +137,8 @@ pub(super) unsafe fn read(
     procedure: *const EcallProcedure,
 ) -> Result<(Tables<'static>, VehicleConfig, CentreConfig)> {
     // SAFETY: passed on from the caller.
-    let (modem, p) = unsafe {
-        (config::read(config)?, if procedure.is_null() { defaults(0) } else { read_growing(procedure)? })
-    };
-    let times = [
-        p.t1,
-        p.t2,
-        p.t3,
-        p.t4,
-        p.t5,
-        p.t6,
-        p.t7,
-        p.t8,
-        p.t9,
-        p.t10,
-        p.dial_interval,
-        p.dial_window,
-        p.redial_window,
-    ];
-    if times.iter().any(|&time| time >= 1 << 31) || p.attempts > u16::MAX.into() {
-        return Err(ECALL_ERROR_VALUE);
-    }
-    let (mut v, mut c) = (VehicleConfig::DEFAULT, CentreConfig::DEFAULT);
-    [v.t1, v.t2, v.t3, c.t4, v.t5, v.t6, v.t7, c.t8, v.t9, v.t10, v.dial_interval, _, v.redial_window] =
-        times.map(millis);
-    (v.dial_window, v.attempts) =
-        ((p.dial_window > 0).then_some(millis(p.dial_window)), (p.attempts > 0).then_some(p.attempts as u16));
-    (v.modem, v.push, c.modem, c.pull) = (modem.ivs, p.push != 0, modem.psap, p.pull != 0);
-    Ok((modem.tables, v, c))
+    let modem = unsafe { config::read(config) }?;
+    // SAFETY: passed on from the caller.
+    let procedure = if procedure.is_null() { defaults(0) } else { unsafe { growing::read(procedure) }? };
+    Ok((modem.tables, procedure.vehicle(modem.ivs)?, procedure.centre(modem.psap)?))
 }
