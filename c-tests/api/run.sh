@@ -41,10 +41,19 @@ build -Wl,-u,other "$src/callbacks.c" "$lib/libecall_modem.a" "$work/libother.a"
 
 "$src/linking.sh"
 
-for end in ivs psap; do build -std=c89 "c-tests/examples/$end.c" "$lib/libecall_modem.a" -o "$work/$end"; done
-mkfifo "$work/downlink"
-# shellcheck disable=SC2094
-timeout 20 "$work/ivs" <"$work/downlink" 2>"$work/ivs.log" | timeout 20 "$work/psap" >"$work/downlink" 2>"$work/psap.log"
+# join CALLER ANSWERER: two examples call each other, and each leaves a log.
+join() {
+  local end
+  for end; do build -std=c89 "c-tests/examples/$end.c" "$lib/libecall_modem.a" -o "$work/$end"; done
+  mkfifo "$work/to-$1"
+  # shellcheck disable=SC2094
+  timeout 20 "$work/$1" <"$work/to-$1" 2>"$work/$1.log" | timeout 20 "$work/$2" >"$work/to-$1" 2>"$work/$2.log"
+}
+join ivs psap
 grep -q '^01020304050600A20000' "$work/psap.log" && grep -q 'acknowledged with 0' "$work/ivs.log" ||
-  fail "the examples did not complete a call"
+  fail "the modem examples did not complete a call"
+join vehicle centre
+diff <(printf '%s\n' 'dial 112, automatic' 'MSD acknowledged' 'hang up') <(uniq "$work/vehicle.log") &&
+  diff <(printf '%s\n' 'crash of ZZZEXAMPLE0000112 at 1700000000' 'operator, with the MSD') "$work/centre.log" ||
+  fail "the procedure examples did not complete a call"
 echo "C API: all checks passed"
