@@ -45,6 +45,9 @@
 /** No SEND was heard. */
 #define ECALL_HANDOVER_VOICE_CALL 4
 
+/** The operator has cancelled the request. */
+#define ECALL_HANDOVER_CANCELLED 5
+
 /** The standard's decoding points and message counts. */
 #define ECALL_TIMING_STANDARD 0
 
@@ -304,8 +307,23 @@ typedef struct {
   unsigned long dial_window;
   /** Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s. */
   unsigned long redial_window;
-  /** Vehicle: the most attempts in either window, up to 65535. Default: 0, for no limit. */
+  /**
+   * Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
+   * Default: 0, for no limit.
+   */
   unsigned long attempts;
+  /** Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s. */
+  unsigned long dial_timeout;
+  /**
+   * Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
+   * long it then has to ask for the MSD. 0 means the default, 20 s.
+   */
+  unsigned long answer_timeout;
+  /**
+   * Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
+   * release, which it need not do. 0 means the default, 1 s.
+   */
+  unsigned long release_timeout;
 } EcallProcedure;
 
 /** A modem's state after one frame. */
@@ -457,7 +475,10 @@ int ecall_centre_receive(EcallCentre *centre,
                          const short *frame,
                          size_t samples);
 
-/** Gives the frame to send, and runs the timers. Call it every 20 ms. `status` may be null. */
+/**
+ * Gives the frame to send, and runs the timers. Call it every 20 ms: while no audio arrives, it alone
+ * runs the centre. `status` may be null.
+ */
 int ecall_centre_transmit(EcallCentre *centre,
                           unsigned long now,
                           short *frame,
@@ -466,7 +487,8 @@ int ecall_centre_transmit(EcallCentre *centre,
 
 /**
  * Takes the oldest action, of kind `ECALL_CENTRE_*` or, for the log, `ECALL_PSAP_*`. Returns 1, or 0
- * if there is none. Take all after each call of another function.
+ * if there is none. Take all after each call of another function. The queue holds 16. When it is
+ * full, the modem's events give way first: they never push out an `ECALL_CENTRE_*`.
  */
 int ecall_centre_poll_action(EcallCentre *centre,
                              EcallEvent *action);
@@ -476,6 +498,12 @@ int ecall_centre_msd(const EcallCentre *centre, unsigned char *msd, size_t capac
 
 /** Asks for a fresh MSD. */
 int ecall_centre_request(EcallCentre *centre);
+
+/**
+ * Gives up the request, under way or waiting. The operator gets the line after the message on it, with
+ * `ECALL_HANDOVER_CANCELLED`, or after the ACKs for an MSD that has arrived.
+ */
+int ecall_centre_cancel(EcallCentre *centre);
 
 /** Tells the vehicle to hang up and not to redial. */
 int ecall_centre_clear_down(EcallCentre *centre);
@@ -495,9 +523,11 @@ int ecall_ivs_receive(EcallIvs *ivs, const short *frame, size_t samples);
 /** Gives the frame to send, silence when idle. `status` may be null. */
 int ecall_ivs_transmit(EcallIvs *ivs, short *frame, size_t samples, EcallStatus *status);
 
-/** Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none. The newest 16 are kept. */
-int ecall_ivs_poll_event(EcallIvs *ivs,
-                         EcallEvent *event);
+/**
+ * Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none.
+ * The queue holds 16. When it is full, other events give way to those of a received ACK.
+ */
+int ecall_ivs_poll_event(EcallIvs *ivs, EcallEvent *event);
 
 /**
  * Sets the MSD, of 0 to 140 bytes, which is copied and padded with zeros. Until then no request is
@@ -553,9 +583,11 @@ int ecall_psap_receive(EcallPsap *psap, const short *frame, size_t samples);
 /** Gives the frame to send, silence when idle. `status` may be null. */
 int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStatus *status);
 
-/** Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none. The newest 16 are kept. */
-int ecall_psap_poll_event(EcallPsap *psap,
-                          EcallEvent *event);
+/**
+ * Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none.
+ * The queue holds 16. When it is full, other events give way to `ECALL_PSAP_MSD_RECEIVED`.
+ */
+int ecall_psap_poll_event(EcallPsap *psap, EcallEvent *event);
 
 /** Asks for the MSD: at once, or after the ACKs on the line. It does nothing during a transfer. */
 int ecall_psap_request(EcallPsap *psap);
@@ -597,12 +629,18 @@ int ecall_vehicle_init(EcallVehicle *vehicle,
 
 /**
  * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
- * message number on, and holds the timestamp at the incident's.
+ * message number on, and holds the timestamp at the incident's. The MSD that is set just before a
+ * trigger, or just after it, gives the incident its time.
  */
 int ecall_vehicle_set_msd(EcallVehicle *vehicle, const unsigned char *msd, size_t length);
 
-/** Begins an eCall: a manual one if `automatic` is 0. */
-int ecall_vehicle_trigger(EcallVehicle *vehicle, unsigned long now, int automatic);
+/**
+ * Begins an eCall: a manual one if `automatic` is 0. Each automatic trigger is reported, even during a
+ * manual or an incoming call.
+ */
+int ecall_vehicle_trigger(EcallVehicle *vehicle,
+                          unsigned long now,
+                          int automatic);
 
 /** Cancels a manual call that has not yet connected. Returns 1 if it did, else 0. */
 int ecall_vehicle_cancel(EcallVehicle *vehicle, unsigned long now);
@@ -622,7 +660,8 @@ int ecall_vehicle_process(EcallVehicle *vehicle,
 
 /**
  * Takes the oldest action, of kind `ECALL_VEHICLE_*` or, for the log, `ECALL_IVS_*`. Returns 1, or 0
- * if there is none. Take all after each call of another function.
+ * if there is none. Take all after each call of another function. The queue holds 16. When it is
+ * full, the modem's events give way first, then indications: they never push out a dial or a mute.
  */
 int ecall_vehicle_poll_action(EcallVehicle *vehicle,
                               EcallEvent *action);

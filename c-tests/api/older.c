@@ -75,7 +75,7 @@ static void procedure(size_t size) {
     CHECK(!ecall_procedure_init((void *)first, size) && !ecall_centre_init(&centre, NULL, (void *)first, 0, 1));
     CHECK(first->size == size && first->t7 == 20000 && first->redial_window == 120000 && !first->attempts);
     first->t1 = 7000;
-    CHECK(time_of(ECALL_VEHICLE_DIAL, first) == 7000);
+    CHECK(time_of(ECALL_VEHICLE_DIAL, first) == 7000 && time_of(ECALL_VEHICLE_HANG_UP, first) == 7000 + 180000);
     check_untouched_after(first, size);
 }
 

@@ -1,4 +1,4 @@
-/* The MSD codec and the call procedure: a whole eCall from trigger to clear-down. */
+/* The MSD codec and the call procedure: a whole eCall from trigger to clear-down, timers, and a cancel. */
 #include "check.h"
 #include "ecall_modem.h"
 #include <string.h>
@@ -83,8 +83,65 @@ static void call(void) {
     CHECK(msds == 2 && hung_up == 1 && may_deregister == 1);
 }
 
+/* Runs the clock on until the vehicle does this, and gives the time that it took. */
+static unsigned long wait_for(EcallVehicle *vehicle, unsigned long *now, int kind) {
+    EcallEvent action;
+    for (unsigned long waited = 0;; waited += 100, *now += 100) {
+        CHECK(waited < 300000 && !ecall_vehicle_tick(vehicle, *now));
+        while (ecall_vehicle_poll_action(vehicle, &action) == 1)
+            if (action.kind == kind)
+                return waited;
+    }
+}
+
+/* The network never answers, and then a call comes in that never connects. */
+static void check_timeouts(const EcallProcedure *procedure, unsigned long dial, unsigned long release, unsigned long answer) {
+    static EcallVehicle vehicle;
+    unsigned long now = 0;
+    CHECK(!ecall_vehicle_init(&vehicle, NULL, procedure) && !ecall_vehicle_trigger(&vehicle, now, 1));
+    CHECK(wait_for(&vehicle, &now, ECALL_VEHICLE_HANG_UP) == dial);
+    CHECK(wait_for(&vehicle, &now, ECALL_VEHICLE_DIAL) == release);
+    CHECK(!ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_CONNECTED));
+    CHECK(!ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_CLEARED));
+    CHECK(!ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_INCOMING));
+    CHECK(wait_for(&vehicle, &now, ECALL_VEHICLE_HANG_UP) == answer);
+}
+
+static void timeouts(void) {
+    EcallProcedure procedure;
+    CHECK(!ecall_procedure_init(&procedure, sizeof procedure));
+    CHECK(procedure.dial_timeout == 180000 && procedure.release_timeout == 1000 && procedure.answer_timeout == 20000);
+    procedure.dial_timeout = procedure.release_timeout = procedure.answer_timeout = 0;
+    check_timeouts(&procedure, 180000, 1000, 20000);
+    procedure.dial_timeout = 40000;
+    procedure.release_timeout = 2500;
+    procedure.answer_timeout = 7000;
+    check_timeouts(&procedure, 40000, 2500, 7000);
+}
+
+/* No audio arrives, and the operator does not wait for T8. */
+static void cancel(void) {
+    static EcallCentre centre;
+    short frame[ECALL_FRAME_SAMPLES];
+    EcallStatus status;
+    EcallEvent action;
+    int handover = 0;
+
+    CHECK(ecall_centre_cancel(&centre) == ECALL_ERROR_UNINITIALISED && !ecall_centre_init(&centre, NULL, NULL, 0, 1));
+    for (unsigned long now = 0; now < 2000; now += 20) {
+        CHECK(!ecall_centre_transmit(&centre, now, frame, ECALL_FRAME_SAMPLES, &status));
+        if (now == 1000)
+            CHECK(status.modem_owns_audio && !ecall_centre_cancel(&centre));
+        while (ecall_centre_poll_action(&centre, &action) == 1)
+            handover = action.kind == ECALL_CENTRE_UNMUTE ? action.value : handover;
+    }
+    CHECK(handover == ECALL_HANDOVER_CANCELLED && !status.modem_owns_audio);
+}
+
 int main(void) {
     codec();
     call();
+    timeouts();
+    cancel();
     return 0;
 }

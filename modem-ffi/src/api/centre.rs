@@ -27,6 +27,8 @@ pub const ECALL_HANDOVER_MSD_REJECTED: c_int = 2;
 pub const ECALL_HANDOVER_MSD_FAILED: c_int = 3;
 /// No SEND was heard.
 pub const ECALL_HANDOVER_VOICE_CALL: c_int = 4;
+/// The operator has cancelled the request.
+pub const ECALL_HANDOVER_CANCELLED: c_int = 5;
 
 /// The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`.
 #[repr(C)]
@@ -45,6 +47,7 @@ fn convert(action: CentreAction) -> Option<(c_int, c_int)> {
         CentreAction::Unmute(Handover::MsdAccepted) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_ACCEPTED),
         CentreAction::Unmute(Handover::MsdRejected) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_REJECTED),
         CentreAction::Unmute(Handover::VoiceCall) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_VOICE_CALL),
+        CentreAction::Unmute(Handover::Cancelled) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_CANCELLED),
         CentreAction::Unmute(_) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_FAILED),
         CentreAction::MsdAccepted => (ECALL_CENTRE_MSD_ACCEPTED, 0),
         CentreAction::MsdRejected(_) => (ECALL_CENTRE_MSD_REJECTED, 0),
@@ -88,7 +91,8 @@ pub unsafe extern "C" fn ecall_centre_receive(
     })
 }
 
-/// Gives the frame to send, and runs the timers. Call it every 20 ms. `status` may be null.
+/// Gives the frame to send, and runs the timers. Call it every 20 ms: while no audio arrives, it alone
+/// runs the centre. `status` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_centre_transmit(
     centre: *mut EcallCentre,
@@ -110,7 +114,8 @@ pub unsafe extern "C" fn ecall_centre_transmit(
 }
 
 /// Takes the oldest action, of kind `ECALL_CENTRE_*` or, for the log, `ECALL_PSAP_*`. Returns 1, or 0
-/// if there is none. Take all after each call of another function.
+/// if there is none. Take all after each call of another function. The queue holds 16. When it is
+/// full, the modem's events give way first: they never push out an `ECALL_CENTRE_*`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_centre_poll_action(
     centre: *mut EcallCentre,
@@ -141,6 +146,14 @@ pub unsafe extern "C" fn ecall_centre_msd(
 pub unsafe extern "C" fn ecall_centre_request(centre: *mut EcallCentre) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe { pointer::get_mut(centre) }.map(Centre::request))
+}
+
+/// Gives up the request, under way or waiting. The operator gets the line after the message on it, with
+/// `ECALL_HANDOVER_CANCELLED`, or after the ACKs for an MSD that has arrived.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_centre_cancel(centre: *mut EcallCentre) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe { pointer::get_mut(centre) }.map(Centre::cancel))
 }
 
 /// Tells the vehicle to hang up and not to redial.

@@ -66,7 +66,8 @@ pub unsafe extern "C" fn ecall_ivs_transmit(
     })
 }
 
-/// Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none. The newest 16 are kept.
+/// Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none.
+/// The queue holds 16. When it is full, other events give way to those of a received ACK.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ivs_poll_event(ivs: *mut EcallIvs, event: *mut EcallEvent) -> c_int {
     // SAFETY: the header's rules for pointers.

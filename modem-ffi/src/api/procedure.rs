@@ -45,8 +45,17 @@ pub struct EcallProcedure {
     pub dial_window: c_ulong,
     /// Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s.
     pub redial_window: c_ulong,
-    /// Vehicle: the most attempts in either window, up to 65535. Default: 0, for no limit.
+    /// Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
+    /// Default: 0, for no limit.
     pub attempts: c_ulong,
+    /// Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s.
+    pub dial_timeout: c_ulong,
+    /// Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
+    /// long it then has to ask for the MSD. 0 means the default, 20 s.
+    pub answer_timeout: c_ulong,
+    /// Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
+    /// release, which it need not do. 0 means the default, 1 s.
+    pub release_timeout: c_ulong,
 }
 
 // SAFETY: it begins with its size, and holds only numbers.
@@ -74,6 +83,9 @@ fn defaults(size: usize) -> EcallProcedure {
         dial_window: vehicle.dial_window.unwrap_or(0).into(),
         redial_window: vehicle.redial_window.into(),
         attempts: vehicle.attempts.unwrap_or(0).into(),
+        dial_timeout: vehicle.dial_timeout.into(),
+        answer_timeout: vehicle.answer_timeout.into(),
+        release_timeout: vehicle.release_timeout.into(),
     }
 }
 
@@ -118,6 +130,9 @@ impl EcallProcedure {
         config.dial_window = time_unless_zero(self.dial_window)?;
         config.redial_window = time(self.redial_window)?;
         config.attempts = (attempts > 0).then_some(attempts);
+        config.dial_timeout = time_unless_zero(self.dial_timeout)?.unwrap_or(config.dial_timeout);
+        config.answer_timeout = time_unless_zero(self.answer_timeout)?.unwrap_or(config.answer_timeout);
+        config.release_timeout = time_unless_zero(self.release_timeout)?.unwrap_or(config.release_timeout);
         Ok(config)
     }
 

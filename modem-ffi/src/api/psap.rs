@@ -66,7 +66,8 @@ pub unsafe extern "C" fn ecall_psap_transmit(
     })
 }
 
-/// Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none. The newest 16 are kept.
+/// Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none.
+/// The queue holds 16. When it is full, other events give way to `ECALL_PSAP_MSD_RECEIVED`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_psap_poll_event(psap: *mut EcallPsap, event: *mut EcallEvent) -> c_int {
     // SAFETY: the header's rules for pointers.

@@ -110,7 +110,8 @@ pub unsafe extern "C" fn ecall_vehicle_init(
 }
 
 /// Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
-/// message number on, and holds the timestamp at the incident's.
+/// message number on, and holds the timestamp at the incident's. The MSD that is set just before a
+/// trigger, or just after it, gives the incident its time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_set_msd(
     vehicle: *mut EcallVehicle,
@@ -123,7 +124,8 @@ pub unsafe extern "C" fn ecall_vehicle_set_msd(
     })
 }
 
-/// Begins an eCall: a manual one if `automatic` is 0.
+/// Begins an eCall: a manual one if `automatic` is 0. Each automatic trigger is reported, even during a
+/// manual or an incoming call.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_trigger(
     vehicle: *mut EcallVehicle,
@@ -189,7 +191,8 @@ pub unsafe extern "C" fn ecall_vehicle_process(
 }
 
 /// Takes the oldest action, of kind `ECALL_VEHICLE_*` or, for the log, `ECALL_IVS_*`. Returns 1, or 0
-/// if there is none. Take all after each call of another function.
+/// if there is none. Take all after each call of another function. The queue holds 16. When it is
+/// full, the modem's events give way first, then indications: they never push out a dial or a mute.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_poll_action(
     vehicle: *mut EcallVehicle,
