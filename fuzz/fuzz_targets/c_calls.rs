@@ -158,10 +158,11 @@ libfuzzer_sys::fuzz_target!(|steps: Vec<Step>| {
                 Step::DropIn(call) => drop_in(call),
                 Step::Later(call) => LATER.with_borrow_mut(|later| later.push(call)),
                 Step::Init { timing, starts, acks } => {
-                    let mut config = zeroed();
+                    let mut config: EcallConfig = zeroed();
                     assert_eq!(ecall_config_init(&mut config, size_of::<EcallConfig>()), ECALL_OK);
-                    (config.timing, config.starts, config.acks) =
-                        ((timing % 3).into(), starts.into(), acks.into());
+                    config.timing = (timing % 3).into();
+                    config.starts = starts.into();
+                    config.acks = acks.into();
                     let expected =
                         if timing % 3 < 2 && starts > 0 && acks > 1 { ECALL_OK } else { ECALL_ERROR_VALUE };
                     assert_eq!([ecall_ivs_init(ivs, &config), ecall_psap_init(psap, &config)], [expected; 2]);

@@ -137,8 +137,10 @@ impl EcallMsd {
 
     pub(super) fn set_additional(&mut self, additional: &Additional) {
         let (oid, data) = (additional.oid().as_bytes(), additional.data());
-        (self.oid_length, self.oid) = (oid.len(), padded(oid.iter().copied()));
-        (self.data_length, self.data) = (data.len(), padded(data.iter().copied()));
+        self.oid_length = oid.len();
+        self.oid = padded(oid.iter().copied());
+        self.data_length = data.len();
+        self.data = padded(data.iter().copied());
     }
 
     pub(super) fn additional(&self) -> core::result::Result<Option<Additional>, Error> {
@@ -156,9 +158,11 @@ impl EcallMsd {
     fn to_msd(self) -> core::result::Result<Msd, Error> {
         let vin = self.vin.map(|character| character.to_ne_bytes()[0]);
         let mut msd = Msd::new(Vin::new(vin.split(|&byte| byte == 0).next().unwrap_or_default())?);
-        (msd.version, msd.message_id) = (self.version()?, narrow(Field::MessageId, self.message_id)?);
-        [msd.automatic, msd.test_call, msd.position_trusted] =
-            [self.automatic, self.test_call, self.position_trusted].map(|flag| flag != 0);
+        msd.version = self.version()?;
+        msd.message_id = narrow(Field::MessageId, self.message_id)?;
+        msd.automatic = self.automatic != 0;
+        msd.test_call = self.test_call != 0;
+        msd.position_trusted = self.position_trusted != 0;
         msd.vehicle_class = Some(VehicleClass::from_index(narrow(Field::VehicleClass, self.vehicle_class)?)?);
         msd.propulsion = Propulsion(narrow(Field::Propulsion, self.propulsion)?);
         msd.timestamp =

@@ -103,8 +103,8 @@ pub unsafe extern "C" fn ecall_msd_set_era_glonass(
     let encode = |data: EcallEraGlonass, version| {
         let mut era = EraGlonass::default();
         era.severity = (data.has_severity != 0).then(|| narrow(FIELD, data.severity)).transpose()?;
-        (era.diagnostics, era.crash) =
-            (flags(data.diagnostics_present, data.diagnostics)?, flags(data.crash_present, data.crash)?);
+        era.diagnostics = flags(data.diagnostics_present, data.diagnostics)?;
+        era.crash = flags(data.crash_present, data.crash)?;
         let datum = [None, Some(Datum::Wgs84), Some(Datum::Pz90)].get(data.datum as usize);
         era.datum = *datum.ok_or(FIELD.is(modem_msd::Reason::OutOfRange(data.datum.into())))?;
         era.encode(version)

@@ -103,8 +103,9 @@ pub(crate) fn report(audio: Audio, progress: Progress, out: Option<&mut MaybeUni
     report.progress = match progress {
         Progress::Requesting => ECALL_PROGRESS_REQUESTING,
         Progress::Transferring { modulator, version, percent, .. } => {
-            (report.robust, report.version, report.percent) =
-                (is_robust(modulator), version.into(), percent.into());
+            report.robust = is_robust(modulator);
+            report.version = version.into();
+            report.percent = percent.into();
             ECALL_PROGRESS_TRANSFERRING
         }
         Progress::Delivered => ECALL_PROGRESS_DELIVERED,

@@ -86,8 +86,9 @@ pub extern "C" fn ecall_ims_choose_domain(
     const DOMAINS: [Option<Domain>; 4] =
         [None, Some(Domain::Ims), Some(Domain::CircuitSwitched), Some(Domain::ImsInBand)];
     let mut coverage = Coverage::default();
-    [coverage.circuit_switched, coverage.ims_emergency, coverage.ims_ecall] =
-        [circuit_switched, ims_emergency, ims_ecall].map(|flag| flag != 0);
+    coverage.circuit_switched = circuit_switched != 0;
+    coverage.ims_emergency = ims_emergency != 0;
+    coverage.ims_ecall = ims_ecall != 0;
     let chosen = DOMAINS.get(failed as usize).map(|&failed| vehicle::choose_domain(coverage, failed));
     DOMAINS
         .iter()
