@@ -233,7 +233,7 @@ impl<'t> Psap<'t> {
 
     /// Runs between messages, so that one that has begun is always finished.
     fn next_message(&mut self) -> Option<Message> {
-        let has_sent = |count: u8| self.sent >= count.max(LEAST_ACKS).into();
+        let has_sent = |count: u8| self.sent >= u16::from(count.max(LEAST_ACKS));
         let hlack_may_go = self.hlack_is_urgent
             || match self.state {
                 State::Idle => self.outcome == Progress::Delivered,

@@ -1,139 +1,16 @@
 //! The call procedure at both ends, on a perfect line.
 
-use modem_msd::{Msd, Position};
+mod bench;
+
+use bench::{Bench, EPOCH, TABLES, msd};
+use modem_core::{Message, Word};
 use modem_proto::call::Indication::{Cancelled, Dialling, Ended, Failed, SendingData, Speaking, Triggered};
 use modem_proto::call::Trigger::{Automatic, Manual};
 use modem_proto::call::VehicleAction::*;
 use modem_proto::call::{
     Centre, CentreAction, CentreConfig, Handover, Millis, Network, Vehicle, VehicleAction, VehicleConfig,
 };
-use modem_proto::{Psap, PsapConfig, Tables};
-
-const TABLES: Tables = Tables::stand_in();
-/// The clock wraps during every test.
-const EPOCH: Millis = Millis::MAX - 1999;
-
-fn msd(latitude_mas: i32) -> Msd {
-    let mut msd = Msd::new("1ZZ00000000000K42".parse().unwrap());
-    (msd.timestamp, msd.position) =
-        (Some(1000 + latitude_mas as u32), Some(Position { latitude_mas, longitude_mas: 0 }));
-    msd
-}
-
-struct Bench {
-    vehicle: Vehicle<'static>,
-    centre: Option<Centre<'static>>,
-    elapsed: Millis,
-    frame: [i16; 160],
-    uplink_is_dead: bool,
-    /// What the vehicle asked for, but for the modem's events, and when.
-    actions: Vec<(Millis, VehicleAction)>,
-    centre_actions: Vec<(Millis, CentreAction)>,
-    received: Vec<Msd>,
-}
-
-impl Bench {
-    fn new(adjust: impl FnOnce(&mut VehicleConfig)) -> Self {
-        let mut config = VehicleConfig::DEFAULT;
-        adjust(&mut config);
-        let mut vehicle = Vehicle::new(TABLES, config);
-        vehicle.set_msd(&msd(0).encode().unwrap()).unwrap();
-        let (actions, centre_actions, received) = Default::default();
-        Self {
-            vehicle,
-            centre: None,
-            elapsed: 0,
-            frame: [0; 160],
-            uplink_is_dead: false,
-            actions,
-            centre_actions,
-            received,
-        }
-    }
-
-    /// An automatic call that has just been answered, by a call centre with a modem or without.
-    fn connected(has_modem: bool, adjust: impl FnOnce(&mut VehicleConfig)) -> Self {
-        let mut bench = Self::new(adjust);
-        bench.vehicle.trigger(EPOCH, Automatic);
-        assert_eq!(bench.run(0), [Indicate(Dialling), Dial(Automatic)]);
-        bench.connect(has_modem);
-        bench
-    }
-
-    fn connect(&mut self, has_modem: bool) {
-        self.centre = has_modem.then(|| Centre::answer(TABLES, CentreConfig::DEFAULT, self.now(), true));
-        self.vehicle.network(self.now(), Network::Connected);
-    }
-
-    fn now(&self) -> Millis {
-        EPOCH.wrapping_add(self.elapsed)
-    }
-
-    fn tell(&mut self, event: Network) -> Vec<VehicleAction> {
-        self.centre = None;
-        self.vehicle.network(self.now(), event);
-        self.run(0)
-    }
-
-    fn poll(&mut self) {
-        let actions =
-            std::iter::from_fn(|| self.vehicle.poll_action()).filter(|action| !matches!(action, Modem(_)));
-        self.actions.extend(actions.map(|action| (self.elapsed, action)));
-        while let Some((action, centre)) =
-            self.centre.as_mut().and_then(|centre| Some((centre.poll_action()?, centre)))
-        {
-            if action == CentreAction::MsdAccepted {
-                self.received.push(modem_msd::decode(centre.msd().unwrap()).unwrap().msd);
-            }
-            self.centre_actions
-                .extend((!matches!(action, CentreAction::Modem(_))).then_some((self.elapsed, action)));
-        }
-    }
-
-    fn since(&mut self, first: usize) -> Vec<VehicleAction> {
-        self.poll();
-        self.actions[first..].iter().map(|entry| entry.1).collect()
-    }
-
-    fn run(&mut self, duration: Millis) -> Vec<VehicleAction> {
-        let first = self.actions.len();
-        for _ in 0..duration / 20 {
-            let now = self.now();
-            self.vehicle.process(now, &mut self.frame);
-            if self.uplink_is_dead || self.centre.is_none() {
-                self.frame.fill(0);
-            }
-            if let Some(centre) = &mut self.centre {
-                centre.receive(now, &self.frame);
-                centre.transmit(now, &mut self.frame);
-            }
-            self.poll();
-            self.elapsed += 20;
-        }
-        self.since(first)
-    }
-
-    /// Time with no frames. Every attempt to dial fails.
-    fn wait(&mut self, seconds: u32) -> Vec<VehicleAction> {
-        let first = self.actions.len();
-        for _ in 0..seconds {
-            self.elapsed += 1000;
-            self.vehicle.tick(self.now());
-            if self.since(self.actions.len()).iter().any(|action| matches!(action, Dial(_))) {
-                self.tell(Network::Dropped);
-            }
-        }
-        self.since(first)
-    }
-
-    fn times(&self, action: VehicleAction) -> Vec<Millis> {
-        self.actions.iter().filter(|entry| entry.1 == action).map(|entry| entry.0).collect()
-    }
-
-    fn centre(&mut self) -> &mut Centre<'static> {
-        self.centre.as_mut().unwrap()
-    }
-}
+use modem_proto::{Audio, Psap, PsapConfig};
 
 #[test]
 fn a_call_from_trigger_to_clear_down_and_deregistration() {
@@ -275,8 +152,8 @@ fn t2_ends_a_call_and_t3_the_initiation() {
 fn t7_gives_the_line_back_even_while_nacks_go_on() {
     let mut bench = Bench::connected(false, |config| config.t7 = 6000);
     for frame in 0..500 {
-        let word = if frame < 40 { modem_core::Word::Start } else { modem_core::Word::Nack };
-        modem_core::Message::Link(word).write(TABLES, frame % 20, &mut bench.frame);
+        let word = if frame < 40 { Word::Start } else { Word::Nack };
+        Message::Link(word).write(TABLES, frame % 20, &mut bench.frame);
         bench.run(20);
     }
     assert_eq!(bench.times(Unmute), [bench.times(RefreshMsd(1))[0] + 6000]);
@@ -339,4 +216,210 @@ fn with_no_msd_the_call_is_made_in_speech() {
     bench.vehicle.trigger(EPOCH, Automatic);
     bench.connect(false);
     assert_eq!(bench.run(6000), [Indicate(Dialling), Dial(Automatic), Indicate(Speaking)]);
+}
+
+#[test]
+fn a_crash_in_an_incoming_call_dials_whether_or_not_the_release_is_reported() {
+    for is_reported in [true, false] {
+        let mut bench = Bench::after_a_call();
+        bench.tell(Network::Incoming);
+        bench.connect(false);
+        bench.run(5000);
+        bench.crash(7);
+        assert_eq!(bench.run(200), [HangUp, Indicate(Dialling)]);
+        let next = if is_reported { bench.tell(Network::Cleared) } else { bench.run(820) };
+        assert_eq!(next, [Dial(Automatic)]);
+        bench.connect(true);
+        bench.run(8000);
+        assert_eq!(bench.stamps()[1..], [(1, true, Some(1007))]);
+    }
+}
+
+#[test]
+fn a_crash_at_any_moment_of_a_manual_call_reaches_the_centre() {
+    for delay in (0..8000).step_by(260) {
+        let mut bench = Bench::new(|_| {});
+        bench.vehicle.trigger(EPOCH, Manual);
+        bench.connect(true);
+        bench.run(delay);
+        bench.crash(60);
+        bench.run(15_000);
+        let stamps = bench.stamps();
+        assert!(stamps.len() <= 2, "{delay}");
+        assert_eq!(stamps.last(), Some(&(stamps.len() as u8, true, Some(1060))), "{delay}");
+        assert_eq!(bench.tell(Network::Dropped), [Indicate(Ended)]);
+    }
+}
+
+#[test]
+fn a_crash_push_that_is_lost_is_made_three_times_in_all() {
+    let mut bench = Bench::connected(true, |_| {});
+    bench.run(8000);
+    bench.uplink_is_dead = true;
+    bench.crash(8);
+    bench.run(200_000);
+    assert_eq!(bench.times(Mute), [0, 8000, 38_000, 68_000]);
+    assert_eq!(bench.tell(Network::Dropped), [Indicate(Dialling), Dial(Automatic)]);
+}
+
+#[test]
+fn a_caller_between_attempts_stands_in_only_by_taking_the_msd() {
+    for has_modem in [false, true] {
+        let mut bench = Bench::new(|_| {});
+        bench.vehicle.trigger(EPOCH, Automatic);
+        bench.tell(Network::Dropped);
+        assert_eq!(bench.tell(Network::Incoming), [Answer]);
+        bench.connect(has_modem);
+        bench.run(60_000);
+        let expected: &[Millis] = if has_modem { &[0] } else { &[0, 21_000] };
+        assert_eq!(bench.times(Dial(Automatic)), expected);
+    }
+}
+
+#[test]
+fn the_incidents_time_is_from_just_before_or_just_after_the_trigger() {
+    // Seconds from the old MSD to the trigger, milliseconds from there to the new one, and which counts.
+    for (age, delay, time) in
+        [(0, 0, 1009), (0, 400, 1009), (1, 600, 1000), (60, 600, 1009), (60, 5000, 1009)]
+    {
+        let mut bench = Bench::new(|_| {});
+        bench.wait(age);
+        bench.vehicle.trigger(bench.now(), Automatic);
+        bench.run(delay);
+        bench.vehicle.set_msd(&msd(9).encode().unwrap()).unwrap();
+        bench.run(600);
+        bench.vehicle.set_msd(&msd(11).encode().unwrap()).unwrap();
+        bench.connect(true);
+        bench.run(8000);
+        assert_eq!(bench.stamps(), [(1, true, Some(time))], "{age} {delay}");
+    }
+}
+
+#[test]
+fn a_call_back_after_a_cancelled_call_is_about_the_earlier_crash() {
+    let mut bench = Bench::after_a_call();
+    bench.vehicle.set_msd(&msd(5).encode().unwrap()).unwrap();
+    bench.vehicle.trigger(bench.now(), Manual);
+    assert!(bench.vehicle.cancel(bench.now()));
+    bench.wait(60);
+    assert_eq!(bench.tell(Network::Incoming), [Answer]);
+    bench.connect(true);
+    bench.run(8000);
+    assert_eq!(bench.stamps(), [(1, true, Some(1000)), (2, true, Some(1000))]);
+}
+
+#[test]
+fn no_message_that_goes_on_for_ever_keeps_the_occupants_muted() {
+    let messages =
+        [Word::Start, Word::Nack, Word::Ack].map(Message::Link).into_iter().chain([Message::Hlack(0)]);
+    for (message, gaps) in messages.flat_map(|message| [(message, 0), (message, 1)]) {
+        let mut bench = Bench::connected(false, |_| {});
+        for frame in 0..5000 {
+            message.write(TABLES, frame % (20 + 20 * gaps), &mut bench.frame);
+            bench.run(20);
+        }
+        let unmuted = bench.times(Unmute);
+        assert_eq!(unmuted.len(), bench.times(Mute).len());
+        assert!(unmuted.iter().all(|&at| at < 25_000), "{message} {gaps}: {unmuted:?}");
+
+        bench.run(1500);
+        bench.centre = Some(Centre::answer(TABLES, CentreConfig::DEFAULT, bench.now(), true));
+        bench.run(8000);
+        assert_eq!(bench.received.len(), 1, "{message} {gaps}");
+    }
+}
+
+#[test]
+fn a_request_right_after_one_that_failed_is_answered() {
+    let mut bench = Bench::connected(true, |config| config.t7 = 10_000);
+    bench.uplink_is_dead = true;
+    bench.run(20_100);
+    bench.uplink_is_dead = false;
+    bench.centre().request();
+    bench.run(10_000);
+    assert_eq!(bench.received.len(), 1);
+}
+
+#[test]
+fn an_attempt_rings_for_three_minutes_and_is_then_made_again() {
+    let mut bench = Bench::new(|_| {});
+    bench.vehicle.trigger(EPOCH, Automatic);
+    bench.run(200_000);
+    assert_eq!(bench.times(HangUp), [180_000]);
+    assert_eq!(bench.times(Dial(Automatic)), [0, 181_000]);
+}
+
+#[test]
+fn the_limit_on_attempts_holds_for_calls_that_connect_and_drop() {
+    let mut bench = Bench::connected(false, |config| config.attempts = Some(3));
+    for _ in 0..3 {
+        assert_eq!(bench.tell(Network::Dropped).last(), Some(&Dial(Automatic)));
+        bench.connect(false);
+    }
+    assert_eq!(bench.tell(Network::Dropped).last(), Some(&Indicate(Failed)));
+}
+
+#[test]
+fn timers_of_zero_do_not_hang() {
+    let mut bench = Bench::new(|config| {
+        config.dial_timeout = 0;
+        config.dial_interval = 0;
+        config.release_timeout = 0;
+    });
+    bench.vehicle.trigger(EPOCH, Automatic);
+    bench.run(60);
+    assert_eq!(bench.times(Dial(Automatic)), [0, 20, 40]);
+}
+
+fn centre_actions(centre: &mut Centre) -> Vec<CentreAction> {
+    std::iter::from_fn(|| centre.poll_action())
+        .filter(|action| !matches!(action, CentreAction::Modem(_)))
+        .collect()
+}
+
+#[test]
+fn the_centre_runs_on_transmit_alone_and_can_be_cancelled() {
+    for (is_flagged, cancels, frames, why) in [
+        (true, false, 1000, Handover::MsdFailed),
+        (true, true, 60, Handover::Cancelled),
+        (false, false, 100, Handover::VoiceCall),
+    ] {
+        let mut centre = Centre::answer(TABLES, CentreConfig::DEFAULT, 0, is_flagged);
+        let mut has_sounded = false;
+        let muted = (0..).take_while(|&index| {
+            if cancels && index == 50 {
+                centre.cancel();
+            }
+            let mut frame = [0; 160];
+            let audio = centre.transmit(20 * index, &mut frame);
+            has_sounded |= frame != [0; 160];
+            audio == Audio::Modem
+        });
+        assert!(muted.count().abs_diff(frames) <= 1, "{why:?}");
+        assert_eq!(has_sounded, is_flagged);
+        assert_eq!(centre_actions(&mut centre), [CentreAction::Mute, CentreAction::Unmute(why)]);
+    }
+}
+
+#[test]
+fn a_host_that_polls_late_still_gets_every_order() {
+    let mut vehicle = Bench::new(|_| {}).vehicle;
+    let mut centre = Centre::answer(TABLES, CentreConfig::DEFAULT, 0, true);
+    vehicle.trigger(0, Automatic);
+    vehicle.network(0, Network::Connected);
+    let mut frame = [0; 160];
+    for now in (0..24_000).step_by(20) {
+        if now % 8000 == 0 {
+            centre.request();
+        }
+        vehicle.process(now, &mut frame);
+        centre.receive(now, &frame);
+        centre.transmit(now, &mut frame);
+    }
+    let is_order = |action: &VehicleAction| matches!(action, Dial(_) | Mute | Unmute);
+    let orders: Vec<_> = std::iter::from_fn(|| vehicle.poll_action()).filter(is_order).collect();
+    assert_eq!(orders, [Dial(Automatic), Mute, Unmute, Mute, Unmute, Mute, Unmute]);
+    let one_request =
+        [CentreAction::Mute, CentreAction::MsdAccepted, CentreAction::Unmute(Handover::MsdAccepted)];
+    assert_eq!(centre_actions(&mut centre), one_request.repeat(3));
 }

@@ -115,7 +115,7 @@ impl<'t> Vehicle<'t> {
 
 impl fmt::Debug for Vehicle<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Procedure { state, report, .. } = &self.procedure;
-        f.debug_struct("Vehicle").field("state", state).field("report", report).finish_non_exhaustive()
+        let Procedure { state, is_owed, .. } = &self.procedure;
+        f.debug_struct("Vehicle").field("state", state).field("is_owed", is_owed).finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@
 use super::attempts::Attempts;
 use super::modem::Modem;
 use super::record::Record;
-use super::state::{Call, CallBackWindow, Party, Phase, Report, State};
+use super::state::{Call, CallBackWindow, Party, Phase, State};
 use super::types::{Indication, Network, Trigger, VehicleAction, VehicleConfig};
 use crate::IvsEvent;
 use crate::call::hlack::CLEAR_DOWN;
@@ -21,10 +21,14 @@ const CRASH_PUSHES: u8 = 3;
 pub(super) struct Procedure<M> {
     pub(super) config: VehicleConfig,
     pub(super) state: State,
-    pub(super) report: Report,
+    /// Whether the latest incident still has to be reported.
+    pub(super) is_owed: bool,
     pub(super) attempts: Attempts,
     /// Runs from a `HangUp` until the host reports the release. Until then, reports are about the old call.
     pub(super) release: Timer,
+    /// What was left of an attempt that seemed to fail. The report may have been the late release of
+    /// another call, and then the attempt can still connect.
+    pub(super) failed_attempt: Timer,
     pub(super) call_back: Option<CallBackWindow>,
     pub(super) is_muted: bool,
     pub(super) record: Record,
@@ -38,9 +42,10 @@ impl<M: Modem> Procedure<M> {
         Self {
             config,
             state: State::Idle,
-            report: Report::Settled,
+            is_owed: false,
             attempts: Attempts::new(&config),
             release: Timer::EXPIRED,
+            failed_attempt: Timer::EXPIRED,
             call_back: None,
             is_muted: false,
             record: Record::EMPTY,
@@ -54,6 +59,7 @@ impl<M: Modem> Procedure<M> {
         self.attempts.advance(elapsed);
         self.record.advance(elapsed);
         self.release = self.release.after(elapsed);
+        self.failed_attempt = self.failed_attempt.after(elapsed);
         self.call_back = self.call_back.map(|window| window.after(elapsed));
         self.enter(self.state.after(elapsed));
     }
@@ -67,7 +73,7 @@ impl<M: Modem> Procedure<M> {
         let next = match self.state {
             // The MSD on the line has the wrong time.
             State::Connected(call @ Call { phase: Phase::Sending { is_current: true, .. }, .. })
-                if has_new_time && self.report == Report::Owed =>
+                if has_new_time && self.is_owed =>
             {
                 State::Connected(outdated(call))
             }
@@ -105,7 +111,7 @@ impl<M: Modem> Procedure<M> {
         if let State::Dialling { .. } = self.state {
             self.hang_up();
         }
-        self.report = Report::Settled;
+        self.is_owed = false;
         self.record.cancel_incident();
         self.indicate(Indication::Cancelled);
         self.step_to(State::Idle);
@@ -188,7 +194,7 @@ impl<M: Modem> Procedure<M> {
         match self.state {
             State::Idle => self.begin_ecall(Trigger::Manual),
             State::Answering { .. } | State::Connected(Call { party: Party::Caller, .. })
-                if self.report != Report::Owed =>
+                if !self.is_owed =>
             {
                 self.hang_up();
                 self.begin_ecall(Trigger::Manual)
@@ -205,24 +211,27 @@ impl<M: Modem> Procedure<M> {
     fn on_connected(&mut self) -> State {
         match self.state {
             State::Dialling { .. } => self.connect(Party::Emergency),
-            // What we took for the attempt's failure was the late release of another call.
-            State::Waiting => self.connect(Party::Emergency),
-            State::Idle if self.report == Report::Abandoned => self.connect(Party::Emergency),
+            State::Idle | State::Triggered { .. } | State::Waiting if !self.failed_attempt.has_expired() => {
+                self.connect(Party::Emergency)
+            }
             State::Answering { .. } => self.connect(Party::Caller),
-            State::Idle | State::Triggered { .. } | State::Connected(_) => self.state,
+            State::Idle | State::Triggered { .. } | State::Waiting | State::Connected(_) => self.state,
         }
     }
 
     fn on_released(&mut self, event: Network) -> State {
         match self.state {
             State::Idle | State::Triggered { .. } | State::Waiting => self.state,
-            State::Dialling { .. } => State::Waiting,
+            State::Dialling { timeout } => {
+                self.failed_attempt = timeout;
+                State::Waiting
+            }
             State::Answering { .. } | State::Connected(Call { party: Party::Caller, .. }) => {
                 self.after_caller()
             }
             State::Connected(Call { party: Party::Emergency | Party::CallBack, .. }) => {
-                if event == Network::Cleared || self.report != Report::Owed {
-                    return self.end(Report::Settled);
+                if event == Network::Cleared || !self.is_owed {
+                    return self.end(Indication::Ended);
                 }
                 self.attempts.on_dropped(&self.config);
                 self.redial()
@@ -254,7 +263,7 @@ impl<M: Modem> Procedure<M> {
                 State::Idle
             }
             State::Triggered { t1 } if t1.has_expired() => self.begin_dialling(),
-            State::Waiting if self.attempts.are_spent() => self.end(Report::Abandoned),
+            State::Waiting if self.attempts.are_spent() => self.end(Indication::Failed),
             State::Waiting if self.attempts.is_next_due() && self.release.has_expired() => {
                 self.attempts.count(&self.config);
                 self.actions.push(VehicleAction::Dial(self.record.trigger()));
@@ -280,16 +289,14 @@ impl<M: Modem> Procedure<M> {
     fn on_call_limit(&mut self, call: Call) -> State {
         match (call.party, call.phase) {
             // The caller has asked in time, and T7 ends this wait.
-            (Party::Caller, Phase::Sending { .. }) if self.report == Report::Owed => {
-                State::Connected(self.next_phase(call))
-            }
+            (Party::Caller, Phase::Sending { .. }) if self.is_owed => State::Connected(self.next_phase(call)),
             (Party::Caller, _) => {
                 self.hang_up();
                 self.after_caller()
             }
             (Party::Emergency | Party::CallBack, _) => {
                 self.hang_up();
-                self.end(Report::Settled)
+                self.end(Indication::Ended)
             }
         }
     }
@@ -342,7 +349,7 @@ impl<M: Modem> Procedure<M> {
                 self.actions.push(VehicleAction::Acknowledged(bits));
                 if bits & CLEAR_DOWN != 0 {
                     self.hang_up();
-                    return self.end(Report::Settled);
+                    return self.end(Indication::Ended);
                 }
                 match call.phase {
                     Phase::Sending { .. } => {
@@ -368,7 +375,7 @@ impl<M: Modem> Procedure<M> {
     /// The MSD on the line has been acknowledged. Only a current one settles the report.
     fn delivered(&mut self, mut call: Call) -> Call {
         if let Phase::Sending { is_current: true, .. } = call.phase {
-            self.report = Report::Settled;
+            self.is_owed = false;
             self.record.hold_time();
             call.pushes = 0;
         }
@@ -381,7 +388,7 @@ impl<M: Modem> Procedure<M> {
 
     fn begin_incident(&mut self, trigger: Trigger, is_during_ecall: bool) {
         self.record.begin_incident(trigger, is_during_ecall);
-        self.report = Report::Owed;
+        self.is_owed = true;
         self.attempts = Attempts::new(&self.config);
     }
 
@@ -410,8 +417,8 @@ impl<M: Modem> Procedure<M> {
 
     /// An incoming call has ended without taking an MSD, so it has not stood in for an eCall.
     fn after_caller(&mut self) -> State {
-        if self.report != Report::Owed {
-            return self.end(self.report);
+        if !self.is_owed {
+            return self.end(Indication::Ended);
         }
         self.attempts.promise_next();
         self.redial()
@@ -419,6 +426,7 @@ impl<M: Modem> Procedure<M> {
 
     fn connect(&mut self, party: Party) -> State {
         self.modem.begin_call();
+        self.failed_attempt = Timer::EXPIRED;
         let mut call = Call {
             party,
             limit: Timer(self.config.t2),
@@ -427,10 +435,10 @@ impl<M: Modem> Procedure<M> {
             push_pause: Timer::EXPIRED,
         };
         if party == Party::Emergency {
-            self.report = Report::Owed;
+            self.is_owed = true;
             self.attempts.on_connected(&self.config);
             call.pushes = self.config.push.into();
-        } else if self.report == Report::Owed {
+        } else if self.is_owed {
             call.limit = Timer(self.config.answer_timeout);
         }
         // With no MSD there is nothing to mute the occupants for.
@@ -470,11 +478,10 @@ impl<M: Modem> Procedure<M> {
     }
 
     /// There is nothing more to dial for, and the call centre may call back.
-    fn end(&mut self, report: Report) -> State {
+    fn end(&mut self, indication: Indication) -> State {
         self.leave_call();
-        let has_failed = report == Report::Abandoned && self.report == Report::Owed;
-        self.indicate(if has_failed { Indication::Failed } else { Indication::Ended });
-        self.report = report;
+        self.indicate(indication);
+        self.is_owed = false;
         let t10 = Timer(self.config.t10.max(self.config.t9));
         self.call_back = Some(CallBackWindow { t9: Some(Timer(self.config.t9)), t10 });
         State::Idle
@@ -487,7 +494,6 @@ impl<M: Modem> Procedure<M> {
         }
         if window.t10.has_expired() {
             self.call_back = None;
-            self.report = Report::Settled;
             self.actions.push(VehicleAction::Deregister);
         }
     }

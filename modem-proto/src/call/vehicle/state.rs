@@ -64,16 +64,6 @@ pub(super) enum Phase {
     GivenUp,
 }
 
-/// What the vehicle owes the call centre for the latest incident.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Report {
-    /// Nothing: its MSD is through, or the call was cleared, cancelled or ended by T2.
-    Settled,
-    Owed,
-    /// A limit has ended the dialling.
-    Abandoned,
-}
-
 /// The time after a call in which incoming calls are answered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct CallBackWindow {
