@@ -1,6 +1,7 @@
 //! Additional data: bytes under an object identifier that says which standard defines them.
 
 use crate::error::{Error, Field, Reason, Result};
+use crate::uper::Reader;
 use crate::{Bytes, EraGlonass, EuroNcap};
 use core::fmt;
 use core::str::FromStr;
@@ -18,6 +19,12 @@ pub struct Oid(Bytes);
 impl Oid {
     /// From the wire's form: each arc in base 128, with the top bit set on all but its last byte.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::check(bytes)?;
+        let mut oid = Bytes::EMPTY;
+        oid.put_bytes(bytes).map(|()| Self(oid))
+    }
+
+    fn check(bytes: &[u8]) -> Result<()> {
         let is_good =
             |arc: &[u8]| matches!(arc, [first, ..] if *first != 0x80 && (arc.len(), *first) <= (10, 0x81));
         if bytes.last().is_none_or(|&last| last >= 0x80)
@@ -25,8 +32,7 @@ impl Oid {
         {
             return Err(MALFORMED);
         }
-        let mut oid = Bytes::EMPTY;
-        oid.put_bytes(bytes).map(|()| Self(oid))
+        Ok(())
     }
 
     /// The wire's form.
@@ -81,8 +87,18 @@ pub struct Additional {
 impl Additional {
     /// Any bytes under any OID.
     pub fn new(oid: Oid, data: &[u8]) -> Result<Self> {
-        let mut bytes = Bytes::EMPTY;
-        bytes.put_bytes(data).map(|()| Self { oid, data: bytes })
+        let mut additional = Self { oid, data: Bytes::EMPTY };
+        additional.data.put_bytes(data)?;
+        Ok(additional)
+    }
+
+    /// Reads it into `place`, since moving it would cost more than reading does. An error leaves `None`.
+    pub(crate) fn read(r: &mut Reader, place: &mut Option<Self>) -> Result<()> {
+        let Self { oid, data } = place.insert(Self { oid: Oid(Bytes::EMPTY), data: Bytes::EMPTY });
+        (r.of(Field::Oid).octets(&mut oid.0))
+            .and_then(|()| Oid::check(&oid.0))
+            .and_then(|()| r.of(Field::AdditionalData).octets(data))
+            .inspect_err(|_| *place = None)
     }
 
     /// Which standard defines the data.

@@ -3,7 +3,7 @@
 use crate::error::{Error, Field, Reason, Result};
 use crate::msd::{UNKNOWN_COORDINATE, UNKNOWN_DIRECTION, UNKNOWN_OCCUPANTS, UNKNOWN_TIME};
 use crate::uper::{Reader, put_bits};
-use crate::{Additional, Delta, MAX_BYTES, Msd, Oid, Position, Propulsion, VehicleClass, Version, Vin};
+use crate::{Additional, Delta, MAX_BYTES, Msd, Position, Propulsion, VehicleClass, Version, Vin};
 
 /// An MSD whose core could be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -95,7 +95,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded> {
     let recent_positions = [delta(has_recent[0])?, delta(has_recent[1])?];
     let occupants = has_occupants.then(|| r.of(Field::Occupants).bits(8)).transpose()?;
 
-    let mut msd = Msd {
+    let msd = Msd {
         version,
         message_id,
         automatic,
@@ -111,19 +111,21 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded> {
         occupants: occupants.filter(|&count| count != UNKNOWN_OCCUPANTS).map(|count| count as u8),
         additional: None,
     };
+    let warnings = [position.err(), direction.err(), None];
+    let mut decoded = Decoded { msd, length: 0, warnings, message_id_at, timestamp_at };
+    let additional = &mut decoded.msd.additional;
     let mut tail = || {
         r.of(Field::Extension).skip_extensions(core_extended)?;
         if has_additional {
-            let oid = Oid::from_bytes(&r.of(Field::Oid).octets()?)?;
-            msd.additional = Some(Additional::new(oid, &r.of(Field::AdditionalData).octets()?)?);
+            Additional::read(r, additional)?;
         }
         r.of(Field::Extension).skip_extensions(message_extended)?;
-        msd.additional.as_ref().map(Additional::content).transpose()?;
+        additional.as_ref().map(Additional::content).transpose()?;
         if stated_end > Some(bytes.len()) { Err(Field::Length.is(Reason::Truncated)) } else { Ok(()) }
     };
-    let warnings = [position.err(), direction.err(), tail().err()];
-    let length = stated_end.unwrap_or(r.at.div_ceil(8)).min(bytes.len());
-    Ok(Decoded { msd, length, warnings, message_id_at, timestamp_at })
+    decoded.warnings[2] = tail().err();
+    decoded.length = stated_end.unwrap_or(r.at.div_ceil(8)).min(bytes.len());
+    Ok(decoded)
 }
 
 fn vehicle_class(r: &mut Reader, version: Version) -> Result<Option<VehicleClass>> {

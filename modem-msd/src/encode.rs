@@ -7,14 +7,15 @@ use crate::{Bytes, Msd, Position, Version};
 impl Msd {
     /// The bytes of this MSD, without padding. It refuses whatever a receiver would not read back.
     pub fn encode(&self) -> Result<Bytes> {
-        let (body, mut message) = (self.body()?, Bytes::EMPTY);
+        let mut body = Bytes::EMPTY;
+        self.put_body(&mut body)?;
+        let mut message = Bytes::EMPTY;
         message.put(8, self.version as u32)?;
         if self.version == Version::V1 { message.put_bytes(&body) } else { message.put_octets(&body) }?;
         Ok(message)
     }
 
-    fn body(&self) -> Result<Bytes> {
-        let mut w = Bytes::EMPTY;
+    fn put_body(&self, w: &mut Bytes) -> Result<()> {
         let mut recent = self.recent_positions;
         w.put_flags(&[false, self.additional.is_some(), false])?;
         if self.version == Version::V3 {
@@ -25,7 +26,7 @@ impl Msd {
         w.put_flags(&[self.occupants.is_some()])?;
         w.put(8, self.message_id.into())?;
         w.put_flags(&[self.automatic, self.test_call, self.position_trusted])?;
-        self.put_vehicle(&mut w)?;
+        self.put_vehicle(w)?;
 
         let timestamp = self.timestamp.map(|time| Field::Timestamp.within(time, 1..=u32::MAX.into()));
         w.put(32, timestamp.transpose()?.unwrap_or(UNKNOWN_TIME))?;
@@ -45,7 +46,7 @@ impl Msd {
             w.put_octets(additional.oid().as_bytes())?;
             w.put_octets(additional.data())?;
         }
-        Ok(w)
+        Ok(())
     }
 
     /// The class and the propulsion each begin with an extension flag of zero.

@@ -103,6 +103,18 @@ impl VehicleClass {
 
 const VIN_ALPHABET: &[u8; 33] = b"0123456789ABCDEFGHJKLMNPRSTUVWXYZ";
 
+/// The place of `character` in [`VIN_ALPHABET`].
+fn vin_index(character: u8) -> Option<u8> {
+    match character {
+        b'0'..=b'9' => Some(character - b'0'),
+        b'A'..=b'H' => Some(character - b'A' + 10),
+        b'J'..=b'N' => Some(character - b'J' + 18),
+        b'P' => Some(23),
+        b'R'..=b'Z' => Some(character - b'R' + 24),
+        _ => None,
+    }
+}
+
 /// A vehicle identification number (ISO 3779).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Vin([u8; 17]);
@@ -111,7 +123,7 @@ impl Vin {
     /// Checks 17 ASCII characters. Small letters become capitals.
     pub fn new(text: &[u8]) -> Result<Self> {
         let characters = <[u8; 17]>::try_from(text).ok().map(|text| text.map(|c| c.to_ascii_uppercase()));
-        let is_valid = |text: &[u8; 17]| text.iter().all(|c| VIN_ALPHABET.contains(c));
+        let is_valid = |text: &[u8; 17]| text.iter().all(|&c| vin_index(c).is_some());
         characters.filter(is_valid).map(Self).ok_or(Field::Vin.is(Reason::Malformed))
     }
 
@@ -131,7 +143,7 @@ impl Vin {
     }
 
     pub(crate) fn indices(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().map(|character| VIN_ALPHABET.iter().take_while(|&c| c != character).count() as u32)
+        self.0.iter().filter_map(|&character| vin_index(character)).map(u32::from)
     }
 }
 
@@ -198,4 +210,17 @@ pub struct Delta {
     pub latitude: i16,
     /// East is positive.
     pub longitude: i16,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vin_index_is_the_place_in_the_alphabet() {
+        for character in 0..=u8::MAX {
+            let place = VIN_ALPHABET.iter().position(|&listed| listed == character);
+            assert_eq!(vin_index(character).map(usize::from), place, "{character}");
+        }
+    }
 }

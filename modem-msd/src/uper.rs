@@ -5,8 +5,13 @@ use crate::error::{Field, Reason, Result};
 use core::fmt;
 use core::ops::Deref;
 
+/// A field up to this long lies within four bytes, which are one load. Most fields do.
+const SHORT_BITS: u32 = 24;
+
 /// Up to 140 bytes, which it derefs to.
 #[derive(Clone, PartialEq, Eq)]
+// A 32-bit core copies it much faster when it is aligned.
+#[repr(align(4))]
 pub struct Bytes {
     bytes: [u8; MAX_BYTES],
     bits: u16,
@@ -26,35 +31,77 @@ impl fmt::Debug for Bytes {
     }
 }
 
-/// Overwrites `count` bits from bit `at`, as far as there are any.
+/// Overwrites `count` bits from bit `at`, as far as there are any. `count` is at most 32.
 pub(crate) fn put_bits(bytes: &mut [u8], at: usize, count: u32, value: u32) {
-    for (at, shift) in (at..).zip((0..count.min(32)).rev()) {
-        if let Some(byte) = bytes.get_mut(at / 8) {
-            *byte = *byte & !(0x80 >> (at % 8)) | ((value >> shift & 1) as u8) << (7 - at % 8);
-        }
+    if let Some(four) =
+        bytes.get_mut(at / 8..).and_then(<[u8]>::first_chunk_mut).filter(|_| count <= SHORT_BITS)
+    {
+        let spare = u32::BITS - count - at as u32 % 8;
+        let word = u32::from_be_bytes(*four);
+        let changed = low_bits(word.unbounded_shr(spare) ^ value, count).unbounded_shl(spare);
+        *four = (word ^ changed).to_be_bytes();
+        return;
     }
+    let end = at + count as usize;
+    // From the last byte back to the first.
+    let spare = end.wrapping_neg() % 8;
+    let mut mask = u64::from(low_bits(u32::MAX, count)) << spare;
+    let mut bits = u64::from(value) << spare;
+    for index in (at / 8..end.div_ceil(8)).rev() {
+        if let Some(byte) = bytes.get_mut(index) {
+            *byte ^= (*byte ^ bits as u8) & mask as u8;
+        }
+        mask >>= 8;
+        bits >>= 8;
+    }
+}
+
+fn low_bits(value: u32, count: u32) -> u32 {
+    value & !u32::MAX.unbounded_shl(count)
+}
+
+/// The low `count` bits of `value` in the opposite order.
+fn reversed(value: u32, count: u32) -> u32 {
+    value.reverse_bits().unbounded_shr(u32::BITS - count)
 }
 
 impl Bytes {
     pub(crate) const EMPTY: Self = Self { bytes: [0; MAX_BYTES], bits: 0 };
 
-    /// Only additional data can make an MSD too long.
-    pub(crate) fn put(&mut self, count: u32, value: u32) -> Result<()> {
+    /// Grows by `count` bits, and gives the place of the first. Only additional data can make an MSD too long.
+    fn grow(&mut self, count: usize) -> Result<usize> {
         let at = usize::from(self.bits);
-        if at + count as usize > 8 * MAX_BYTES {
+        if count > 8 * MAX_BYTES - at {
             return Err(Field::AdditionalData.is(Reason::TooLong));
         }
-        put_bits(&mut self.bytes, at, count, value);
         self.bits += count as u16;
+        Ok(at)
+    }
+
+    pub(crate) fn put(&mut self, count: u32, value: u32) -> Result<()> {
+        let at = self.grow(count as usize)?;
+        put_bits(&mut self.bytes, at, count, value);
         Ok(())
     }
 
     pub(crate) fn put_flags(&mut self, flags: &[bool]) -> Result<()> {
-        flags.iter().try_for_each(|&flag| self.put(1, flag.into()))
+        self.put(flags.len() as u32, flags.iter().fold(0, |bits, &flag| bits << 1 | u32::from(flag)))
     }
 
     pub(crate) fn put_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        bytes.iter().try_for_each(|&byte| self.put(8, byte.into()))
+        let at = self.grow(bytes.len().saturating_mul(8))?;
+        let free = self.bytes.get_mut(at / 8..).unwrap_or_default();
+        if at % 8 == 0 {
+            free.iter_mut().zip(bytes).for_each(|(place, &byte)| *place = byte);
+        } else if let [first, rest @ ..] = free {
+            let mut open = first;
+            for (next, &byte) in rest.iter_mut().zip(bytes) {
+                *open |= byte >> (at % 8);
+                *next = byte << (8 - at % 8);
+                open = next;
+            }
+        }
+        Ok(())
     }
 
     /// A length, then the bytes. From 128 on a length takes two octets and begins with `10`.
@@ -66,8 +113,12 @@ impl Bytes {
 
     /// `count` optional booleans, bit 0 first: all the presence bits, then the values of those present.
     pub(crate) fn put_booleans(&mut self, count: u32, present: u32, values: u32) -> Result<()> {
-        (0..count).try_for_each(|bit| self.put(1, present >> bit))?;
-        (0..count).filter(|bit| present >> bit & 1 == 1).try_for_each(|bit| self.put(1, values >> bit))
+        self.put(count, reversed(present, count))?;
+        let listed = (0..count).filter(|bit| present >> bit & 1 == 1);
+        self.put(
+            low_bits(present, count).count_ones(),
+            listed.fold(0, |bits, bit| bits << 1 | values >> bit & 1),
+        )
     }
 }
 
@@ -101,8 +152,25 @@ impl<'a> Reader<'a> {
         Ok(byte << ((self.at - 1) % 8) & 0x80 != 0)
     }
 
+    /// Moves past `count` bits, and gives the bytes that hold them. With too few it stops at the end.
+    fn advance(&mut self, count: usize) -> Result<&'a [u8]> {
+        let bytes = self.bytes.get(self.at / 8..(self.at + count).div_ceil(8));
+        self.at = if bytes.is_some() { self.at + count } else { self.at.max(8 * self.bytes.len()) };
+        bytes.ok_or(self.field.is(Reason::Truncated))
+    }
+
+    /// `count` is at most 32.
     pub(crate) fn bits(&mut self, count: u32) -> Result<u32> {
-        (0..count).try_fold(0, |value, _| Ok(value << 1 | u32::from(self.flag()?)))
+        if let Some(four) =
+            self.bytes.get(self.at / 8..).and_then(<[u8]>::first_chunk).filter(|_| count <= SHORT_BITS)
+        {
+            let bits = u32::from_be_bytes(*four) << (self.at % 8);
+            self.at += count as usize;
+            return Ok(bits.unbounded_shr(u32::BITS - count));
+        }
+        let bits = self.advance(count as usize)?.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+        let spare = self.at.wrapping_neg() % 8;
+        Ok(low_bits((bits >> spare) as u32, count))
     }
 
     /// A ranged integer is sent as its distance from the least value.
@@ -121,19 +189,33 @@ impl<'a> Reader<'a> {
         Ok(self.bits(bits)? as usize)
     }
 
-    pub(crate) fn octets(&mut self) -> Result<Bytes> {
-        let mut bytes = Bytes::EMPTY;
-        for _ in 0..self.length()? {
-            bytes.put(8, self.bits(8)?)?;
+    /// As [`Bytes::put_octets`], into `octets`, which is empty.
+    pub(crate) fn octets(&mut self, octets: &mut Bytes) -> Result<()> {
+        let length = self.length()?;
+        let held = self.advance(8 * length)?;
+        if self.at.is_multiple_of(8) {
+            octets.put_bytes(held)?;
+        } else {
+            octets.grow(8 * length)?;
+            for (octet, pair) in octets.bytes.iter_mut().zip(held.windows(2)) {
+                *octet = pair[0] << (self.at % 8) | pair[1] >> (8 - self.at % 8);
+            }
         }
-        Ok(bytes)
+        Ok(())
     }
 
     /// As [`Bytes::put_booleans`]: gives which are present, and which are true.
     pub(crate) fn booleans(&mut self, count: u32) -> Result<(u32, u32)> {
-        let present = (0..count).try_fold(0, |present, bit| Ok(present | u32::from(self.flag()?) << bit))?;
-        let mut listed = (0..count).filter(|bit| present >> bit & 1 == 1);
-        Ok((present, listed.try_fold(0, |values, bit| Ok(values | u32::from(self.flag()?) << bit))?))
+        let present = reversed(self.bits(count)?, count);
+        let mut listed = self.bits(present.count_ones())?;
+        let mut values = 0;
+        let mut left = present;
+        while let Some(bit) = left.checked_ilog2() {
+            values |= (listed & 1) << bit;
+            left ^= 1 << bit;
+            listed >>= 1;
+        }
+        Ok((present, values))
     }
 
     /// A number below 64. The longer form cannot fit an MSD.
@@ -148,6 +230,36 @@ impl<'a> Reader<'a> {
         }
         let present =
             (0..=self.small_number()?).try_fold(0u32, |present, _| Ok(present + u32::from(self.flag()?)))?;
-        (0..present).try_for_each(|_| self.octets().map(drop))
+        for _ in 0..present {
+            let length = self.length()?;
+            self.advance(8 * length)?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BYTES: [u8; 8] = [0xC5, 0x3A, 0x96, 0x0F, 0x71, 0xE8, 0x2D, 0xB4];
+
+    #[test]
+    fn a_field_of_any_width_and_place_is_its_single_bits() {
+        for (at, count) in (0..=64).flat_map(|at| (0..=32).map(move |count| (at, count))) {
+            let mut single = Reader { bytes: &BYTES, at, field: Field::Header };
+            let mut whole = Reader { bytes: &BYTES, at, field: Field::Header };
+            let expected = (0..count).try_fold(0, |value, _| Ok(value << 1 | u32::from(single.flag()?)));
+            assert_eq!((whole.bits(count), whole.at), (expected, single.at), "{count} bits at {at}");
+
+            let value = 0x9E37_79B9u32;
+            let mut expected = u64::from_be_bytes(BYTES);
+            for (place, shift) in (at..64).zip((0..count).rev()) {
+                expected = expected & !(1 << (63 - place)) | u64::from(value >> shift & 1) << (63 - place);
+            }
+            let mut bytes = BYTES;
+            put_bits(&mut bytes, at, count, value);
+            assert_eq!(bytes, expected.to_be_bytes(), "{count} bits at {at}");
+        }
     }
 }
