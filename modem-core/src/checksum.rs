@@ -29,29 +29,32 @@ pub const fn crc28(bytes: &[u8]) -> u32 {
 pub(crate) fn seal(msd: &Msd, tables: Tables) -> Block {
     let mut block = [0; BLOCK_BYTES];
     let (data, parity) = block.split_at_mut(MSD_BYTES);
-    data.copy_from_slice(&in_line_order(*msd, tables));
+    data.copy_from_slice(msd);
+    swap_line_order(data, tables);
     let crc = crc28(data);
     let crc = if tables.conventions().crc_lowest_first { crc.reverse_bits() } else { crc << 4 };
     parity.copy_from_slice(&crc.to_be_bytes());
-    scramble(block, tables)
+    scramble(&mut block, tables);
+    block
 }
 
 /// The MSD in `block`, if its CRC is right.
 pub(crate) fn open(block: &Block, tables: Tables) -> Option<Msd> {
-    let msd = in_line_order(*scramble(*block, tables).first_chunk()?, tables);
+    let mut msd: Msd = *block.first_chunk()?;
+    scramble(&mut msd, tables);
+    swap_line_order(&mut msd, tables);
     (seal(&msd, tables) == *block).then_some(msd)
 }
 
-fn in_line_order(mut msd: Msd, tables: Tables) -> Msd {
+/// Puts each byte's bits in the order of the line, or back.
+fn swap_line_order(bytes: &mut [u8], tables: Tables) {
     if tables.conventions().byte_lowest_first {
-        msd.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
     }
-    msd
 }
 
-fn scramble(mut block: Block, tables: Tables) -> Block {
-    block.iter_mut().zip(tables.scrambler()).for_each(|(byte, mask)| *byte ^= mask);
-    block
+fn scramble(bytes: &mut [u8], tables: Tables) {
+    bytes.iter_mut().zip(tables.scrambler()).for_each(|(byte, mask)| *byte ^= mask);
 }
 
 #[cfg(test)]

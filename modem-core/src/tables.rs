@@ -270,10 +270,20 @@ impl<'a> Tables<'a> {
     /// Each step of the second encoder with the bit that it reads, in no set order.
     pub(crate) fn interleaver(self) -> impl Iterator<Item = (usize, usize)> {
         let writes = self.conventions().interleaver_writes;
-        self.file[AT_INTERLEAVER..AT_VERSIONS].as_chunks().0.iter().enumerate().map(move |(i, entry)| {
+        self.interleaver_entries().iter().enumerate().map(move |(i, entry)| {
             let entry = u16::from_le_bytes(*entry).into();
             if writes { (entry, i) } else { (i, entry) }
         })
+    }
+
+    /// One row of the interleaver's entries as they stand in the file, `length` to a row.
+    pub(crate) fn interleaver_row(self, row: usize, length: usize) -> impl ExactSizeIterator<Item = usize> {
+        let entries = self.interleaver_entries().get(row * length..).unwrap_or_default();
+        entries[..length.min(entries.len())].iter().map(|entry| u16::from_le_bytes(*entry).into())
+    }
+
+    fn interleaver_entries(self) -> &'a [[u8; 2]] {
+        self.file[AT_INTERLEAVER..AT_VERSIONS].as_chunks().0
     }
 
     const fn word(self, at: usize) -> u16 {
@@ -288,7 +298,7 @@ impl fmt::Debug for Tables<'_> {
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use super::*;
     use std::vec::Vec;
 
@@ -298,6 +308,10 @@ mod tests {
         let checksum = crc28(&file[..AT_CHECKSUM]);
         file[AT_CHECKSUM..].copy_from_slice(&checksum.to_le_bytes());
         file
+    }
+
+    pub(crate) fn stand_in_with(conventions: Conventions) -> Vec<u8> {
+        edited(AT_CONVENTIONS, &[conventions.bits()])
     }
 
     #[test]

@@ -8,7 +8,7 @@ mod decoder;
 mod encoder;
 
 pub use decoder::{Confidence, Decoder};
-pub use encoder::CodeWord;
+pub use encoder::{CodeWord, Encoder};
 
 /// Bits in a block: the MSD and its CRC.
 pub const BLOCK_BITS: usize = 1148;

@@ -1,6 +1,7 @@
 //! What the IVS has on the line: push requests, or an MSD.
 
 use crate::Progress;
+use modem_core::turbo::Encoder;
 use modem_core::{
     CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, SYNC_FRAMES, Tables, VERSIONS,
     Word, write_uplink,
@@ -20,8 +21,11 @@ struct Transmission {
 
 pub(super) struct Transmitter<'t> {
     tables: Tables<'t>,
-    /// The host's latest MSD. It waits here so that one transmission never mixes two.
-    next: CodeWord,
+    /// The host's latest MSD. It waits here so that one transmission never mixes two, and is encoded
+    /// a part in each frame.
+    next: Encoder,
+    /// Whether `next` was set in this frame, which has then done its part.
+    is_fresh: bool,
     current: CodeWord,
     /// Frames of SEND still to come.
     push_frames: u8,
@@ -31,11 +35,19 @@ pub(super) struct Transmitter<'t> {
 impl<'t> Transmitter<'t> {
     #[inline(always)]
     pub(super) const fn new(tables: Tables<'t>) -> Self {
-        Self { tables, next: CodeWord::EMPTY, current: CodeWord::EMPTY, push_frames: 0, transmission: None }
+        Self {
+            tables,
+            next: Encoder::EMPTY,
+            is_fresh: false,
+            current: CodeWord::EMPTY,
+            push_frames: 0,
+            transmission: None,
+        }
     }
 
     pub(super) fn set_msd(&mut self, msd: &Msd) {
-        self.next = CodeWord::new(self.tables, msd);
+        self.next.load(self.tables, msd);
+        self.is_fresh = true;
     }
 
     pub(super) fn is_pushing(&self) -> bool {
@@ -71,13 +83,16 @@ impl<'t> Transmitter<'t> {
     }
 
     pub(super) fn write(&mut self, frame: &mut Frame) {
+        if !core::mem::take(&mut self.is_fresh) {
+            self.next.advance(self.tables);
+        }
         if let Some(left) = self.push_frames.checked_sub(1) {
             self.push_frames = left;
             let index = MESSAGE_FRAMES - 1 - usize::from(left) % MESSAGE_FRAMES;
             Message::Link(Word::Send).write(self.tables, index, frame);
         } else if let Some(transmission) = &mut self.transmission {
             if usize::from(transmission.frame) == SYNC_FRAMES {
-                self.current.clone_from(&self.next);
+                self.current = self.next.finish(self.tables);
             }
             let at = i32::from(transmission.frame) * FRAME_SAMPLES as i32 - i32::from(transmission.delay);
             write_uplink(self.tables, &self.current, transmission.modulator, at, frame);
@@ -92,5 +107,29 @@ impl<'t> Transmitter<'t> {
         let percents = 100 * usize::from(frame).saturating_sub(SYNC_FRAMES) / modulator.version_frames();
         let (version, percent) = ((percents / 100 % VERSIONS) as u8, (percents % 100) as u8);
         Some(Progress::Transferring { modulator, version, percent })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_msd_that_is_set_during_the_sync_frame_is_the_one_sent() {
+        let (tables, earlier, later) = (Tables::stand_in(), [0x11; _], [0xC6; _]);
+        for set_at in 0..SYNC_FRAMES + 6 {
+            let mut transmitter = Transmitter::new(tables);
+            transmitter.set_msd(&earlier);
+            transmitter.start(Modulator::Fast, false);
+            let due = if set_at <= SYNC_FRAMES { &later } else { &earlier };
+            for (index, expected) in modem_core::transmission(tables, due, Modulator::Fast).enumerate() {
+                if index == set_at {
+                    transmitter.set_msd(&later);
+                }
+                let mut frame = [0; FRAME_SAMPLES];
+                transmitter.write(&mut frame);
+                assert!(frame == expected, "set in frame {set_at}, wrong in frame {index}");
+            }
+        }
     }
 }
