@@ -54,6 +54,5 @@ impl Simd for Vectors {
         fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes { transmute(*bytes) }
         fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES] { transmute(bytes) }
         fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes { _mm256_add_epi8(a, b) }
-        fn sub_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes { _mm256_sub_epi8(a, b) }
     }
 }

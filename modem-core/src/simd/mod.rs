@@ -58,8 +58,6 @@ pub(crate) trait Simd: Copy {
     fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES];
     /// No sum may pass 255: the portable form would carry into the next byte.
     fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
-    /// No difference may be negative.
-    fn sub_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
 }
 
 /// Work that runs on any instruction set. `run` and all that it calls must be `#[inline(always)]`,

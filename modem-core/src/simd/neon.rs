@@ -64,8 +64,5 @@ impl Simd for Vectors {
         fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
             [vaddq_u8(a[0], b[0]), vaddq_u8(a[1], b[1])]
         }
-        fn sub_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
-            [vsubq_u8(a[0], b[0]), vsubq_u8(a[1], b[1])]
-        }
     }
 }

@@ -96,9 +96,4 @@ impl Simd for Portable {
     fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
         zip(a, b, u32::wrapping_add)
     }
-
-    #[inline(always)]
-    fn sub_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
-        zip(a, b, u32::wrapping_sub)
-    }
 }

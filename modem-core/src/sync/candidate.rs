@@ -5,10 +5,11 @@
 //! the line may flip at any time and an ACK is never taken for an inverted START.
 
 use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
+use super::trace::BIAS;
 use super::{Heard, Peak, Quality, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{FRAME_SAMPLES, Message, Time, Word};
+use crate::{Message, Time, Word};
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 pub(super) const PREAMBLE_SUM: i32 = 110;
@@ -32,18 +33,21 @@ pub(super) struct Candidate {
     /// Whether its first pulses are there.
     has_head: bool,
     level: u32,
-    /// The link-layer word and a higher-layer ACK's first, kept while its second is to come.
-    words: Option<[(Word, i32); 2]>,
+    /// The link-layer word and its score, once read.
+    link: Option<(Word, i32)>,
+    /// Likewise a higher-layer ACK's first word.
+    high: Option<(Word, i32)>,
 }
 
 impl Candidate {
     /// A sync fragment matches a stretch of the preamble, at either end best, and nothing of the rest.
     pub(super) fn examine(trace: &Trace, peak: Peak, height: u16) -> Self {
-        let pulse = |back| peak.sum.signum() * trace.pulse(peak.end, back);
-        let mut stretch: i32 = (0..FRAGMENT_REACH).map(pulse).sum();
+        let pulses: [i8; PREAMBLE_PULSES] = core::array::from_fn(|back| trace.pulse(peak.end, back) as i8);
+        let signed = |&pulse: &i8| peak.sum.signum() * i32::from(pulse);
+        let mut stretch: i32 = pulses[..FRAGMENT_REACH].iter().map(signed).sum();
         let mut best = stretch;
-        for back in FRAGMENT_REACH..PREAMBLE_PULSES {
-            stretch += pulse(back) - pulse(back - FRAGMENT_REACH);
+        for (entering, leaving) in pulses[FRAGMENT_REACH..].iter().zip(&pulses) {
+            stretch += signed(entering) - signed(leaving);
             best = best.max(stretch);
         }
         let remainder = peak.sum.abs() - best;
@@ -57,7 +61,8 @@ impl Candidate {
                 peak.end.plus((LOBE_PULSES - PREAMBLE_PULSES as i32) * PULSE_SPACING),
             ),
             level: (1..=8).map(|back| trace.level(peak.end.plus(-layout::frames(back)))).sum::<u32>() / 8,
-            words: None,
+            link: None,
+            high: None,
         }
     }
 
@@ -107,13 +112,16 @@ impl Candidate {
         let read = |at: i32, sign| {
             (trace.now().since(end) >= at + WORD_SAMPLES).then(|| trace.read_word(end.plus(at), sign))
         };
-        let [(link, link_score), (high, high_score)] = match self.words {
-            Some(words) => words,
-            None => match read(LINK_WORD_AT, sign)? {
-                (word, score @ RELIABLE_WORD..) => return Some((Message::Link(word), score)),
-                link => *self.words.insert([link, read(HLACK_WORDS_AT[0], -sign)?]),
-            },
-        };
+        // A frame ahead of the link-layer word, so that no frame has to read two.
+        if self.high.is_none() && trace.now().since(end) >= LINK_WORD_AT + WORD_SAMPLES - layout::frames(1) {
+            self.high = read(HLACK_WORDS_AT[0], -sign);
+        }
+        self.link = self.link.or_else(|| read(LINK_WORD_AT, sign));
+        let (link, link_score) = self.link?;
+        if link_score >= RELIABLE_WORD {
+            return Some((Message::Link(link), link_score));
+        }
+        let (high, high_score) = self.high?;
         if high_score >= DOUBTFUL_WORD {
             let (low, low_score) = read(HLACK_WORDS_AT[1], -sign)?;
             if high_score.min(low_score) > link_score {
@@ -132,9 +140,11 @@ fn has_pulses(trace: &Trace, end: Time) -> bool {
 /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
 /// peak on the former and control digits on the latter.
 fn odd_excess(trace: &Trace, end: Time) -> i32 {
+    let energy = |&stored: &u8| (i32::from(stored) - i32::from(BIAS)).pow(2);
     let excess = |frame| -> i32 {
-        let samples = trace.window::<FRAME_SAMPLES>(end.plus(layout::frames(frame)));
-        samples.as_chunks().0.iter().map(|&[even, odd]| i32::from(odd * odd - even * even)).sum()
+        let (pairs, last_even) = trace.held(end.plus(layout::frames(frame))).as_chunks();
+        let paired: i32 = pairs.iter().map(|[even, odd]| energy(odd) - energy(even)).sum();
+        paired - last_even.first().map_or(0, energy)
     };
     (1..6).map(excess).sum()
 }

@@ -3,6 +3,7 @@
 //! A clean word scores about 750. On noise or uplink data the score has a deviation of about 50.
 
 use super::Trace;
+use super::trace::BIAS;
 use crate::waveform::{DIGIT_SAMPLES, Symbol};
 use crate::{Time, Word};
 
@@ -17,6 +18,8 @@ const OFFSETS: usize = 2 * DRIFT + 1;
 const DRIFT_PENALTY: i32 = 20;
 /// The sharpened pulse, in small numbers.
 const MATCHED: [i32; 7] = [-1, -2, 1, 3, 1, -2, -1];
+/// The samples that the pulse covers at all offsets, in whole fours.
+const SPAN: usize = (MATCHED.len() + 2 * DRIFT).next_multiple_of(4);
 
 impl Trace {
     /// The word that best matches the samples from `start` times `sign`, and its score.
@@ -38,15 +41,33 @@ impl Trace {
 
     /// The word's score at each offset, the earliest first.
     fn scores(&self, start: Time, word: Word) -> [i32; OFFSETS] {
-        const SPAN: usize = MATCHED.len() + 2 * DRIFT;
-        let mut pulse = [0; SPAN];
-        for (index, symbol) in word.digits().map(Symbol::digit).enumerate() {
-            let first = start.plus((index * DIGIT_SAMPLES + symbol.peak()) as i32 - SPAN as i32 / 2);
-            let (window, sign) = (self.window::<SPAN>(first), if symbol.negative { -1 } else { 1 });
-            pulse.iter_mut().zip(window).for_each(|(sum, sample)| *sum += sign * i32::from(sample));
-        }
-        core::array::from_fn(|offset| {
-            pulse.iter().skip(offset).zip(MATCHED).map(|(sum, tap)| sum * tap).sum()
-        })
+        let pulse = self.summed_pulses(start, word);
+        core::array::from_fn(|offset| (0..MATCHED.len()).map(|tap| pulse[offset + tap] * MATCHED[tap]).sum())
     }
+
+    /// The sum of the samples around each pulse of the word, with that pulse's sign.
+    fn summed_pulses(&self, start: Time, word: Word) -> [i32; SPAN] {
+        // Four stored samples to an integer: 15 digits of at most 15 each never carry.
+        let mut sums = [0u32; SPAN / 4];
+        let mut bias = 0;
+        for (index, symbol) in word.digits().map(Symbol::digit).enumerate() {
+            let first = start
+                .plus((index * DIGIT_SAMPLES + symbol.peak()) as i32 - (DRIFT + MATCHED.len() / 2) as i32);
+            let held = self.held(first);
+            let samples = held.first_chunk().copied().unwrap_or_else(|| padded(held));
+            // Flipping four bits negates a sample, and raises its bias by one.
+            let flip = if symbol.negative { 0x0F0F_0F0F } else { 0 };
+            bias += i32::from(BIAS) + i32::from(symbol.negative);
+            for (sum, four) in sums.iter_mut().zip(samples.as_chunks().0) {
+                *sum += u32::from_le_bytes(*four) ^ flip;
+            }
+        }
+        core::array::from_fn(|n| i32::from(sums[n / 4].to_le_bytes()[n % 4]) - bias)
+    }
+}
+
+/// Samples that are still to come count as silence.
+#[cold]
+fn padded(held: &[u8]) -> [u8; SPAN] {
+    core::array::from_fn(|n| held.get(n).copied().unwrap_or(BIAS))
 }

@@ -4,11 +4,31 @@
 
 use super::trace::{BIAS, Trace};
 use crate::simd::{BYTES, Kernel, Simd};
-use crate::waveform::{is_negative, pulse_offset};
+use crate::waveform::{PREAMBLE_PULSES, is_negative, pulse_offset};
 use crate::{FRAME_SAMPLES, Time};
 
 /// The pulses whose sum fits a byte.
 const GROUP: usize = (u8::MAX / (2 * BIAS)) as usize;
+
+/// How far back from the last each positive pulse lies, and each negative one.
+const POSITIVE: [u8; 35] = pulses_of_sign(false);
+const NEGATIVE: [u8; PREAMBLE_PULSES - POSITIVE.len()] = pulses_of_sign(true);
+/// The groups that the pulses of either sign fill.
+const GROUPS: usize = POSITIVE.len().div_ceil(GROUP);
+
+const fn pulses_of_sign<const N: usize>(negative: bool) -> [u8; N] {
+    let mut backs = [0; N];
+    let mut found = 0;
+    let mut back = 0;
+    while back < PREAMBLE_PULSES {
+        if is_negative(back) == negative {
+            backs[found] = back as u8;
+            found += 1;
+        }
+        back += 1;
+    }
+    backs
+}
 
 /// The best match of a run of pulses.
 #[derive(Clone, Copy, Debug)]
@@ -55,43 +75,58 @@ struct Search<'a> {
     least: i32,
 }
 
+impl Search<'_> {
+    /// The sum of the stored samples at each end, over at most [`GROUP`] pulses.
+    #[inline(always)]
+    fn sum_group<S: Simd>(&self, s: S, backs: &[u8], sums: &mut [u8; FRAME_SAMPLES]) {
+        // Rows of zeros fill a short group, since a loop of fixed length is the faster one.
+        let mut rows = [&[0; FRAME_SAMPLES]; GROUP];
+        for (row, &back) in rows.iter_mut().zip(backs) {
+            *row = self.trace.row(self.first.plus(pulse_offset(back.into())));
+        }
+        for (index, sums) in sums.as_chunks_mut::<BYTES>().0.iter_mut().enumerate() {
+            let mut partial = s.load_bytes(&[0; BYTES]);
+            for row in &rows {
+                partial = s.add_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
+            }
+            *sums = s.store_bytes(partial);
+        }
+    }
+}
+
 impl Kernel for Search<'_> {
     type Output = Option<Peak>;
 
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> Option<Peak> {
-        let mut sums = [-i16::from(BIAS) * self.pulses as i16; FRAME_SAMPLES];
-        for first in (0..self.pulses).step_by(GROUP) {
-            // The rows of positive pulses from the front, those of negative ones from the back.
-            let mut rows = [&[0; FRAME_SAMPLES]; GROUP];
-            let (mut positive, mut negative) = (0, GROUP);
-            for back in first..self.pulses.min(first + GROUP) {
-                negative -= usize::from(is_negative(back));
-                let place = if is_negative(back) { negative } else { positive };
-                positive += usize::from(!is_negative(back));
-                rows[place % GROUP] = self.trace.row(self.first.plus(pulse_offset(back)));
-            }
-            let (added, taken) = (&rows[..positive.min(GROUP)], &rows[negative.min(GROUP)..]);
-            // A negative pulse adds 14 less the stored value. Adding the 14s first keeps bytes positive.
-            let floor = s.load_bytes(&[2 * BIAS * taken.len() as u8; BYTES]);
-            for (index, sums) in sums.as_chunks_mut::<BYTES>().0.iter_mut().enumerate() {
-                let mut partial = floor;
-                for row in added {
-                    partial = s.add_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
-                }
-                for row in taken {
-                    partial = s.sub_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
-                }
-                for (sum, partial) in sums.iter_mut().zip(s.store_bytes(partial)) {
-                    *sum = sum.wrapping_add(partial.into());
-                }
+        let wanted = |backs: &'static [u8]| {
+            backs.get(..backs.partition_point(|&back| usize::from(back) < self.pulses)).unwrap_or(backs)
+        };
+        let (positive, negative) = (wanted(&POSITIVE), wanted(&NEGATIVE));
+        let bias = i16::from(BIAS) * (positive.len() as i16 - negative.len() as i16);
+        let mut added = [[0; FRAME_SAMPLES]; GROUPS];
+        let mut taken = [[0; FRAME_SAMPLES]; GROUPS];
+        for (backs, groups) in [(positive, &mut added), (negative, &mut taken)] {
+            for (group, sums) in backs.chunks(GROUP).zip(groups) {
+                self.sum_group(s, group, sums);
             }
         }
-        let best = sums.iter().fold(0, |best, sum| sum.unsigned_abs().max(best));
+        let sum_at = |at: usize| {
+            let total = |groups: &[[u8; FRAME_SAMPLES]; GROUPS]| -> i16 {
+                groups.iter().map(|sums| i16::from(sums[at])).sum()
+            };
+            total(&added).wrapping_sub(total(&taken)).wrapping_sub(bias)
+        };
+        let mut heights = [0; FRAME_SAMPLES];
+        let mut best = 0;
+        for (at, height) in heights.iter_mut().enumerate() {
+            *height = sum_at(at).unsigned_abs();
+            best = best.max(*height);
+        }
         if i32::from(best) < self.least {
             return None;
         }
-        let (at, &sum) = sums.iter().enumerate().find(|(_, sum)| sum.unsigned_abs() == best)?;
-        Some(Peak { end: self.first.plus(at as i32), sum: sum.into() })
+        let at = heights.iter().position(|&height| height == best)?;
+        Some(Peak { end: self.first.plus(at as i32), sum: sum_at(at).into() })
     }
 }

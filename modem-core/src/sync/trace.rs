@@ -82,15 +82,10 @@ impl Trace {
         stored.map_or(0, |&stored| i32::from(stored) - i32::from(BIAS))
     }
 
-    /// [`Self::at`] for `N` samples from `time`, at most a frame of them.
+    /// As [`Self::row`], but without those that are still to come.
     #[inline(always)]
-    pub(super) fn window<const N: usize>(&self, time: Time) -> [i8; N] {
-        let row = self.row(time);
-        let mut window = core::array::from_fn(|n| row[n] as i8 - BIAS as i8);
-        if let Some(future) = window.get_mut(self.end().since(time).max(0) as usize..) {
-            future.fill(0);
-        }
-        window
+    pub(super) fn held(&self, time: Time) -> &[u8] {
+        &self.row(time)[..self.end().since(time).clamp(0, FRAME_SAMPLES as i32) as usize]
     }
 
     /// The stored samples from `time` on.
