@@ -1,28 +1,13 @@
 /* Both ends of a whole call through the instance API. It records what the IVS heard and sent. */
 #include "board.h"
 #include "ecall_modem.h"
+#include "line.h"
 #include "scenario.h"
 
 static EcallIvs ivs;
 static EcallPsap psap;
 static short frame[ECALL_FRAME_SAMPLES];
 static unsigned char sent[ECALL_MSD_BYTES], received[ECALL_MSD_BYTES];
-
-/* Halves the signal and adds noise. */
-static void line(void) {
-    static unsigned seed;
-    for (int i = 0; i < ECALL_FRAME_SAMPLES; i++) {
-        seed = seed * 1664525 + 1013904223;
-        frame[i] = (short)(frame[i] / 2 + (int)(seed >> 19) - 4096);
-    }
-}
-
-/* Wipes out the data, and later the sync fragments too, which alone reach 20000. */
-static void cut(int n) {
-    for (int i = 0; i < ECALL_FRAME_SAMPLES; i++)
-        if (n >= CUT_ALL || (frame[i] != 20000 && frame[i] != -20000))
-            frame[i] = 0;
-}
 
 static int is_what_was_sent(void) {
     int same = ecall_psap_msd(&psap, received, sizeof received) == ECALL_MSD_BYTES;
@@ -53,9 +38,8 @@ int main(void) {
             hlacks += event.kind == ECALL_IVS_HLACK_RECEIVED && event.value == HLACK_BITS;
         board_write(uplink, frame, sizeof frame);
 
-        if (n >= CUT_FROM && n < CUT_TO)
-            cut(n);
-        line();
+        cut(frame, n);
+        add_noise(frame);
 
         unsigned before = board_instructions();
         ecall_psap_receive(&psap, frame, ECALL_FRAME_SAMPLES);
@@ -69,7 +53,7 @@ int main(void) {
         ecall_psap_transmit(&psap, frame, ECALL_FRAME_SAMPLES, 0);
         unsigned spent = board_instructions() - before;
         worst = spent > worst ? spent : worst;
-        line();
+        add_noise(frame);
     }
     board_report("psap_ram", sizeof psap + board_stack());
     board_report("psap_worst_frame", worst);

@@ -1,9 +1,9 @@
-/* The call that both firmware programs run: a push whose first transmission is cut off, a restart
+/* The call that call.c and ivs.c run: a push whose first transmission is cut off, a restart
    with the robust modulator, a higher-layer ACK, then a pull that gets a fresh MSD. */
 #ifndef SCENARIO_H_
 #define SCENARIO_H_
 
-enum { CALL_FRAMES = 1100, CUT_FROM = 90, CUT_ALL = 250, CUT_TO = 350, SECOND_REQUEST = 800, HLACK_BITS = 6 };
+enum { CALL_FRAMES = 1100, SECOND_REQUEST = 800, HLACK_BITS = 6 };
 
 static void make_msd(unsigned char *msd, int number) {
     for (int i = 0; i < 140; i++)
