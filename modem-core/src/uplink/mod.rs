@@ -5,6 +5,7 @@ mod harq;
 mod history;
 mod probe;
 mod receiver;
+mod sender;
 mod soft;
 mod tracker;
 #[cfg(feature = "training")]

@@ -2,6 +2,7 @@
 
 use super::harq::Harq;
 use super::history::History;
+use super::sender::Sender;
 use super::tracker::{Position, SyncCheck, Tracker};
 use super::{detector, soft};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES};
@@ -40,6 +41,13 @@ pub struct Reception {
     pub msd: Option<Msd>,
     /// The reception has ended without an MSD: sync was lost, or all eight versions were not enough.
     pub failed: bool,
+    /// A sync fragment of the transmission that brought the last MSD: the vehicle is still sending it.
+    pub still_sending: bool,
+    /// With `still_sending`: the next fragment can be counted on within half a second. The modulator is
+    /// the fast one, and no fragment has been missing or out of place.
+    pub prompt: bool,
+    /// A SEND or a sync frame has followed that transmission. What comes now may be another MSD.
+    pub begun_anew: bool,
 }
 
 /// Why the receiver believes in a transmission.
@@ -77,6 +85,8 @@ pub struct Receiver<'t> {
     /// A sync fragment, if silence follows it.
     lone_fragment: Option<Peak>,
     transmission: Option<Transmission>,
+    /// The transmission that has been decoded, while it may still be on the line.
+    sender: Option<Sender>,
     /// The latest of our own messages that came back during this request.
     echo: Option<Heard>,
     listener: Listener,
@@ -94,6 +104,7 @@ impl<'t> Receiver<'t> {
             wanted: false,
             lone_fragment: None,
             transmission: None,
+            sender: None,
             echo: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
@@ -115,7 +126,10 @@ impl<'t> Receiver<'t> {
 
     /// Goes back to control messages only.
     pub fn cancel(&mut self) {
-        (self.wanted, self.transmission, self.lone_fragment) = (false, None, None);
+        self.wanted = false;
+        self.transmission = None;
+        self.lone_fragment = None;
+        self.sender = None;
     }
 
     /// As [`Self::cancel`], and forgets all that has been heard. Time goes on.
@@ -166,8 +180,28 @@ impl<'t> Receiver<'t> {
         }
         if self.transmission.is_some() {
             self.follow(timing, &mut reception);
+        } else {
+            self.watch_sender(&mut reception);
         }
         reception
+    }
+
+    fn watch_sender(&mut self, reception: &mut Reception) {
+        let Some(sender) = &mut self.sender else { return };
+        let echo = self.echo.as_ref();
+        reception.begun_anew = reception.heard.is_some_and(|heard| {
+            let is_send =
+                heard.message == Some(Message::Link(Word::Send)) && heard.quality > Quality::Doubtful;
+            let is_vehicles = sender.is_loud_enough(heard.height, echo)
+                && !echo.is_some_and(|echo| echo.is_in_step_with(heard.start));
+            is_send || (is_vehicles && (heard.sure_preamble || self.history.has_tone(heard.start)))
+        });
+        if reception.begun_anew || sender.is_gone() {
+            self.sender = None;
+        } else {
+            reception.still_sending = sender.check(self.listener.trace(), echo);
+            reception.prompt = reception.still_sending && sender.is_prompt();
+        }
     }
 
     fn begins_transmission(&self, heard: &Heard) -> bool {
@@ -229,7 +263,10 @@ impl<'t> Receiver<'t> {
             reception.msd =
                 due.then(|| harq.decode(*tables, *kernels, timing, field_end.is_some())).flatten();
             if reception.msd.is_some() {
-                return self.cancel();
+                let sender = Sender::after(tracker);
+                self.cancel();
+                self.sender = Some(sender);
+                return;
             }
 
             let done = usize::from(tracker.position().symbols);

@@ -11,13 +11,15 @@ use crate::waveform::FRAGMENT_PULSES;
 use crate::{FRAME_SAMPLES, Heard, Modulator, Time, VERSIONS};
 
 /// Sync is tracked over this many samples either way.
-const TRACKING_RANGE: i32 = 240;
+pub(super) const TRACKING_RANGE: i32 = 240;
 /// A fragment's least sum where it is expected: 3.5 deviations of noise.
-const IN_PLACE_SUM: i32 = 36;
+pub(super) const IN_PLACE_SUM: i32 = 36;
 /// Its least sum anywhere else in the range. A concealed frame leaves ghosts of nearly this.
 const MOVED_SUM: i32 = 85;
 /// The same after a failed check, when there is less to lose: 5 deviations.
-const FOUND_AGAIN_SUM: i32 = 52;
+pub(super) const FOUND_AGAIN_SUM: i32 = 52;
+/// At 1000 ppm, one robust fragment lies this many samples from where the one before puts it.
+pub(super) const DRIFT: i32 = 6;
 
 /// How far a transmission has been received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,12 +80,14 @@ pub(super) struct Tracker {
     sign: i32,
     origin: Time,
     /// Counted through all versions.
-    field: usize,
+    pub field: usize,
     symbol: usize,
     /// The height of the preamble's pulses, or zero if it was missed.
-    height: u16,
+    pub height: u16,
     /// In a row.
     pub failed_checks: u8,
+    /// Whether every fragment so far was in its place.
+    pub is_steady: bool,
     probe: Probe,
 }
 
@@ -98,6 +102,7 @@ impl Tracker {
             symbol: 0,
             height: 0,
             failed_checks: 0,
+            is_steady: true,
             probe: Probe::new(sync_level),
         }
     }
@@ -178,19 +183,14 @@ impl Tracker {
             .fold(0, i32::max);
         // Noise must not move good timing, so another place has to be clearly better.
         let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
-        let blocks = (-TRACKING_RANGE..TRACKING_RANGE)
-            .step_by(FRAME_SAMPLES)
-            .chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
-        let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
-        let heights = peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES)));
-        let peak = heights
-            .max_by_key(|&(_, height)| height)
+        let peak = search_around(trace, due, least)
             .filter(|&(_, height)| {
                 !self.is_echo(height) && echo.is_none_or(|echo| height / 5 > echo.height / 4)
             })
             .map(|found| found.0);
         self.failed_checks =
             if peak.is_some() || in_place >= IN_PLACE_SUM { 0 } else { self.failed_checks + 1 };
+        self.is_steady &= in_place >= IN_PLACE_SUM || peak.is_some_and(|peak| is_in_place(peak, due));
         let Some(peak) = peak else {
             let passed = SyncCheck::Passed { moved: 0, flipped: false };
             return Some(if self.failed_checks == 0 { passed } else { SyncCheck::Failed });
@@ -199,4 +199,17 @@ impl Tracker {
         (self.origin, self.sign) = (self.origin.plus(moved), peak.sum.signum());
         Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
+}
+
+pub(super) fn is_in_place(fragment: Peak, due: Time) -> bool {
+    fragment.end.since(due).unsigned_abs() <= DRIFT.unsigned_abs()
+}
+
+/// The highest fragment within the tracking range of `due` whose sum reaches `least`, and its height.
+pub(super) fn search_around(trace: &Trace, due: Time, least: i32) -> Option<(Peak, u16)> {
+    let blocks = (-TRACKING_RANGE..TRACKING_RANGE)
+        .step_by(FRAME_SAMPLES)
+        .chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
+    let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
+    peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES))).max_by_key(|&(_, height)| height)
 }

@@ -1,0 +1,82 @@
+//! Tells whether the transmission that has been decoded is still going on.
+//!
+//! Its sync fragments keep their places, also past version 7. Only a fragment near the next place
+//! counts, and only one of about the sender's height, which speech and our own echo do not have.
+
+use super::tracker::{
+    DRIFT, FOUND_AGAIN_SUM, IN_PLACE_SUM, Position, TRACKING_RANGE, Tracker, is_in_place, search_around,
+};
+use crate::layout::{FIELDS, FRAGMENT_SAMPLES};
+use crate::sync::{Peak, Trace};
+use crate::waveform::FRAGMENT_PULSES;
+use crate::{Heard, Modulator, Time};
+
+/// Fragments missed in a row after which another sender could have taken this one's place unseen.
+const MISSED_FRAGMENTS: u8 = 8;
+
+pub(super) struct Sender {
+    modulator: Modulator,
+    /// Where the next fragment should end.
+    due: Time,
+    /// The field before that fragment, counted within its version.
+    field: u8,
+    /// The height of the preamble's pulses, or zero if it was missed.
+    height: u16,
+    missed: u8,
+    is_steady: bool,
+}
+
+impl Sender {
+    /// Takes over from the tracker that has brought the MSD.
+    pub(super) fn after(tracker: &Tracker) -> Self {
+        let Position { modulator, origin, .. } = tracker.position();
+        let due = origin.plus(modulator.field(tracker.field).end + FRAGMENT_SAMPLES);
+        Self {
+            modulator,
+            due,
+            field: (tracker.field % FIELDS) as u8,
+            height: tracker.height,
+            missed: 0,
+            is_steady: tracker.is_steady,
+        }
+    }
+
+    pub(super) fn is_gone(&self) -> bool {
+        self.missed >= MISSED_FRAGMENTS
+    }
+
+    /// Whether the next fragment can be counted on within 24 frames.
+    pub(super) fn is_prompt(&self) -> bool {
+        self.is_steady && self.modulator == Modulator::Fast
+    }
+
+    /// Whether pulses of this height can be the vehicle's, even with frames lost, and not our `echo`.
+    pub(super) fn is_loud_enough(&self, height: u16, echo: Option<&Heard>) -> bool {
+        height >= self.height / 4 && echo.is_none_or(|echo| height / 3 > echo.height / 2)
+    }
+
+    /// Looks for the next fragment, once it has had time to arrive. Says whether it is there.
+    pub(super) fn check(&mut self, trace: &Trace, echo: Option<&Heard>) -> bool {
+        if trace.end().since(self.due) < TRACKING_RANGE {
+            return false;
+        }
+        let in_place = (-DRIFT..=DRIFT)
+            .map(|offset| self.due.plus(offset))
+            .map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) })
+            .filter(|peak| peak.sum.abs() >= IN_PLACE_SUM)
+            .max_by_key(|peak| peak.sum.abs());
+        // Noise must not move good timing, so another place has to be clearly better.
+        let least = in_place.map_or(FOUND_AGAIN_SUM, |peak| 2 * peak.sum.abs());
+        let is_senders = |peak: &Peak| self.is_loud_enough(trace.height(*peak, FRAGMENT_PULSES), echo);
+        let moved = search_around(trace, self.due, least).map(|found| found.0);
+        let found = moved.filter(is_senders).or(in_place.filter(is_senders));
+        self.is_steady &= found.is_some_and(|peak| is_in_place(peak, self.due));
+
+        let field = usize::from(self.field);
+        let spacing = self.modulator.field(field + 1).end - self.modulator.field(field).end;
+        self.due = found.map_or(self.due, |peak| peak.end).plus(spacing);
+        self.field = ((field + 1) % FIELDS) as u8;
+        self.missed = if found.is_some() { 0 } else { self.missed.saturating_add(1) };
+        found.is_some()
+    }
+}
