@@ -44,7 +44,8 @@ impl Downlink {
     pub(super) fn count(&mut self, heard: &Heard) -> bool {
         let spacing = self.last_start.map(|last| heard.start.since(last));
         let in_step = spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= TRACKING_RANGE);
-        if spacing.is_some() && !in_step && heard.quality == Quality::Doubtful {
+        let is_stray = spacing.is_some_and(|spacing| !in_step && !self.resumes_hlacks(heard, spacing));
+        if is_stray && heard.quality == Quality::Doubtful {
             return false;
         }
         self.in_step = if in_step { self.in_step.saturating_add(1) } else { 1 };
@@ -62,5 +63,14 @@ impl Downlink {
             });
         }
         true
+    }
+
+    /// Whether `heard` is a higher-layer ACK, or the preamble of one, on the grid after missed messages.
+    /// Neither our echo nor a link-layer message has its two inverted words, so it needs no neighbour.
+    fn resumes_hlacks(&self, heard: &Heard, spacing: i32) -> bool {
+        let message = heard.message.or(self.run.map(|run| run.message));
+        let past_grid = spacing.rem_euclid(MESSAGE_SAMPLES);
+        let is_on_grid = past_grid.min(MESSAGE_SAMPLES - past_grid).unsigned_abs() <= TRACKING_RANGE;
+        matches!(message, Some(Message::Hlack(_))) && is_on_grid
     }
 }
