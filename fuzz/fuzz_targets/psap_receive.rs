@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|input: (bool, bool, Option<u8>, Vec<Piece>)| {
             }
         }
     }
-    // Four robust sync checks, both kinds of ACK, and a request that was waiting.
-    let frames = 4 * 40 + 20 * (10 + STARTS + 2);
+    // Four robust sync checks, both kinds of ACK and their last repeats, and a request that was waiting.
+    let frames = 4 * 40 + 20 * (10 + 6 + STARTS + 2);
     assert!((0..frames).any(|_| psap.process(&mut [0; 160]).audio == Audio::Speech));
 });

@@ -33,6 +33,7 @@ pub struct PsapConfig {
     /// Messages of 400 ms after which a request is given up: 500.
     pub starts: u16,
     /// Link-layer ACKs for each MSD: 5. An IVS needs to hear 2, so fewer count as 2.
+    /// While it hears the vehicle still sending, an eager PSAP adds up to 25 to this and `hlacks` together.
     pub acks: u8,
     /// Repeats of a higher-layer ACK: 5. An IVS needs to hear 2, so fewer count as 2.
     pub hlacks: u8,

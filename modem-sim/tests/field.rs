@@ -261,3 +261,43 @@ fn an_eager_push_blocks_speech_for_at_most_5_6_seconds() {
     assert_delivers(&mut call, b"first", 400);
     assert!(call.blocked_frames <= 280 && hlacks(&call) == [0]);
 }
+
+/// An eager pull, up to the frame in which the MSD arrives.
+fn delivered(line: &LineSpec, seed: u64) -> Call<'static> {
+    let mut call = call(Timing::Eager, PsapConfig::DEFAULT, line, seed);
+    call.psap.request();
+    while count(&call, RECEIVED) == 0 {
+        assert!(call.frames < 600, "{:?}", call.log);
+        call.step();
+    }
+    call
+}
+
+#[test]
+fn a_vehicle_that_misses_the_first_acks_hears_later_ones() {
+    let (good, mut dead) = (LineSpec::ideal(), LineSpec::ideal());
+    dead.loss = 1.0;
+    let mut call = delivered(&good, 0);
+    call.link = Link::asymmetric(&good, &dead, 0).unwrap();
+    run(&mut call, 120);
+    call.link = Link::new(&good, 0).unwrap();
+    assert_delivers(&mut call, b"first", 250);
+    assert_eq!(hlacks(&call), [0]);
+}
+
+#[test]
+fn neither_echo_nor_speech_draws_out_the_acks_on_a_good_line() {
+    let mut lines = [gsm(), gsm(), gsm(), gsm(), gsm()];
+    lines[1].echo_db = Some(-12.0);
+    lines[2].near_echo_db = Some(-6.0);
+    lines[3].speech_db = Some(-12.0);
+    lines[4].codec = Codec::ALaw;
+    for (line, seed) in lines.iter().flat_map(|line| (10..22).map(move |seed| (line, seed))) {
+        let mut call = delivered(line, seed);
+        run(&mut call, 150);
+        let frame_of =
+            |event| call.log.iter().find(|entry| entry.1 == Event::Psap(event)).map(|entry| entry.0);
+        let end = frame_of(PsapEvent::SendingHlack(0)).map(|first| first + 5 * 20);
+        assert_eq!(frame_of(PsapEvent::HlacksSent), end, "{line:?} {seed}: {:?}", call.log);
+    }
+}

@@ -38,11 +38,19 @@ impl<'t> Transmitter<'t> {
         (self.message, self.delay) = (None, 0);
     }
 
-    /// Moves all later messages against the codec's frames. It must follow a link-layer message,
-    /// whose silent last frame takes up the change.
+    /// Moves all later messages against the codec's frames. When the delay shrinks, the message before
+    /// loses its last 73 samples: silence, or of a higher-layer ACK a sixth of one word.
     pub(super) fn shift(&mut self) {
-        self.delay = ((usize::from(self.delay) + SHIFT) % FRAME_SAMPLES) as u8;
+        let (earlier, before) = (self.previous, usize::from(self.delay));
+        let after = (before + SHIFT) % FRAME_SAMPLES;
+        let unsent = earlier.iter().skip(FRAME_SAMPLES.saturating_sub(before));
         self.previous.fill(0);
+        self.previous
+            .iter_mut()
+            .skip(FRAME_SAMPLES - after)
+            .zip(unsent)
+            .for_each(|(place, &sample)| *place = sample);
+        self.delay = after as u8;
     }
 
     pub(super) fn write(&mut self, frame: &mut Frame) {

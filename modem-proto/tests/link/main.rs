@@ -1,5 +1,6 @@
 //! The link protocol, rule by rule. Each end faces a scripted other end on a perfect line.
 
+mod acks;
 mod ivs;
 mod psap;
 mod recovery;
