@@ -4,7 +4,7 @@ use crate::output::{Format, Verdict};
 use crate::{audio, progress};
 use anyhow::Result;
 use modem_core::{Tables, Timing};
-use modem_sim::campaign::{SCENE_SECONDS, Summary, Trial, false_alarms, impaired_cell};
+use modem_sim::campaign::{Ending, SCENE_SECONDS, Summary, Trial, false_alarms, impaired_cell};
 use serde::Serialize;
 use std::fmt;
 use std::path::PathBuf;
@@ -37,7 +37,7 @@ enum Test {
         #[command(flatten)]
         format: Format,
     },
-    /// Make calls on lines with random impairments: no wrong MSD may be delivered
+    /// Make calls on lines with random impairments: no wrong MSD, false ACK or wrong ACK bits may come of them
     Msd {
         /// Calls, at most 10000000
         #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
@@ -68,14 +68,52 @@ struct Calls {
     wrong: usize,
     lost: usize,
     mean_s: f64,
+    /// Delivered calls in which the vehicle heard no ACK at all.
+    no_ack: usize,
+    /// Calls in which the vehicle heard an ACK while the PSAP had no MSD.
+    false_acks: usize,
+    /// Calls in which the vehicle reported other bits than the PSAP sent.
+    wrong_bits: usize,
+}
+
+impl Calls {
+    fn of(endings: &[Ending]) -> Self {
+        let outcomes: Vec<_> = endings.iter().map(|ending| ending.outcome).collect();
+        let Summary { calls, wrong, lost, mean, .. } = Summary::of(&outcomes);
+        let count = |is: fn(&Ending) -> bool| endings.iter().filter(|ending| is(ending)).count();
+        Self {
+            calls,
+            wrong,
+            lost,
+            mean_s: mean,
+            no_ack: count(|ending| ending.no_ack),
+            false_acks: count(|ending| ending.false_ack),
+            wrong_bits: count(|ending| ending.wrong_bits),
+        }
+    }
+
+    /// The worst of what must never happen, if any did.
+    fn fault(&self) -> Option<&'static str> {
+        let faults = [
+            (self.wrong, "a wrong MSD was delivered"),
+            (self.false_acks, "a vehicle heard an ACK while the PSAP had no MSD"),
+            (self.wrong_bits, "a vehicle heard a higher-layer ACK with wrong bits"),
+        ];
+        faults.into_iter().find(|&(calls, _)| calls > 0).map(|(_, fault)| fault)
+    }
 }
 
 impl fmt::Display for Calls {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
+        writeln!(
             f,
             "{} calls: {} wrong MSDs, {} not delivered in 30 s, mean {:.2} s",
             self.calls, self.wrong, self.lost, self.mean_s
+        )?;
+        write!(
+            f,
+            "at the vehicle: {} delivered with no ACK heard, {} false ACKs, {} with wrong bits",
+            self.no_ack, self.false_acks, self.wrong_bits
         )
     }
 }
@@ -102,13 +140,27 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
             Ok(Verdict::unless((!is_quiet).then_some("a modem was set off by other audio")))
         }
         Test::Msd { calls, format } => {
-            let outcomes = progress::on_all_cores(*calls, |call| {
+            let endings = progress::on_all_cores(*calls, |call| {
                 let trial = Trial::new(&impaired_cell(args.seed, call), args.seed, call);
-                trial.map(|trial| trial.run_ours(tables, Timing::Eager))
+                trial.map(|trial| trial.run_to_end(tables, Timing::Eager))
             })?;
-            let Summary { calls, wrong, lost, mean, .. } = Summary::of(&outcomes);
-            format.print(&Calls { calls, wrong, lost, mean_s: mean })?;
-            Ok(Verdict::unless((wrong > 0).then_some("a wrong MSD was delivered")))
+            let report = Calls::of(&endings);
+            format.print(&report)?;
+            Ok(Verdict::unless(report.fault()))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_false_ack_or_wrong_bits_fail_the_soak_and_a_missed_ack_does_not() {
+        let bearable = || Calls { lost: 1, no_ack: 1, ..Calls::of(&[]) };
+        assert_eq!(bearable().fault(), None);
+        assert!(Calls { wrong: 1, ..bearable() }.fault().unwrap().contains("wrong MSD"));
+        assert!(Calls { false_acks: 1, ..bearable() }.fault().unwrap().contains("had no MSD"));
+        assert!(Calls { wrong_bits: 1, ..bearable() }.fault().unwrap().contains("wrong bits"));
     }
 }

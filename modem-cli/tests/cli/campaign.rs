@@ -25,5 +25,8 @@ fn a_soak_reports_its_calls() {
     if available("the AMR libraries", Codec::all().iter().all(|codec| codec.check_available().is_ok())) {
         let report = Folder::new().json("soak msd --calls 10");
         assert_eq!((&report["calls"], &report["wrong"]), (&10.into(), &0.into()));
+        for count in ["no_ack", "false_acks", "wrong_bits"] {
+            assert_eq!(report[count], 0, "{count}");
+        }
     }
 }

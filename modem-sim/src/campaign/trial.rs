@@ -50,7 +50,7 @@ pub enum Outcome {
 pub struct Trial {
     msd: Msd,
     seed: u64,
-    link: Link,
+    pub(super) link: Link,
 }
 
 impl Trial {
@@ -75,15 +75,26 @@ impl Trial {
 
     /// [`Self::run`] with our modems at both ends.
     pub fn run_ours(self, tables: Tables, timing: Timing) -> Outcome {
-        let (mut ivs, mut psap) =
-            (Ivs::new(tables, IvsConfig::new(timing)), Psap::new(tables, PsapConfig::new(timing)));
-        ivs.set_msd(&self.msd).expect("a whole MSD is not too long");
-        psap.request();
+        let (mut ivs, mut psap) = self.our_ends(tables, timing);
         self.run(&mut ivs, &mut psap)
     }
 
     /// Runs the call in pull mode until the MSD arrives or is lost.
     pub fn run(mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Outcome {
+        self.deliver(ivs, psap)
+    }
+
+    /// An IVS that has the MSD, and a PSAP that asks for it.
+    pub(super) fn our_ends<'t>(&self, tables: Tables<'t>, timing: Timing) -> (Ivs<'t>, Psap<'t>) {
+        let mut ivs = Ivs::new(tables, IvsConfig::new(timing));
+        ivs.set_msd(&self.msd).expect("a whole MSD is not too long");
+        let mut psap = Psap::new(tables, PsapConfig::new(timing));
+        psap.request();
+        (ivs, psap)
+    }
+
+    /// As [`Self::run`], and leaves the line as it is in the frame of the delivery.
+    pub(super) fn deliver(&mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Outcome {
         let limit = (LOST_SECONDS * FRAMES_PER_SECOND) as u32;
         let (mut waiting, mut sending, mut received) = (0, 0, None);
         while received.is_none() && waiting < limit && sending < limit {
