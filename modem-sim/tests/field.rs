@@ -287,11 +287,13 @@ fn a_vehicle_that_misses_the_first_acks_hears_later_ones() {
 
 #[test]
 fn neither_echo_nor_speech_draws_out_the_acks_on_a_good_line() {
-    let mut lines = [gsm(), gsm(), gsm(), gsm(), gsm()];
+    let mut lines = [(); 7].map(|()| gsm());
     lines[1].echo_db = Some(-12.0);
     lines[2].near_echo_db = Some(-6.0);
     lines[3].speech_db = Some(-12.0);
     lines[4].codec = Codec::ALaw;
+    lines[5].near_echo_db = Some(-15.0);
+    lines[6].echo_db = Some(-20.0);
     for (line, seed) in lines.iter().flat_map(|line| (10..22).map(move |seed| (line, seed))) {
         let mut call = delivered(line, seed);
         run(&mut call, 150);

@@ -4,13 +4,15 @@
 //! counts, and only one of about the sender's height, which speech and our own echo do not have.
 
 use super::tracker::{
-    DRIFT, FOUND_AGAIN_SUM, IN_PLACE_SUM, Position, TRACKING_RANGE, Tracker, is_in_place, search_around,
+    DRIFT, FOUND_AGAIN_SUM, IN_PLACE_SUM, Position, TRACKING_RANGE, Tracker, search_around,
 };
 use crate::layout::{FIELDS, FRAGMENT_SAMPLES};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
 use crate::{Heard, Modulator, Time};
 
+/// More places to look give noise more chances, so each sample of drift takes this much more sum.
+const DRIFT_PENALTY: i32 = 3;
 /// Fragments missed in a row after which another sender could have taken this one's place unseen.
 const MISSED_FRAGMENTS: u8 = 8;
 
@@ -52,7 +54,12 @@ impl Sender {
 
     /// Whether pulses of this height can be the vehicle's, even with frames lost, and not our `echo`.
     pub(super) fn is_loud_enough(&self, height: u16, echo: Option<&Heard>) -> bool {
-        height >= self.height / 4 && echo.is_none_or(|echo| height / 3 > echo.height / 2)
+        match echo {
+            // The listener gives a steady echo 5/8 of its height, so this is 1.5 times the true one.
+            // A codec can make that figure too low, so the sender's own height counts for more.
+            Some(echo) => height / 12 > echo.height / 5 && height >= self.height / 2,
+            None => height >= self.height / 4,
+        }
     }
 
     /// Looks for the next fragment, once it has had time to arrive. Says whether it is there.
@@ -63,14 +70,14 @@ impl Sender {
         let in_place = (-DRIFT..=DRIFT)
             .map(|offset| self.due.plus(offset))
             .map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) })
-            .filter(|peak| peak.sum.abs() >= IN_PLACE_SUM)
+            .filter(|peak| peak.sum.abs() >= IN_PLACE_SUM + DRIFT_PENALTY * peak.end.since(self.due).abs())
             .max_by_key(|peak| peak.sum.abs());
         // Noise must not move good timing, so another place has to be clearly better.
         let least = in_place.map_or(FOUND_AGAIN_SUM, |peak| 2 * peak.sum.abs());
         let is_senders = |peak: &Peak| self.is_loud_enough(trace.height(*peak, FRAGMENT_PULSES), echo);
         let moved = search_around(trace, self.due, least).map(|found| found.0);
         let found = moved.filter(is_senders).or(in_place.filter(is_senders));
-        self.is_steady &= found.is_some_and(|peak| is_in_place(peak, self.due));
+        self.is_steady &= in_place.is_some();
 
         let field = usize::from(self.field);
         let spacing = self.modulator.field(field + 1).end - self.modulator.field(field).end;

@@ -190,7 +190,8 @@ impl Tracker {
             .map(|found| found.0);
         self.failed_checks =
             if peak.is_some() || in_place >= IN_PLACE_SUM { 0 } else { self.failed_checks + 1 };
-        self.is_steady &= in_place >= IN_PLACE_SUM || peak.is_some_and(|peak| is_in_place(peak, due));
+        self.is_steady &=
+            in_place >= IN_PLACE_SUM || peak.is_some_and(|peak| peak.end.since(due).abs() <= DRIFT);
         let Some(peak) = peak else {
             let passed = SyncCheck::Passed { moved: 0, flipped: false };
             return Some(if self.failed_checks == 0 { passed } else { SyncCheck::Failed });
@@ -199,10 +200,6 @@ impl Tracker {
         (self.origin, self.sign) = (self.origin.plus(moved), peak.sum.signum());
         Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
-}
-
-pub(super) fn is_in_place(fragment: Peak, due: Time) -> bool {
-    fragment.end.since(due).unsigned_abs() <= DRIFT.unsigned_abs()
 }
 
 /// The highest fragment within the tracking range of `due` whose sum reaches `least`, and its height.

@@ -225,7 +225,7 @@ impl Machine {
     }
 
     fn has_unheard_starts(&self) -> bool {
-        self.state == State::Start && self.sent > 0 && self.sent % UNHEARD_STARTS == 0
+        self.state == State::Start && self.sent > 0 && self.sent.is_multiple_of(UNHEARD_STARTS)
     }
 
     fn choose_step(&self, config: &PsapConfig) -> Step {

@@ -9,7 +9,7 @@ use super::machine::{Input, LAST_NACKS, Machine, Output};
 use super::repeats::{BAD_LINE_PATIENCE, MOST_REPEATS};
 use crate::{PsapConfig, PsapEvent, Timing};
 use modem_core::{Message, Modulator, Word};
-use stateright::{Checker, Model, Property};
+use stateright::{Checker, HasDiscoveries, Model, Property};
 use std::vec::Vec;
 
 const CLEAR_DOWN: u8 = 15;
@@ -290,7 +290,13 @@ impl Model for Protocol {
 
 fn check(timing: Timing) {
     let config = PsapConfig { starts: STARTS, acks: ACKS, hlacks: HLACKS, ..PsapConfig::new(timing) };
-    Protocol(config).checker().spawn_bfs().join().assert_properties();
+    let checker = Protocol(config).checker().finish_when(HasDiscoveries::AnyFailures).spawn_bfs().join();
+    // The search stops at the first fault, so that one is named ahead of what it then left unreached.
+    for rule in [ACK_WITHOUT_MSD, STALE_ACK, CLEAR_DOWN_REPLACED, LOST, COUNT, ENDLESS] {
+        let path = checker.discovery(rule).map(|path| path.into_actions());
+        assert_eq!(path, None, "broken: {rule}");
+    }
+    checker.assert_properties();
 }
 
 #[test]

@@ -41,7 +41,7 @@ impl Repeats {
     }
 
     pub(super) fn needs_new_offset(self) -> bool {
-        self.spent() % REPEATS_PER_OFFSET == 0
+        self.spent().is_multiple_of(REPEATS_PER_OFFSET)
     }
 
     fn spent(self) -> u8 {
