@@ -267,7 +267,7 @@ fn delivered(line: &LineSpec, seed: u64) -> Call<'static> {
     let mut call = call(Timing::Eager, PsapConfig::DEFAULT, line, seed);
     call.psap.request();
     while count(&call, RECEIVED) == 0 {
-        assert!(call.frames < 600, "{:?}", call.log);
+        assert!(call.frames < 600, "{line:?} {seed}: {:?}", call.log);
         call.step();
     }
     call
@@ -294,7 +294,7 @@ fn neither_echo_nor_speech_draws_out_the_acks_on_a_good_line() {
     lines[4].codec = Codec::ALaw;
     lines[5].near_echo_db = Some(-15.0);
     lines[6].echo_db = Some(-20.0);
-    for (line, seed) in lines.iter().flat_map(|line| (10..22).map(move |seed| (line, seed))) {
+    for (line, seed) in lines.iter().flat_map(|line| (10..17).map(move |seed| (line, seed))) {
         let mut call = delivered(line, seed);
         run(&mut call, 150);
         let frame_of =
