@@ -2,17 +2,20 @@
 //!
 //! Its sync fragments keep their places, also past version 7. Only a fragment near the next place
 //! counts, and only one of about the sender's height, which speech and our own echo do not have.
+//! Lost frames can spoil one, so after a good one, data at an unchanged level stands in for the next.
 
 use super::tracker::{
     DRIFT, FOUND_AGAIN_SUM, IN_PLACE_SUM, Position, TRACKING_RANGE, Tracker, search_around,
 };
-use crate::layout::{FIELDS, FRAGMENT_SAMPLES};
+use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
 use crate::{Heard, Modulator, Time};
 
 /// More places to look give noise more chances, so each sample of drift takes this much more sum.
 const DRIFT_PENALTY: i32 = 3;
+/// As many frames of data as the trace still holds when the fragment after them is checked.
+const DATA_FRAMES: usize = 4;
 /// Fragments missed in a row after which another sender could have taken this one's place unseen.
 const MISSED_FRAGMENTS: u8 = 8;
 
@@ -24,6 +27,8 @@ pub(super) struct Sender {
     field: u8,
     /// The height of the preamble's pulses, or zero if it was missed.
     height: u16,
+    /// The level of the data before the last fragment, if that was found.
+    data_level: Option<u32>,
     missed: u8,
     is_steady: bool,
 }
@@ -38,6 +43,7 @@ impl Sender {
             due,
             field: (tracker.field % FIELDS) as u8,
             height: tracker.height,
+            data_level: None,
             missed: 0,
             is_steady: tracker.is_steady,
         }
@@ -77,13 +83,30 @@ impl Sender {
         let is_senders = |peak: &Peak| self.is_loud_enough(trace.height(*peak, FRAGMENT_PULSES), echo);
         let moved = search_around(trace, self.due, least).map(|found| found.0);
         let found = moved.filter(is_senders).or(in_place.filter(is_senders));
-        self.is_steady &= in_place.is_some();
+        let is_spoilt = self.keeps_its_level(trace) && self.is_loud_enough(self.height, echo);
+        self.is_steady &= in_place.is_some() || (is_spoilt && found.is_none());
+        self.data_level = found.map(|_| self.data_levels(trace).iter().sum::<u32>() / DATA_FRAMES as u32);
 
         let field = usize::from(self.field);
         let spacing = self.modulator.field(field + 1).end - self.modulator.field(field).end;
         self.due = found.map_or(self.due, |peak| peak.end).plus(spacing);
         self.field = ((field + 1) % FIELDS) as u8;
         self.missed = if found.is_some() { 0 } else { self.missed.saturating_add(1) };
-        found.is_some()
+        found.is_some() || is_spoilt
+    }
+
+    /// The levels of the last frames of data before the fragment that is due.
+    fn data_levels(&self, trace: &Trace) -> [u32; DATA_FRAMES] {
+        let field_end = self.due.plus(-FRAGMENT_SAMPLES);
+        core::array::from_fn(|back| trace.level(field_end.plus(-layout::frames(back + 1))))
+    }
+
+    /// Whether the data is as loud as before the last fragment, and the signal goes on into this one.
+    fn keeps_its_level(&self, trace: &Trace) -> bool {
+        let in_fragment = trace.level(self.due.plus(layout::frames(1) - FRAGMENT_SAMPLES));
+        self.data_level.is_some_and(|before| {
+            let is_alike = |&level: &u32| 3 * level > 2 * before && 2 * level < 3 * before;
+            self.data_levels(trace).iter().all(is_alike) && 2 * in_fragment > before
+        })
     }
 }

@@ -116,3 +116,17 @@ fn doubtful_higher_layer_acks_count_across_a_missed_one() {
     let events = bench.hear([doubtful(1, Hlack(6)), silence(20), doubtful(2, Hlack(6)), silence(5)].concat());
     assert!(events.contains(&modem_proto::IvsEvent::HlackReceived(6)), "{events:?}");
 }
+
+#[test]
+fn one_spoilt_fragment_does_not_end_the_acks() {
+    // The fragments of versions 1 and 2, with their signs gone.
+    for (first, lead) in
+        [37, 59, 66 + 16, 66 + 37].into_iter().flat_map(|first| (0..20).map(move |lead| (first, lead)))
+    {
+        let mut signal = uplink(MSD, Fast, 900);
+        signal[160 * (13 + 66 + first)..][..4 * 160].iter_mut().for_each(|sample| *sample = sample.abs());
+        let mut bench = requesting(Eager);
+        bench.hear([silence(lead), signal].concat());
+        assert_eq!(acks(&bench), [(30, ACK)], "{first} {lead}");
+    }
+}
