@@ -124,7 +124,10 @@ impl Candidate {
         let (high, high_score) = self.high?;
         if high_score >= DOUBTFUL_WORD {
             let (low, low_score) = read(HLACK_WORDS_AT[1], -sign)?;
-            if high_score.min(low_score) > link_score {
+            // A line that conceals a lost second word repeats the first one's last frame, and that
+            // matches a third of the same word: a clear-down would pass for a positive ACK.
+            let is_concealed = low == high && repeats_one_frame(trace, end.plus(HLACK_WORDS_AT[1]));
+            if !is_concealed && high_score.min(low_score) > link_score {
                 return Some((Message::Hlack((high as u8) << 2 | low as u8), high_score.min(low_score)));
             }
         }
@@ -147,4 +150,12 @@ fn odd_excess(trace: &Trace, end: Time) -> i32 {
         paired - last_even.first().map_or(0, energy)
     };
     (1..6).map(excess).sum()
+}
+
+/// Whether the last frame of the word at `start` is much like its first, as in no real word.
+fn repeats_one_frame(trace: &Trace, start: Time) -> bool {
+    let likeness = |lag: i32| -> i32 {
+        (0..layout::frames(1)).map(|n| trace.at(start.plus(n)) * trace.at(start.plus(n + lag))).sum()
+    };
+    3 * likeness(layout::frames(2)) > likeness(0)
 }

@@ -130,3 +130,16 @@ fn one_spoilt_fragment_does_not_end_the_acks() {
         assert_eq!(acks(&bench), [(30, ACK)], "{first} {lead}");
     }
 }
+
+#[test]
+fn a_concealed_second_word_gives_no_bits() {
+    for bits in 0..16 {
+        let mut message = times(1, Hlack(bits));
+        (17..20).for_each(|frame| message.copy_within(160 * 16..160 * 17, 160 * frame));
+        let events = ivs(Eager).hear([message.repeat(5), silence(5)].concat());
+        assert!(
+            !events.iter().any(|event| matches!(event, modem_proto::IvsEvent::HlackReceived(_))),
+            "{bits}"
+        );
+    }
+}
