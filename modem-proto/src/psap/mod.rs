@@ -138,7 +138,7 @@ impl<'t> Psap<'t> {
         Status { audio: if idle { Audio::Speech } else { Audio::Modem }, progress }
     }
 
-    /// The oldest event not yet taken. The newest 16 are kept.
+    /// The oldest event not yet taken. Of more than 16, `MsdReceived` is the last to give way.
     pub fn poll_event(&mut self) -> Option<PsapEvent> {
         self.events.pop()
     }
