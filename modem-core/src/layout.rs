@@ -10,6 +10,8 @@ pub const VERSION_BITS: usize = 1380;
 pub const SYNC_FRAMES: usize = 13;
 /// Frames in a control message.
 pub const MESSAGE_FRAMES: usize = 20;
+/// Sync is tracked over this many samples either way (TS 26.268).
+pub const TRACKING_RANGE: i32 = 240;
 
 pub(crate) const SYNC_SAMPLES: i32 = frames(SYNC_FRAMES);
 pub(crate) const TONE_SAMPLES: i32 = 512;
@@ -67,6 +69,14 @@ impl Modulator {
             Self::Fast => 16,
             Self::Robust => 32,
         }
+    }
+
+    /// The symbol that is on the line at this sample of a redundancy version, unless that lies between the data fields.
+    pub fn symbol_at(self, sample: usize) -> Option<usize> {
+        (0..FIELDS).map(|index| self.field(index)).find_map(|field| {
+            let in_field = sample.checked_sub(field.start as usize)? / self.symbol_samples();
+            (in_field < field.symbols).then_some(field.first_symbol + in_field)
+        })
     }
 
     /// Field `index`, counted on through all versions.

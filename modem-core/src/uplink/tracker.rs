@@ -5,13 +5,11 @@
 
 use super::history::{self, History};
 use super::probe::{self, Inputs, Probe};
-use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES};
+use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
 use crate::{FRAME_SAMPLES, Heard, Modulator, Time, VERSIONS};
 
-/// Sync is tracked over this many samples either way.
-pub(super) const TRACKING_RANGE: i32 = 240;
 /// A fragment's least sum where it is expected: 3.5 deviations of noise.
 pub(super) const IN_PLACE_SUM: i32 = 36;
 /// Its least sum anywhere else in the range. A concealed frame leaves ghosts of nearly this.

@@ -1,10 +1,8 @@
 //! Keeps count of the PSAP's messages: which came in a row, and how good they were.
 
-use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, Time};
+use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, TRACKING_RANGE, Time};
 
 const MESSAGE_SAMPLES: i32 = (MESSAGE_FRAMES * FRAME_SAMPLES) as i32;
-/// Sync is tracked over this many samples either way.
-const TRACKING_RANGE: u32 = 240;
 /// Equal messages with more than two missing between them are not one run.
 const RUN_GAP_FRAMES: u16 = 7 * MESSAGE_FRAMES as u16 / 2;
 
@@ -43,7 +41,8 @@ impl Downlink {
     /// Counts `heard`, unless it is off the grid with no clear word, like an echo of our sync frame.
     pub(super) fn count(&mut self, heard: &Heard) -> bool {
         let spacing = self.last_start.map(|last| heard.start.since(last));
-        let in_step = spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= TRACKING_RANGE);
+        let in_step =
+            spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= TRACKING_RANGE.unsigned_abs());
         let is_stray = spacing.is_some_and(|spacing| !in_step && !self.resumes_hlacks(heard, spacing));
         if is_stray && heard.quality == Quality::Doubtful {
             return false;
@@ -70,7 +69,8 @@ impl Downlink {
     fn resumes_hlacks(&self, heard: &Heard, spacing: i32) -> bool {
         let message = heard.message.or(self.run.map(|run| run.message));
         let past_grid = spacing.rem_euclid(MESSAGE_SAMPLES);
-        let is_on_grid = past_grid.min(MESSAGE_SAMPLES - past_grid).unsigned_abs() <= TRACKING_RANGE;
+        let is_on_grid =
+            past_grid.min(MESSAGE_SAMPLES - past_grid).unsigned_abs() <= TRACKING_RANGE.unsigned_abs();
         matches!(message, Some(Message::Hlack(_))) && is_on_grid
     }
 }
