@@ -1,20 +1,24 @@
-//! Where each part of a transmission lies in time.
+//! Where each part of a transmission lies in time. `docs/conformance.md` says what each figure rests on.
 
 use crate::FRAME_SAMPLES;
 
-/// Redundancy versions of an MSD.
+/// Redundancy versions of an MSD (TS 26.268).
 pub const VERSIONS: usize = 8;
-/// Code bits in one redundancy version.
+/// Code bits in one redundancy version (TS 26.268).
 pub const VERSION_BITS: usize = 1380;
+/// Bits in an uplink symbol.
+pub(crate) const SYMBOL_BITS: usize = 3;
 /// Frames in a sync frame: the tone, then the preamble.
 pub const SYNC_FRAMES: usize = 13;
-/// Frames in a control message.
+/// Frames in a control message (TS 26.268).
 pub const MESSAGE_FRAMES: usize = 20;
 /// Sync is tracked over this many samples either way (TS 26.268).
 pub const TRACKING_RANGE: i32 = 240;
 
 pub(crate) const SYNC_SAMPLES: i32 = frames(SYNC_FRAMES);
+/// The tone that opens a sync frame.
 pub(crate) const TONE_SAMPLES: i32 = 512;
+/// A sync fragment, with the silence at its start.
 pub(crate) const FRAGMENT_SAMPLES: i32 = frames(4);
 pub(crate) const WORD_SAMPLES: i32 = frames(3);
 /// From the preamble's end to the word of a link-layer message.
@@ -49,6 +53,22 @@ pub(crate) struct Field {
     pub symbols: usize,
 }
 
+/// A data field's symbols, and the frame of its version in which it begins with each modulator.
+struct FieldPlan {
+    first_symbol: usize,
+    symbols: usize,
+    fast_frame: usize,
+    robust_frame: usize,
+}
+
+const FIELD_PLANS: [FieldPlan; FIELDS] = [
+    FieldPlan { first_symbol: 0, symbols: 150, fast_frame: 1, robust_frame: 1 },
+    FieldPlan { first_symbol: 150, symbols: 150, fast_frame: 22, robust_frame: 39 },
+    FieldPlan { first_symbol: 300, symbols: 160, fast_frame: 43, robust_frame: 77 },
+];
+/// Symbols in the longest data field.
+pub(crate) const LONGEST_FIELD: usize = FIELD_PLANS[FIELDS - 1].symbols;
+
 impl Modulator {
     /// Frames in one redundancy version.
     pub const fn version_frames(self) -> usize {
@@ -81,11 +101,7 @@ impl Modulator {
 
     /// Field `index`, counted on through all versions.
     pub(crate) const fn field(self, index: usize) -> Field {
-        let (first_symbol, symbols, fast_frame, robust_frame) = match index % FIELDS {
-            0 => (0, 150, 1, 1),
-            1 => (150, 150, 22, 39),
-            _ => (300, 160, 43, 77),
-        };
+        let FieldPlan { first_symbol, symbols, fast_frame, robust_frame } = FIELD_PLANS[index % FIELDS];
         let frame = match self {
             Self::Fast => fast_frame,
             Self::Robust => robust_frame,

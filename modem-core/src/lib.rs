@@ -5,6 +5,7 @@
 //!
 //! There is no heap, clock, I/O or floating point, and every target gives the same output.
 #![no_std]
+#![warn(missing_debug_implementations)]
 
 #[cfg(test)]
 extern crate std;

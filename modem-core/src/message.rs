@@ -11,7 +11,7 @@ pub enum Word {
     Nack,
     /// Reports a good CRC.
     Ack,
-    /// The push request, which asks for START.
+    /// The push request, which asks for START. On the downlink, TS 26.267 6.1.1 keeps it for the higher-layer ACK.
     Send,
 }
 

@@ -4,6 +4,7 @@
 
 use crate::checksum::{BLOCK_BYTES, crc28};
 use crate::turbo::{BLOCK_BITS, CODE_BITS};
+use crate::waveform::{FAST_TONE_PERIOD, ROBUST_TONE_PERIOD};
 use crate::{Modulator, VERSION_BITS, VERSIONS, bits};
 use core::fmt;
 
@@ -14,8 +15,8 @@ const AT_FORMAT: usize = MAGIC.len();
 const AT_PROVENANCE: usize = AT_FORMAT + 2;
 const AT_CONVENTIONS: usize = AT_PROVENANCE + 1;
 const AT_TONE_500: usize = AT_CONVENTIONS + 1;
-const AT_TONE_800: usize = AT_TONE_500 + 2 * 16;
-const AT_SCRAMBLER: usize = AT_TONE_800 + 2 * 10;
+const AT_TONE_800: usize = AT_TONE_500 + 2 * FAST_TONE_PERIOD;
+const AT_SCRAMBLER: usize = AT_TONE_800 + 2 * ROBUST_TONE_PERIOD;
 const AT_INTERLEAVER: usize = AT_SCRAMBLER + BLOCK_BYTES;
 const AT_VERSIONS: usize = AT_INTERLEAVER + 2 * BLOCK_BITS;
 const AT_CHECKSUM: usize = AT_VERSIONS + 2 * VERSIONS * VERSION_BITS;
@@ -258,8 +259,8 @@ impl<'a> Tables<'a> {
     /// Sample `n` of the tone that announces `modulator`.
     pub(crate) fn tone(self, modulator: Modulator, n: usize) -> i16 {
         self.word(match modulator {
-            Modulator::Fast => AT_TONE_500 + 2 * (n % 16),
-            Modulator::Robust => AT_TONE_800 + 2 * (n % 10),
+            Modulator::Fast => AT_TONE_500 + 2 * (n % FAST_TONE_PERIOD),
+            Modulator::Robust => AT_TONE_800 + 2 * (n % ROBUST_TONE_PERIOD),
         }) as i16
     }
 

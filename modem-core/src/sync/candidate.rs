@@ -10,6 +10,7 @@ use super::{Heard, Peak, Quality, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
 use crate::{Message, Time, Word};
+use core::ops::Range;
 
 /// 6.6 deviations of noise. A clean preamble sums to 483.
 pub(super) const PREAMBLE_SUM: i32 = 110;
@@ -23,6 +24,21 @@ const SURE_REMAINDER_SUM: i32 = 90;
 const LOBE_PULSES: i32 = 12;
 /// Clean data has about 2000, and noise a deviation of 200.
 const DATA_EXCESS: i32 = 400;
+/// The frames after a preamble that hold uplink data by the time that a word is due.
+const DATA_FRAMES: Range<usize> = 1..6;
+/// The whole frames that a preamble's pulses fill.
+const PULSE_FRAMES: usize = 8;
+/// A sample of two deviations counts as a pulse.
+const LEAST_PULSE: i32 = 4;
+/// How many of [`LOBE_PULSES`] places must have one: more than half.
+const MOST_PULSES: usize = 7;
+
+/// The word that matches best at some place.
+#[derive(Clone, Copy)]
+struct Reading {
+    word: Word,
+    score: i32,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
@@ -33,10 +49,10 @@ pub(super) struct Candidate {
     /// Whether its first pulses are there.
     has_head: bool,
     level: u32,
-    /// The link-layer word and its score, once read.
-    link: Option<(Word, i32)>,
+    /// The link-layer word, once read.
+    link: Option<Reading>,
     /// Likewise a higher-layer ACK's first word.
-    high: Option<(Word, i32)>,
+    high: Option<Reading>,
 }
 
 impl Candidate {
@@ -51,16 +67,18 @@ impl Candidate {
             best = best.max(stretch);
         }
         let remainder = peak.sum.abs() - best;
+        let levels = (1..=PULSE_FRAMES).map(|back| trace.level(peak.end.plus(-layout::frames(back))));
         Self {
             peak,
             height,
+            // A loud fragment leaks into the rest, by up to a third.
             is_whole: peak.sum.abs() >= PREAMBLE_SUM && remainder >= REMAINDER_SUM.max(best / 3),
             is_sure: remainder >= SURE_REMAINDER_SUM,
             has_head: has_pulses(
                 trace,
                 peak.end.plus((LOBE_PULSES - PREAMBLE_PULSES as i32) * PULSE_SPACING),
             ),
-            level: (1..=8).map(|back| trace.level(peak.end.plus(-layout::frames(back)))).sum::<u32>() / 8,
+            level: levels.sum::<u32>() / PULSE_FRAMES as u32,
             link: None,
             high: None,
         }
@@ -102,7 +120,7 @@ impl Candidate {
         })
     }
 
-    /// Whether there is signal in the silence before a link-layer word.
+    /// Whether the silence before a link-layer word has over a quarter of the preamble's level.
     fn fills_silence(&self, trace: &Trace) -> bool {
         4 * trace.level(self.peak.end.plus(layout::frames(2))) > self.level
     }
@@ -110,34 +128,41 @@ impl Candidate {
     fn likeliest_message(&mut self, trace: &Trace) -> Option<(Message, i32)> {
         let (end, sign) = (self.peak.end, self.peak.sum.signum());
         let read = |at: i32, sign| {
-            (trace.now().since(end) >= at + WORD_SAMPLES).then(|| trace.read_word(end.plus(at), sign))
+            (trace.now().since(end) >= at + WORD_SAMPLES).then(|| {
+                let (word, score) = trace.read_word(end.plus(at), sign);
+                Reading { word, score }
+            })
         };
         // A frame ahead of the link-layer word, so that no frame has to read two.
         if self.high.is_none() && trace.now().since(end) >= LINK_WORD_AT + WORD_SAMPLES - layout::frames(1) {
             self.high = read(HLACK_WORDS_AT[0], -sign);
         }
         self.link = self.link.or_else(|| read(LINK_WORD_AT, sign));
-        let (link, link_score) = self.link?;
-        if link_score >= RELIABLE_WORD {
-            return Some((Message::Link(link), link_score));
+        let link = self.link?;
+        if link.score >= RELIABLE_WORD {
+            return Some((Message::Link(link.word), link.score));
         }
-        let (high, high_score) = self.high?;
-        if high_score >= DOUBTFUL_WORD {
-            let (low, low_score) = read(HLACK_WORDS_AT[1], -sign)?;
+        let high = self.high?;
+        if high.score >= DOUBTFUL_WORD {
+            let low = read(HLACK_WORDS_AT[1], -sign)?;
             // A line that conceals a lost second word repeats the first one's last frame, and that
             // matches a third of the same word: a clear-down would pass for a positive ACK.
-            let is_concealed = low == high && repeats_one_frame(trace, end.plus(HLACK_WORDS_AT[1]));
-            if !is_concealed && high_score.min(low_score) > link_score {
-                return Some((Message::Hlack((high as u8) << 2 | low as u8), high_score.min(low_score)));
+            let is_concealed = low.word == high.word && repeats_one_frame(trace, end.plus(HLACK_WORDS_AT[1]));
+            if !is_concealed && high.score.min(low.score) > link.score {
+                return Some((
+                    Message::Hlack((high.word as u8) << 2 | low.word as u8),
+                    high.score.min(low.score),
+                ));
             }
         }
-        Some((Message::Link(link), link_score))
+        Some((Message::Link(link.word), link.score))
     }
 }
 
 /// Whether most of the places of the [`LOBE_PULSES`] pulses before `end` have one, of either sign.
 fn has_pulses(trace: &Trace, end: Time) -> bool {
-    (0..LOBE_PULSES as usize).filter(|&back| trace.pulse(end, back).abs() >= 4).count() >= 7
+    (0..LOBE_PULSES as usize).filter(|&back| trace.pulse(end, back).abs() >= LEAST_PULSE).count()
+        >= MOST_PULSES
 }
 
 /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
@@ -149,7 +174,7 @@ fn odd_excess(trace: &Trace, end: Time) -> i32 {
         let paired: i32 = pairs.iter().map(|[even, odd]| energy(odd) - energy(even)).sum();
         paired - last_even.first().map_or(0, energy)
     };
-    (1..6).map(excess).sum()
+    DATA_FRAMES.map(excess).sum()
 }
 
 /// Whether the last frame of the word at `start` is much like its first, as in no real word.

@@ -1,6 +1,9 @@
 //! What the listener reports.
 
-use crate::{MESSAGE_FRAMES, Message, Time, layout};
+use crate::{MESSAGE_FRAMES, Message, Time, Word, layout};
+
+/// Samples by which the messages of one run may stray from their places.
+const STEP_TOLERANCE: i32 = 2;
 
 /// How far a message can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +41,17 @@ pub struct Heard {
 impl Heard {
     /// Whether a message at `start` could be a later one of the same run.
     pub(crate) fn is_in_step_with(&self, start: Time) -> bool {
-        (start.since(self.start).wrapping_add(2)).rem_euclid(layout::frames(MESSAGE_FRAMES)) <= 4
+        let offset = start.since(self.start).wrapping_add(STEP_TOLERANCE);
+        offset.rem_euclid(layout::frames(MESSAGE_FRAMES)) <= 2 * STEP_TOLERANCE
+    }
+
+    /// Whether a clear word follows the preamble, and no data.
+    pub(crate) fn is_control_message(&self) -> bool {
+        self.quality > Quality::Doubtful && !self.opens_msd
+    }
+
+    /// Whether its word is clearly SEND.
+    pub(crate) fn is_send(&self) -> bool {
+        self.quality > Quality::Doubtful && self.message == Some(Message::Link(Word::Send))
     }
 }

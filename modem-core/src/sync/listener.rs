@@ -5,6 +5,7 @@ use super::{Heard, Quality, Trace};
 use crate::layout::SYNC_SAMPLES;
 use crate::waveform::PREAMBLE_PULSES;
 use crate::{Frame, Kernels, Time};
+use core::fmt;
 
 /// A sum of 5.1 deviations of noise, which is enough after the tone.
 const ANNOUNCED_SUM: i32 = 85;
@@ -78,5 +79,11 @@ impl Listener {
 
     pub(crate) fn trace(&self) -> &Trace {
         &self.trace
+    }
+}
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Listener").field("now", &self.now()).finish_non_exhaustive()
     }
 }

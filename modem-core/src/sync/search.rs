@@ -2,7 +2,7 @@
 //!
 //! Each pulse adds up to 7. On noise, a sum over `n` pulses has a deviation of `2 * sqrt(n)`.
 
-use super::trace::{BIAS, Trace};
+use super::trace::{BIAS, RMS, Trace};
 use crate::simd::{BYTES, Kernel, Simd};
 use crate::waveform::{PREAMBLE_PULSES, is_negative, pulse_offset};
 use crate::{FRAME_SAMPLES, Time};
@@ -54,7 +54,7 @@ impl Trace {
     pub(crate) fn height(&self, peak: Peak, pulses: usize) -> u16 {
         let heights = (0..pulses)
             .map(|back| self.pulse(peak.end, back) * self.level(peak.end.plus(pulse_offset(back))) as i32);
-        (heights.sum::<i32>().unsigned_abs() / (2 * pulses as u32).max(1)).min(u16::MAX.into()) as u16
+        (heights.sum::<i32>().unsigned_abs() / (RMS * pulses as u32).max(1)).min(u16::MAX.into()) as u16
     }
 
     /// The best match of the last `pulses` pulses among the 160 ends from `first`, if it reaches `least`.

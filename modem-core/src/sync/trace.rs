@@ -14,6 +14,10 @@ const RING: usize = FRAMES * FRAME_SAMPLES;
 pub(super) const BIAS: u8 = 7;
 /// The filter reaches this far either way, so the trace lags the audio by as much.
 const REACH: usize = 2;
+/// The RMS to which each frame is scaled.
+pub(super) const RMS: u32 = 2;
+/// Gains are times 2 to this power.
+const GAIN_SHIFT: u32 = 16;
 /// Keeps a line's idle dither from being raised to full scale.
 const QUIETEST_RMS: u32 = 4;
 
@@ -127,10 +131,10 @@ impl Kernel for Level<'_> {
         let rms = ((energy / FRAME_SAMPLES as u64) as u32).isqrt();
 
         // No sample is more than 16 times the RMS, so the product stays within 22 bits.
-        let gain = ((2 << 16) / rms.max(QUIETEST_RMS)) as i32;
-        let zero = (i32::from(BIAS) << 16) + (1 << 15);
+        let gain = ((RMS << GAIN_SHIFT) / rms.max(QUIETEST_RMS)) as i32;
+        let zero = (i32::from(BIAS) << GAIN_SHIFT) + (1 << GAIN_SHIFT) / 2;
         for (out, &sharp) in self.out.iter_mut().zip(&audio) {
-            let scaled = i32::from(sharp).wrapping_mul(gain).wrapping_add(zero) >> 16;
+            let scaled = i32::from(sharp).wrapping_mul(gain).wrapping_add(zero) >> GAIN_SHIFT;
             *out = scaled.clamp(0, 2 * i32::from(BIAS)) as u8;
         }
         rms as u16

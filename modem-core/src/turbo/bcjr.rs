@@ -13,7 +13,9 @@ use crate::simd::{LANES, Row, Simd};
 pub(super) const ROWS: usize = 72;
 /// Rows between checkpoints.
 const SPAN: usize = 8;
+/// The metric of a state that the trellis cannot be in.
 const IMPOSSIBLE: i16 = -4096;
+/// Keeps a branch within the bound above.
 const EXTRINSIC_LIMIT: i16 = 1023;
 /// ln(1 + e^-d) is close to (KNEE - d) / 4, and to zero past the knee.
 const KNEE: i16 = 42;
@@ -36,7 +38,8 @@ impl Edges {
     pub(super) fn reset(&mut self) {
         *self = Self::ZERO;
         for (forward, backward) in self.forward.iter_mut().zip(&mut self.backward).skip(1) {
-            (forward[0], backward[LANES - 1]) = (IMPOSSIBLE, IMPOSSIBLE);
+            forward[0] = IMPOSSIBLE;
+            backward[LANES - 1] = IMPOSSIBLE;
         }
     }
 }

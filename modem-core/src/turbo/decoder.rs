@@ -5,6 +5,7 @@ use super::{BLOCK_BITS, PARITY_AT, STEPS, SoftBits, TAIL_AT, TAIL_BITS};
 use crate::checksum::{self, BLOCK_BYTES};
 use crate::simd::{Kernel, Kernels, LANES, Simd};
 use crate::{Msd, Tables, bits};
+use core::fmt;
 
 /// The rows of the last lane from here on hold the tail, and one spare step that stays in state 0.
 const FIRST_TAIL_ROW: usize = BLOCK_BITS % ROWS;
@@ -89,6 +90,12 @@ impl Decoder {
             }
         });
         checksum::open(&block, tables)
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Decoder").finish_non_exhaustive()
     }
 }
 

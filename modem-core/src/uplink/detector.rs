@@ -4,7 +4,7 @@
 //! weights 64ths. A sum has at most 128 terms of 13 by 7 bits, so it fits 32 bits.
 //! `make train` runs `modem-sim/examples/train`, which writes the weights.
 
-use super::probe::{INPUTS, Inputs};
+use super::inputs::{INPUTS, Inputs};
 use crate::Modulator;
 use crate::simd::{LANES, SUMS, Simd};
 
@@ -12,7 +12,16 @@ use crate::simd::{LANES, SUMS, Simd};
 pub const WIDTHS: [usize; 4] = [INPUTS, 128, 64, 8];
 /// Weights are stored times 2 to this power.
 pub const WEIGHT_SHIFT: u32 = 6;
+/// 13 bits, so that the next layer's sums fit.
 const ACTIVATION_LIMIT: i32 = 8191;
+/// From the network's 256ths of a nat to the soft bits' eighths.
+const SOFT_SHIFT: u32 = 5;
+/// 12 nats: no one symbol is trusted further.
+const GREATEST_SOFT: i32 = 96;
+/// ln(1 + e^-d) is close to (KNEE - d) / 4 in 256ths, and to zero past the knee.
+const KNEE: i32 = 660;
+/// Vectors of sums that a hidden layer keeps in registers at a time.
+const HIDDEN_VECTORS: usize = 8;
 
 const fn layer_bytes(layer: usize) -> usize {
     (2 + WIDTHS[layer]) * WIDTHS[layer + 1]
@@ -34,20 +43,23 @@ pub(super) fn soft_bits<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) ->
     };
     let (first, rest) = weights.split_at(layer_bytes(0));
     let (second, third) = rest.split_at(layer_bytes(1));
-    let hidden = layer::<S, INPUTS, { WIDTHS[1] }, 8>(s, first, inputs, 0);
-    let hidden = layer::<S, { WIDTHS[1] }, { WIDTHS[2] }, 8>(s, second, &hidden, 0);
+    let hidden = layer::<S, INPUTS, { WIDTHS[1] }, HIDDEN_VECTORS>(s, first, inputs, 0);
+    let hidden = layer::<S, { WIDTHS[1] }, { WIDTHS[2] }, HIDDEN_VECTORS>(s, second, &hidden, 0);
     let [a, b, c, d, e, f, g, h] =
-        layer::<S, { WIDTHS[2] }, 8, 1>(s, third, &hidden, -ACTIVATION_LIMIT).map(i32::from);
+        layer::<S, { WIDTHS[2] }, { WIDTHS[3] }, 1>(s, third, &hidden, -ACTIVATION_LIMIT).map(i32::from);
 
     let any = |[a, b, c, d]: [i32; 4]| log_sum(log_sum(a, b), log_sum(c, d));
-    let ratio = |ones, zeros| ((any(ones) - any(zeros) + 16) >> 5).clamp(-96, 96) as i8;
+    let ratio = |ones, zeros| {
+        let rounded = (any(ones) - any(zeros) + (1 << SOFT_SHIFT) / 2) >> SOFT_SHIFT;
+        rounded.clamp(-GREATEST_SOFT, GREATEST_SOFT) as i8
+    };
     [ratio([e, f, g, h], [a, b, c, d]), ratio([c, d, g, h], [a, b, e, f]), ratio([b, d, f, h], [a, c, e, g])]
 }
 
 /// ln(e^a + e^b) in 256ths, within 0.08.
 #[inline(always)]
 fn log_sum(a: i32, b: i32) -> i32 {
-    a.max(b) + (660 - (a - b).abs()).max(0) / 4
+    a.max(b) + (KNEE - (a - b).abs()).max(0) / 4
 }
 
 /// `VECTORS` of sums are kept in registers at a time.

@@ -1,6 +1,7 @@
 //! Combines the soft bits of all redundancy versions, also across restarts, and decodes them.
 
 use super::soft::Soft;
+use crate::layout::{LONGEST_FIELD, SYMBOL_BITS};
 use crate::turbo::{BLOCK_BITS, Decoder};
 use crate::{Kernels, Msd, Tables, Timing};
 
@@ -8,7 +9,9 @@ use crate::{Kernels, Msd, Tables, Timing};
 pub const CRC_TRIALS: u16 = 256;
 /// With more bits in doubt than this the block is wrong anyway, and a CRC trial is only a risk.
 const DOUBTFUL_BITS: u16 = 24;
+/// As in TS 26.268.
 const STANDARD_ITERATIONS: usize = 8;
+/// Few attempts get this far, since one ends when it makes no progress.
 const EAGER_ITERATIONS: usize = 16;
 /// The least gain in confidence that is worth another iteration.
 const PROGRESS: u32 = 400;
@@ -19,7 +22,13 @@ const ENOUGH_AT_FIELD_END: u32 = 800;
 const ENOUGH_IN_FIELD: u32 = 1140;
 /// Overlap with the earlier transmissions' parity, in eighths of a nat, that shows whether the MSD is the same.
 const EVIDENCE: i32 = 400;
-const LONGEST_FIELD: usize = 160;
+/// The most that one bit adds to that overlap, so that no few bits decide.
+const GREATEST_OVERLAP: i32 = 24;
+/// The same MSD agrees in nearly all of the overlap, and another in none. The line is drawn at the overlap over this.
+const AGREEMENT_DIVISOR: i32 = 3;
+/// The greatest soft bits, in eighths of a nat, at the start and at the end of a field in which the timing broke.
+const TRUST_AT_START: i8 = 22;
+const TRUST_AT_END: i8 = 2;
 
 pub(super) struct Harq {
     /// The transmission being received.
@@ -31,7 +40,7 @@ pub(super) struct Harq {
     overlap: i32,
     agreement: i32,
     /// What the current field has added, in case it has to be taken back.
-    field: [[i8; 3]; LONGEST_FIELD],
+    field: [[i8; SYMBOL_BITS]; LONGEST_FIELD],
     crc_trials: u16,
 }
 
@@ -41,14 +50,16 @@ impl Harq {
         all: Soft::EMPTY,
         overlap: 0,
         agreement: 0,
-        field: [[0; 3]; LONGEST_FIELD],
+        field: [[0; SYMBOL_BITS]; LONGEST_FIELD],
         crc_trials: 0,
     };
 
     pub(super) fn new_request(&mut self) {
         self.latest.clear();
         self.all.clear();
-        (self.overlap, self.agreement, self.crc_trials) = (0, 0, 0);
+        self.overlap = 0;
+        self.agreement = 0;
+        self.crc_trials = 0;
     }
 
     pub(super) fn new_transmission(&mut self) {
@@ -56,8 +67,9 @@ impl Harq {
             self.all.copy_from(&self.latest);
         }
         self.latest.clear();
-        self.field.fill([0; 3]);
-        (self.overlap, self.agreement) = (0, 0);
+        self.field.fill([0; SYMBOL_BITS]);
+        self.overlap = 0;
+        self.agreement = 0;
     }
 
     pub(super) fn crc_trials(&self) -> u16 {
@@ -65,15 +77,15 @@ impl Harq {
     }
 
     fn is_same_msd(&self) -> Option<bool> {
-        (self.overlap >= EVIDENCE).then_some(self.agreement > self.overlap / 3)
+        (self.overlap >= EVIDENCE).then_some(self.agreement > self.overlap / AGREEMENT_DIVISOR)
     }
 
-    pub(super) fn add(&mut self, places: [usize; 3], in_field: usize, soft: [i8; 3]) {
+    pub(super) fn add(&mut self, places: [usize; SYMBOL_BITS], in_field: usize, soft: [i8; SYMBOL_BITS]) {
         self.field[in_field % LONGEST_FIELD] = soft;
         for (place, soft) in places.into_iter().zip(soft) {
             let earlier = self.all.at(place) - self.latest.at(place);
             if place >= BLOCK_BITS && earlier != 0 {
-                let weight = earlier.abs().min(i32::from(soft).abs()).min(24);
+                let weight = earlier.abs().min(i32::from(soft).abs()).min(GREATEST_OVERLAP);
                 self.overlap += weight;
                 self.agreement += if (earlier < 0) == (soft < 0) { weight } else { -weight };
             }
@@ -83,9 +95,10 @@ impl Harq {
     }
 
     /// The timing broke somewhere in the last field, so the later a symbol, the less it can be trusted.
-    pub(super) fn distrust_field(&mut self, symbols: usize, places: impl Fn(usize) -> [usize; 3]) {
+    pub(super) fn distrust_field(&mut self, symbols: usize, places: impl Fn(usize) -> [usize; SYMBOL_BITS]) {
         for (index, added) in self.field.iter().take(symbols).enumerate() {
-            let limit = 22 - (20 * index / LONGEST_FIELD) as i8;
+            let limit =
+                TRUST_AT_START - ((TRUST_AT_START - TRUST_AT_END) as usize * index / LONGEST_FIELD) as i8;
             for (place, &soft) in places(index).into_iter().zip(added) {
                 let correction = soft.min(limit).max(-limit) - soft;
                 self.latest.add(place, correction);

@@ -2,6 +2,7 @@
 
 use crate::layout::TONE_SAMPLES;
 use crate::sync::sharpen;
+use crate::waveform::{FAST_TONE_PERIOD, ROBUST_TONE_PERIOD};
 use crate::{FRAME_SAMPLES, Frame, Modulator, Time};
 
 /// Reaches back to a sync frame's tone when the word after its preamble is due.
@@ -9,6 +10,9 @@ pub(super) const SAMPLES: usize = 4096;
 
 /// Over this many samples each tone cancels at the other's period.
 const TONE_SPAN: usize = 480;
+/// Robust pulses peak on this sample of every eight, and leave the one midway empty.
+const ROBUST_PEAK: i32 = 3;
+const ROBUST_STEP: i32 = 8;
 
 pub(super) struct History([i16; SAMPLES]);
 
@@ -38,7 +42,7 @@ impl History {
     #[inline(never)]
     pub(super) fn has_tone(&self, start: Time) -> bool {
         let samples = self.tone(start);
-        3 * periodic_power::<16>(&samples).max(periodic_power::<10>(&samples))
+        3 * periodic_power::<FAST_TONE_PERIOD>(&samples).max(periodic_power::<ROBUST_TONE_PERIOD>(&samples))
             > periodic_power::<TONE_SPAN>(&samples)
     }
 
@@ -46,7 +50,9 @@ impl History {
     #[inline(never)]
     pub(super) fn modulator_by_tone(&self, start: Time) -> Option<Modulator> {
         let samples = self.tone(start);
-        let (fast, robust) = (periodic_power::<16>(&samples), periodic_power::<10>(&samples));
+        let (fast, robust) =
+            (periodic_power::<FAST_TONE_PERIOD>(&samples), periodic_power::<ROBUST_TONE_PERIOD>(&samples));
+        // Four times the other tone, and more than noise gives.
         let is_clear = fast.max(robust) > 4 * fast.min(robust) + periodic_power::<TONE_SPAN>(&samples) / 16;
         is_clear.then_some(if fast > robust { Modulator::Fast } else { Modulator::Robust })
     }
@@ -56,16 +62,16 @@ impl History {
         self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32))
     }
 
-    /// The modulator of the symbols from `start`. Robust pulses peak at samples 3, 11, 19 and 27, and
-    /// leave the samples midway empty; fast pulses lie evenly about both.
+    /// The modulator of the symbols from `start`. Fast pulses lie evenly about the robust ones' peaks and gaps.
     pub(super) fn modulator_by_data(&self, start: Time, samples: i32) -> Modulator {
         let power = |phase: i32| -> i64 {
-            let times = (0..samples / 8).map(|n| start.plus(8 * n + phase));
+            let times = (0..samples / ROBUST_STEP).map(|n| start.plus(ROBUST_STEP * n + phase));
             times
                 .map(|t| i64::from(sharpen(self.at(t.plus(-2)), self.at(t), self.at(t.plus(2)))).pow(2))
                 .sum()
         };
-        if power(3) > 2 * power(7) { Modulator::Robust } else { Modulator::Fast }
+        let is_robust = power(ROBUST_PEAK) > 2 * power(ROBUST_PEAK + ROBUST_STEP / 2);
+        if is_robust { Modulator::Robust } else { Modulator::Fast }
     }
 }
 

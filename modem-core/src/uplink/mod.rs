@@ -3,14 +3,18 @@
 mod detector;
 mod harq;
 mod history;
+mod inputs;
 mod probe;
 mod receiver;
+mod reception;
 mod sender;
 mod soft;
 mod tracker;
 #[cfg(feature = "training")]
 pub mod training;
+mod transmission;
 
 pub use harq::CRC_TRIALS;
-pub use receiver::{Receiver, Reception};
+pub use receiver::Receiver;
+pub use reception::Reception;
 pub use tracker::{Position, SyncCheck};

@@ -4,7 +4,8 @@
 //! at the next fragment.
 
 use super::history::{self, History};
-use super::probe::{self, Inputs, Probe};
+use super::inputs::Inputs;
+use super::probe::{self, Probe};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
@@ -18,6 +19,10 @@ const MOVED_SUM: i32 = 85;
 pub(super) const FOUND_AGAIN_SUM: i32 = 52;
 /// At 1000 ppm, one robust fragment lies this many samples from where the one before puts it.
 pub(super) const DRIFT: i32 = 6;
+/// A fragment that has moved no further than this has only drifted.
+const HARMLESS_MOVE: u16 = 4;
+/// The frames of data that have arrived when a sync frame is reported.
+const FIRST_DATA_FRAMES: usize = 5;
 
 /// How far a transmission has been received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,11 +59,12 @@ pub enum SyncCheck {
 impl SyncCheck {
     /// Whether the symbols were misread from some point before the fragment on. Drift moves it less.
     pub fn is_break(self) -> bool {
-        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > 4)
+        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > HARMLESS_MOVE)
     }
 }
 
 /// One symbol of a transmission.
+#[derive(Debug)]
 pub struct Observed {
     /// Its redundancy version.
     pub version: usize,
@@ -107,7 +113,8 @@ impl Tracker {
 
     pub(super) fn from_sync_frame(heard: &Heard, history: &History) -> Self {
         let origin = heard.start.plus(SYNC_SAMPLES);
-        let by_data = || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(5));
+        let by_data =
+            || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(FIRST_DATA_FRAMES));
         let modulator = history.modulator_by_tone(heard.start).unwrap_or_else(by_data);
         Self { height: heard.height, ..Self::new(origin, modulator, heard.inverted, heard.level) }
     }
@@ -173,7 +180,8 @@ impl Tracker {
         if self.symbol < field.symbols || trace.end().since(due) < TRACKING_RANGE {
             return None;
         }
-        (self.field, self.symbol) = (self.field + 1, 0);
+        self.field += 1;
+        self.symbol = 0;
 
         // The pulses' shape and the sharpened fragment may disagree by a sample.
         let in_place = (-1..=1)
@@ -183,6 +191,7 @@ impl Tracker {
         let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
         let peak = search_around(trace, due, least)
             .filter(|&(_, height)| {
+                // A quarter above our own echo.
                 !self.is_echo(height) && echo.is_none_or(|echo| height / 5 > echo.height / 4)
             })
             .map(|found| found.0);
@@ -195,7 +204,8 @@ impl Tracker {
             return Some(if self.failed_checks == 0 { passed } else { SyncCheck::Failed });
         };
         let (moved, flipped) = (peak.end.since(due), peak.sum.signum() != self.sign);
-        (self.origin, self.sign) = (self.origin.plus(moved), peak.sum.signum());
+        self.origin = self.origin.plus(moved);
+        self.sign = peak.sum.signum();
         Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
 }

@@ -1,7 +1,7 @@
 //! What the detector's trainer needs. This is not part of the stable interface.
 
 pub use super::detector::{WEIGHT_SHIFT, WIDTHS};
-pub use super::probe::{INPUTS, Inputs};
+pub use super::inputs::{INPUTS, Inputs};
 pub use super::tracker::Observed;
 
 use super::history::History;
