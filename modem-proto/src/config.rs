@@ -1,6 +1,10 @@
 //! What a host can choose.
 
+use crate::link;
 use modem_core::{Kernels, Timing};
+
+/// How often each kind of ACK is sent (TS 26.268).
+const DEFAULT_ACKS: u8 = 5;
 
 /// Settings of an [`Ivs`](crate::Ivs). Start from [`Self::DEFAULT`] or [`Self::new`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +44,20 @@ pub struct PsapConfig {
 }
 
 impl PsapConfig {
+    /// The fewest `acks` and `hlacks` that are sent: as many as an IVS needs to hear.
+    pub const LEAST_ACKS: u8 = link::LEAST_ACKS;
+
     /// The defaults.
     pub const DEFAULT: Self = Self::new(Timing::Eager);
 
     /// The defaults, with this timing.
     pub const fn new(timing: Timing) -> Self {
-        Self { timing, kernels: Kernels::Best, starts: 500, acks: 5, hlacks: 5 }
+        Self {
+            timing,
+            kernels: Kernels::Best,
+            starts: link::MOST_STARTS,
+            acks: DEFAULT_ACKS,
+            hlacks: DEFAULT_ACKS,
+        }
     }
 }

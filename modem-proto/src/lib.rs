@@ -18,6 +18,7 @@
 //! # Ok::<(), modem_proto::Error>(())
 //! ```
 #![no_std]
+#![warn(missing_debug_implementations)]
 
 #[cfg(test)]
 extern crate std;
@@ -26,6 +27,7 @@ pub mod call;
 mod config;
 mod events;
 mod ivs;
+mod link;
 mod psap;
 mod queue;
 mod status;

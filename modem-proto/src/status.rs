@@ -1,7 +1,7 @@
 //! What an end tells its host after each frame.
 
 use core::fmt;
-use modem_core::Modulator;
+use modem_core::{MSD_BYTES, Modulator};
 
 /// Who owns the audio path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,9 @@ pub enum Progress {
     Failed,
 }
 
+/// The `percent` of a whole redundancy version.
+pub(crate) const WHOLE_PERCENT: usize = 100;
+
 /// An end's state after one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -61,7 +64,9 @@ pub enum Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::MsdTooLong(bytes) => write!(f, "an MSD has at most 140 bytes, and this one has {bytes}"),
+            Self::MsdTooLong(bytes) => {
+                write!(f, "an MSD has at most {MSD_BYTES} bytes, and this one has {bytes}")
+            }
             Self::NoMsd => write!(f, "no MSD has been set"),
             Self::HlackTooLarge(value) => write!(f, "a higher-layer ACK carries 0 to 15, not {value}"),
         }

@@ -1,18 +1,58 @@
 //! Keeps count of the PSAP's messages: which came in a row, and how good they were.
 
-use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, TRACKING_RANGE, Time};
+use crate::link::LEAST_ACKS;
+use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, TRACKING_RANGE, Time, Word};
 
 const MESSAGE_SAMPLES: i32 = (MESSAGE_FRAMES * FRAME_SAMPLES) as i32;
 /// Equal messages with more than two missing between them are not one run.
 const RUN_GAP_FRAMES: u16 = 7 * MESSAGE_FRAMES as u16 / 2;
+/// STARTs in a row that make a sending IVS start over (TS 26.268).
+const RESTART_STARTS: u8 = 3;
+/// ACKs in a row, of either kind, that count even if all are doubtful.
+const DOUBTFUL_ACKS: u8 = 3;
 
 /// Equal messages in a row.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     pub message: Message,
-    pub equal: u8,
-    pub reliable: u8,
+    equal: u8,
+    /// Those of them that were reliable or better.
+    reliable: u8,
     pub sure: u8,
+}
+
+impl Run {
+    const fn empty(message: Message) -> Self {
+        Self { message, equal: 0, reliable: 0, sure: 0 }
+    }
+
+    fn with_one_more(self, quality: Quality) -> Self {
+        Self {
+            message: self.message,
+            equal: self.equal.saturating_add(1),
+            reliable: self.reliable.saturating_add((quality >= Quality::Reliable).into()),
+            sure: self.sure.saturating_add((quality >= Quality::Sure).into()),
+        }
+    }
+
+    /// Whether these STARTs are enough to give up a transmission for.
+    pub(super) fn confirms_restart(self) -> bool {
+        self.equal >= RESTART_STARTS && self.reliable > 0
+    }
+
+    /// Stopping on two guesses would lose the MSD, so one of them has to be clear.
+    pub(super) fn confirms_ack(self) -> bool {
+        (self.equal >= LEAST_ACKS && self.reliable > 0) || self.equal >= DOUBTFUL_ACKS
+    }
+
+    pub(super) fn confirms_hlack(self) -> bool {
+        self.reliable >= LEAST_ACKS || self.equal >= DOUBTFUL_ACKS
+    }
+
+    /// Whether these are reliable ACKs of either kind.
+    pub(super) fn ends_request(self) -> bool {
+        matches!(self.message, Message::Link(Word::Ack) | Message::Hlack(_)) && self.reliable >= LEAST_ACKS
+    }
 }
 
 pub(super) struct Downlink {
@@ -30,7 +70,8 @@ impl Downlink {
     pub(super) fn tick(&mut self) {
         self.quiet_frames = self.quiet_frames.saturating_add(1);
         if self.is_broken_off() {
-            (self.last_start, self.run) = (None, None);
+            self.last_start = None;
+            self.run = None;
         }
     }
 
@@ -48,18 +89,12 @@ impl Downlink {
             return false;
         }
         self.in_step = if in_step { self.in_step.saturating_add(1) } else { 1 };
-        (self.last_start, self.quiet_frames) = (Some(heard.start), 0);
+        self.last_start = Some(heard.start);
+        self.quiet_frames = 0;
 
         if let Some(message) = heard.message {
-            let fresh = Run { message, equal: 0, reliable: 0, sure: 0 };
-            let run = self.run.filter(|run| run.message == message).unwrap_or(fresh);
-            let with = |count: u8, least| count.saturating_add((heard.quality >= least).into());
-            self.run = Some(Run {
-                message,
-                equal: with(run.equal, Quality::Doubtful),
-                reliable: with(run.reliable, Quality::Reliable),
-                sure: with(run.sure, Quality::Sure),
-            });
+            let run = self.run.filter(|run| run.message == message).unwrap_or(Run::empty(message));
+            self.run = Some(run.with_one_more(heard.quality));
         }
         true
     }

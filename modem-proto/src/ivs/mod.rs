@@ -3,29 +3,29 @@
 mod downlink;
 mod transmitter;
 
+use crate::link::MOST_STARTS;
 use crate::queue::Queue;
 use crate::{Audio, Error, IvsConfig, IvsEvent, Progress, Status, Timing};
+use core::fmt;
 use downlink::{Downlink, Run};
 use modem_core::{
     Frame, Heard, Listener, MESSAGE_FRAMES, Message, Modulator, Quality, Tables, Word, pad_msd,
 };
 use transmitter::Transmitter;
 
-/// Preambles in a row that give lock.
+/// Preambles in a row that give lock (TS 26.267).
 const LOCK_PREAMBLES: u8 = 3;
 /// Sure messages in a row that give lock with eager timing.
 const EAGER_LOCK_MESSAGES: u8 = 2;
-/// STARTs of doubtful quality that are passed over.
+/// STARTs of doubtful quality that are passed over (TS 26.268).
 const DOUBTFUL_STARTS: u8 = 6;
-/// STARTs in a row that make a sending IVS start over.
-const RESTART_STARTS: u8 = 3;
-/// NACKs after which it starts over with the robust modulator.
+/// NACKs after which it starts over with the robust modulator (TS 26.268).
 const ROBUST_NACKS: u8 = 10;
 /// Lock is lost after eight messages' time without a preamble.
 const LOST_FRAMES: u16 = 8 * MESSAGE_FRAMES as u16;
-/// As long as a PSAP may ask: 500 STARTs.
-const TRANSFER_FRAMES: u16 = 500 * MESSAGE_FRAMES as u16;
-/// The loudspeaker stays muted until the next message is overdue.
+/// As long as a PSAP may ask.
+const TRANSFER_FRAMES: u16 = MOST_STARTS * MESSAGE_FRAMES as u16;
+/// The loudspeaker stays muted until the next message is two frames overdue.
 const MUTE_FRAMES: u8 = MESSAGE_FRAMES as u8 + 2;
 
 /// The in-vehicle modem. It listens for the whole call, and sends its MSD whenever it is asked.
@@ -85,7 +85,8 @@ impl<'t> Ivs<'t> {
         }
         if !self.is_transmitting() {
             self.transmitter.push();
-            (self.outcome, self.push_answered) = (Progress::Requesting, false);
+            self.outcome = Progress::Requesting;
+            self.push_answered = false;
             self.events.push(IvsEvent::Pushing);
         }
         Ok(())
@@ -109,13 +110,18 @@ impl<'t> Ivs<'t> {
         self.downlink = Downlink::SILENT;
         // A transmission goes on, and the PSAP has the usual time to be heard again.
         self.downlink.quiet_frames = 0;
-        (self.locked, self.doubtful_starts, self.reported_hlack, self.mute_frames) = (false, 0, None, 0);
+        self.locked = false;
+        self.doubtful_starts = 0;
+        self.reported_hlack = None;
+        self.mute_frames = 0;
     }
 
     /// Falls silent at once, even in mid-message, and forgets the transfer. The MSD is kept.
     pub fn reset_transmitter(&mut self) {
         self.transmitter.silence();
-        (self.outcome, self.nacks, self.downlink.run) = (Progress::Idle, 0, None);
+        self.outcome = Progress::Idle;
+        self.nacks = 0;
+        self.downlink.run = None;
     }
 
     /// [`Self::receive`], then [`Self::transmit`] into the same frame.
@@ -131,18 +137,11 @@ impl<'t> Ivs<'t> {
         if self.downlink.is_broken_off() {
             self.reported_hlack = None;
         }
-        // Only an IVS sends SEND, so that one is our own echo.
-        let heard =
-            self.listener.push(frame).filter(|heard| heard.message != Some(Message::Link(Word::Send)));
+        let heard = self.listener.push(frame).filter(|heard| !is_own_echo(heard));
         if let Some(heard) = heard.filter(|heard| self.downlink.count(heard)) {
             self.follow(&heard);
         } else if self.downlink.quiet_frames > LOST_FRAMES {
-            (self.locked, self.doubtful_starts) = (false, 0);
-            if self.transmitter.is_sending() {
-                self.time_out();
-            } else if self.outcome == Progress::Requesting && !self.transmitter.is_pushing() {
-                self.outcome = Progress::Failed;
-            }
+            self.lose_lock();
         }
     }
 
@@ -186,8 +185,7 @@ impl<'t> Ivs<'t> {
 
     /// Whether the PSAP's latest messages are ACKs of either kind, which end its request.
     pub(crate) fn hears_acks(&self) -> bool {
-        let is_ack = |message| matches!(message, Message::Link(Word::Ack) | Message::Hlack(_));
-        self.downlink.run.is_some_and(|run| is_ack(run.message) && run.reliable >= 2)
+        self.downlink.run.is_some_and(Run::ends_request)
     }
 
     fn is_transmitting(&self) -> bool {
@@ -197,12 +195,7 @@ impl<'t> Ivs<'t> {
     fn follow(&mut self, heard: &Heard) {
         let run = heard.message.and(self.downlink.run);
         if !self.locked {
-            self.events.push(IvsEvent::ControlSync);
-            let sure = self.timing == Timing::Eager && run.is_some_and(|run| run.sure >= EAGER_LOCK_MESSAGES);
-            self.locked = sure || self.downlink.in_step >= LOCK_PREAMBLES;
-            if self.locked {
-                self.events.push(IvsEvent::ControlLock);
-            }
+            self.seek_lock(run);
         }
         if self.locked || heard.quality >= Quality::Reliable {
             self.mute_frames = MUTE_FRAMES;
@@ -211,12 +204,29 @@ impl<'t> Ivs<'t> {
         match run.message {
             Message::Link(Word::Start) => self.on_start(run, heard.quality),
             Message::Link(Word::Nack) => self.nacks = self.nacks.saturating_add(1),
-            // Stopping on two guesses would lose the MSD, so one of them has to be clear.
-            Message::Link(Word::Ack) if run.equal >= 2 && (run.reliable >= 1 || run.equal >= 3) => {
-                self.on_ack()
-            }
-            Message::Hlack(bits) if run.reliable >= 2 || run.equal >= 3 => self.on_hlack(bits),
+            Message::Link(Word::Ack) if run.confirms_ack() => self.on_ack(),
+            Message::Hlack(bits) if run.confirms_hlack() => self.on_hlack(bits),
             _ => {}
+        }
+    }
+
+    fn seek_lock(&mut self, run: Option<Run>) {
+        self.events.push(IvsEvent::ControlSync);
+        let is_sure = self.timing == Timing::Eager && run.is_some_and(|run| run.sure >= EAGER_LOCK_MESSAGES);
+        self.locked = is_sure || self.downlink.in_step >= LOCK_PREAMBLES;
+        if self.locked {
+            self.events.push(IvsEvent::ControlLock);
+        }
+    }
+
+    /// The PSAP has fallen silent, so whatever waits for it has failed.
+    fn lose_lock(&mut self) {
+        self.locked = false;
+        self.doubtful_starts = 0;
+        if self.transmitter.is_sending() {
+            self.time_out();
+        } else if self.outcome == Progress::Requesting && !self.transmitter.is_pushing() {
+            self.outcome = Progress::Failed;
         }
     }
 
@@ -229,16 +239,22 @@ impl<'t> Ivs<'t> {
             return;
         }
         let restart = self.transmitter.is_sending();
-        if restart && (run.equal < RESTART_STARTS || run.reliable == 0) {
+        if restart && !run.confirms_restart() {
             return;
         }
         if !restart && quality == Quality::Doubtful && self.doubtful_starts < DOUBTFUL_STARTS {
             self.doubtful_starts += 1;
             return;
         }
+        self.begin_transmission(restart);
+    }
+
+    fn begin_transmission(&mut self, restart: bool) {
         let modulator = if self.nacks >= ROBUST_NACKS { Modulator::Robust } else { Modulator::Fast };
         self.transmitter.start(modulator, restart);
-        (self.downlink.run, self.reported_hlack, self.doubtful_starts) = (None, None, 0);
+        self.downlink.run = None;
+        self.reported_hlack = None;
+        self.doubtful_starts = 0;
         if restart {
             self.events.push(IvsEvent::Restarting(modulator));
         } else {
@@ -271,9 +287,24 @@ impl<'t> Ivs<'t> {
     fn finish(&mut self, outcome: Progress) {
         self.transmitter.stop();
         self.transmitter.end_push();
-        (self.outcome, self.push_answered) = (outcome, true);
+        self.outcome = outcome;
+        self.push_answered = true;
         if outcome == Progress::Delivered {
             self.nacks = 0;
         }
     }
+}
+
+impl fmt::Debug for Ivs<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Ivs")
+            .field("status", &self.status())
+            .field("locked", &self.locked)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Only an IVS sends SEND.
+fn is_own_echo(heard: &Heard) -> bool {
+    heard.message == Some(Message::Link(Word::Send))
 }

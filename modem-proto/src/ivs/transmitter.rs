@@ -1,21 +1,20 @@
 //! What the IVS has on the line: push requests, or an MSD.
 
 use crate::Progress;
+use crate::link::{MOST_SENDS, next_delay};
+use crate::status::WHOLE_PERCENT;
 use modem_core::turbo::Encoder;
 use modem_core::{
     CodeWord, FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Msd, SYNC_FRAMES, Tables, VERSIONS,
     Word, write_uplink,
 };
 
-/// Five take 2 s, the most that TS 22.101 A.27.2 allows towards a PSAP without eCall.
-const PUSH_MESSAGES: usize = 5;
-/// Each restart moves the uplink by this many samples against the codec's frames.
-const RESTART_SHIFT: usize = 87;
-
 #[derive(Clone, Copy)]
 struct Transmission {
     modulator: Modulator,
+    /// Samples by which it lags the frames.
     delay: u8,
+    /// The next one, counted from the first of the sync frame.
     frame: u16,
 }
 
@@ -59,7 +58,7 @@ impl<'t> Transmitter<'t> {
     }
 
     pub(super) fn push(&mut self) {
-        self.push_frames = (PUSH_MESSAGES * MESSAGE_FRAMES) as u8;
+        self.push_frames = (MOST_SENDS * MESSAGE_FRAMES) as u8;
     }
 
     /// Sends no more SENDs, but finishes one that has begun.
@@ -69,8 +68,8 @@ impl<'t> Transmitter<'t> {
 
     pub(super) fn start(&mut self, modulator: Modulator, restart: bool) {
         let earlier = self.transmission.filter(|_| restart);
-        let delay = earlier.map_or(0, |earlier| (usize::from(earlier.delay) + RESTART_SHIFT) % FRAME_SAMPLES);
-        self.transmission = Some(Transmission { modulator, delay: delay as u8, frame: 0 });
+        let delay = earlier.map_or(0, |earlier| next_delay(earlier.delay));
+        self.transmission = Some(Transmission { modulator, delay, frame: 0 });
         self.end_push();
     }
 
@@ -79,7 +78,8 @@ impl<'t> Transmitter<'t> {
     }
 
     pub(super) fn silence(&mut self) {
-        (self.transmission, self.push_frames) = (None, 0);
+        self.transmission = None;
+        self.push_frames = 0;
     }
 
     pub(super) fn write(&mut self, frame: &mut Frame) {
@@ -104,8 +104,10 @@ impl<'t> Transmitter<'t> {
 
     pub(super) fn progress(&self) -> Option<Progress> {
         let Transmission { modulator, frame, .. } = self.transmission?;
-        let percents = 100 * usize::from(frame).saturating_sub(SYNC_FRAMES) / modulator.version_frames();
-        let (version, percent) = ((percents / 100 % VERSIONS) as u8, (percents % 100) as u8);
+        let data_frames = usize::from(frame).saturating_sub(SYNC_FRAMES);
+        let percents = WHOLE_PERCENT * data_frames / modulator.version_frames();
+        let version = (percents / WHOLE_PERCENT % VERSIONS) as u8;
+        let percent = (percents % WHOLE_PERCENT) as u8;
         Some(Progress::Transferring { modulator, version, percent })
     }
 }

@@ -11,11 +11,10 @@
 //! 5. With no further input, it falls silent by itself.
 
 use super::repeats::Repeats;
+use crate::link::LEAST_ACKS;
 use crate::{Progress, PsapConfig, PsapEvent, Timing};
 use modem_core::{Message, Modulator, Word};
 
-/// What an IVS needs to hear.
-const LEAST_ACKS: u8 = 2;
 /// Lets a reception that began with the last START run through all eight robust versions.
 pub(super) const LAST_NACKS: u16 = 48;
 /// At some offsets against its frames, AMR-WB wrecks every control preamble. With eager timing,

@@ -8,11 +8,18 @@ mod repeats;
 mod transmitter;
 
 use crate::queue::Queue;
+use crate::status::WHOLE_PERCENT;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
+use core::fmt;
 use machine::{Input, Machine, Output};
-use modem_core::{Frame, Heard, Message, Msd, Quality, Receiver, Tables, VERSION_BITS, Word};
+use modem_core::{Frame, Heard, Message, Msd, Position, Quality, Receiver, Tables, VERSION_BITS, Word};
 use push::Pushes;
 use transmitter::Transmitter;
+
+/// Code bits in an uplink symbol.
+const SYMBOL_BITS: usize = 3;
+/// A higher-layer ACK has two words of two bits each.
+const LARGEST_HLACK: u8 = 0b1111;
 
 /// The call-centre modem. It is silent until it hears a push or is told to [`Self::request`].
 pub struct Psap<'t> {
@@ -131,10 +138,7 @@ impl<'t> Psap<'t> {
     pub fn status(&self) -> Status {
         let idle = self.machine.is_idle() && self.transmitter.is_silent();
         let position = self.receiver.position().filter(|_| self.machine.is_receiving());
-        let progress = position.map_or(self.machine.progress(), |at| {
-            let percent = (300 * usize::from(at.symbols) / VERSION_BITS) as u8;
-            Progress::Transferring { modulator: at.modulator, version: at.version, percent }
-        });
+        let progress = position.map_or(self.machine.progress(), progress_at);
         Status { audio: if idle { Audio::Speech } else { Audio::Modem }, progress }
     }
 
@@ -187,6 +191,18 @@ impl<'t> Psap<'t> {
     }
 }
 
+impl fmt::Debug for Psap<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Psap").field("status", &self.status()).finish_non_exhaustive()
+    }
+}
+
+fn progress_at(position: Position) -> Progress {
+    let bits = SYMBOL_BITS * usize::from(position.symbols);
+    let percent = (WHOLE_PERCENT * bits / VERSION_BITS) as u8;
+    Progress::Transferring { modulator: position.modulator, version: position.version, percent }
+}
+
 fn four_bits(bits: u8) -> Result<u8, Error> {
-    if bits > 0xF { Err(Error::HlackTooLarge(bits)) } else { Ok(bits) }
+    if bits > LARGEST_HLACK { Err(Error::HlackTooLarge(bits)) } else { Ok(bits) }
 }

@@ -1,14 +1,14 @@
 //! Tells a push from a stray SEND, and an eCall from a voice call.
 
 use crate::Timing;
+use crate::link::{FRAMES_PER_SECOND, MOST_SENDS, VOICE_CALL_SECONDS};
 use modem_core::{MESSAGE_FRAMES, Quality};
 
-/// SENDs that make a push.
-const PUSH_MESSAGES: u8 = 2;
-/// SENDs further apart than this belong to different pushes.
-const PUSH_FRAMES: u8 = 5 * MESSAGE_FRAMES as u8;
-/// TS 22.101 A.27.2: an eCall is told from a voice call within 2 s.
-const VOICE_CALL_FRAMES: u8 = 100;
+/// SENDs after which a push is accepted (TS 26.267).
+const ACCEPTED_SENDS: u8 = 2;
+/// The length of a whole push. SENDs further apart than this belong to different ones.
+const PUSH_FRAMES: u8 = (MOST_SENDS * MESSAGE_FRAMES) as u8;
+const VOICE_CALL_FRAMES: u8 = VOICE_CALL_SECONDS * FRAMES_PER_SECOND;
 
 pub(super) struct Pushes {
     sends: u8,
@@ -25,7 +25,8 @@ impl Pushes {
     pub(super) fn count_send(&mut self, quality: Quality, timing: Timing) -> bool {
         self.sends = if self.frames_since_send >= PUSH_FRAMES { 1 } else { self.sends + 1 };
         self.frames_since_send = 0;
-        let is_push = self.sends >= PUSH_MESSAGES || (timing == Timing::Eager && quality >= Quality::Sure);
+        let one_is_enough = timing == Timing::Eager && quality >= Quality::Sure;
+        let is_push = one_is_enough || self.sends >= ACCEPTED_SENDS;
         if is_push {
             self.forget_sends();
         }

@@ -15,8 +15,8 @@ pub const EPOCH: Millis = Millis::MAX - 1999;
 
 pub fn msd(latitude_mas: i32) -> Msd {
     let mut msd = Msd::new("1ZZ00000000000K42".parse().unwrap());
-    (msd.timestamp, msd.position) =
-        (Some(1000 + latitude_mas as u32), Some(Position { latitude_mas, longitude_mas: 0 }));
+    msd.timestamp = Some(1000 + latitude_mas as u32);
+    msd.position = Some(Position { latitude_mas, longitude_mas: 0 });
     msd
 }
 

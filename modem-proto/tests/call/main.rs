@@ -85,7 +85,10 @@ fn redialling_ends_after_120_seconds_but_the_first_dialling_never() {
     assert_eq!(bench.times(Indicate(Failed)), [120_000]);
 
     for (attempts, window, expected) in [(None, None, 21), (Some(10), None, 10), (None, Some(100_000), 4)] {
-        let mut bench = Bench::new(|config| (config.attempts, config.dial_window) = (attempts, window));
+        let mut bench = Bench::new(|config| {
+            config.attempts = attempts;
+            config.dial_window = window;
+        });
         bench.vehicle.trigger(EPOCH, Manual);
         bench.tell(Network::Dropped);
         bench.wait(600);
@@ -137,7 +140,10 @@ fn only_a_manual_call_can_be_cancelled_and_only_until_it_connects() {
 
 #[test]
 fn t2_ends_a_call_and_t3_the_initiation() {
-    let mut bench = Bench::connected(false, |config| (config.t2, config.t3) = (9000, 700));
+    let mut bench = Bench::connected(false, |config| {
+        config.t2 = 9000;
+        config.t3 = 700;
+    });
     let sounding = (0..100).filter(|frame| {
         let mut sent = [0; 160];
         bench.vehicle.process(EPOCH.wrapping_add(20 * frame), &mut sent);
@@ -185,7 +191,10 @@ fn the_operator_gets_the_line_after_t4_t8_or_2_seconds() {
         (true, false, 1980, Handover::VoiceCall),
     ] {
         let (mut bench, mut config) = (Bench::new(|_| {}), CentreConfig::DEFAULT);
-        (config.pull, config.t4, config.t8, bench.uplink_is_dead) = (pull, 3000, 9000, true);
+        config.pull = pull;
+        config.t4 = 3000;
+        config.t8 = 9000;
+        bench.uplink_is_dead = true;
         bench.centre = Some(Centre::answer(TABLES, config, EPOCH, is_flagged));
         bench.run(30_000);
         assert_eq!(bench.centre_actions, [(0, CentreAction::Mute), (at, CentreAction::Unmute(why))]);

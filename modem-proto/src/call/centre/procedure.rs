@@ -7,11 +7,12 @@ use super::modem::Modem;
 use super::types::{CentreAction, CentreConfig, Handover};
 use crate::PsapEvent;
 use crate::call::timer::{Millis, SECOND, Timer};
+use crate::link::VOICE_CALL_SECONDS;
 use crate::queue::Queue;
 
-/// TS 22.101 A.27.2: an eCall is told from a voice call within 2 s.
-const VOICE_CALL_WAIT: Millis = 2 * SECOND;
-/// The silence after a request that was given up. It outlasts a push, and lets the vehicle tell the next request from that one.
+const VOICE_CALL_WAIT: Millis = VOICE_CALL_SECONDS as Millis * SECOND;
+/// The silence after a request that was given up. It outlasts a push, and lets the vehicle tell the next
+/// request from that one.
 const PAUSE: Millis = 2 * SECOND;
 
 /// Each wait carries its timer, or ends with the modem's counted messages.
