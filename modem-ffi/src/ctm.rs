@@ -14,6 +14,9 @@ pub const ECALL_CTM_DELIVERED: c_int = 2;
 /// The pull has been given up.
 pub const ECALL_CTM_FAILED: c_int = 3;
 
+/// The highest version of the pull protocol that the vehicle offers: the first.
+const PROTOCOL_VERSION: u8 = 0;
+
 /// The memory of the vehicle's end.
 #[repr(C)]
 pub struct EcallCtmIvs {
@@ -24,6 +27,8 @@ impl Opaque for EcallCtmIvs {
     type Value = Ivs;
     const TAG: u32 = 0xECA1_C711;
 }
+
+pointer::debug_by_name!(EcallCtmIvs);
 
 /// The memory of the call centre's end.
 #[repr(C)]
@@ -36,11 +41,13 @@ impl Opaque for EcallCtmPsap {
     const TAG: u32 = 0xECA1_C795;
 }
 
+pointer::debug_by_name!(EcallCtmPsap);
+
 /// Starts afresh, with no MSD.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ctm_ivs_init(ivs: *mut EcallCtmIvs) -> c_int {
     // SAFETY: the header's rules for pointers.
-    error::code(|| unsafe { pointer::init(ivs, |place| _ = place.write(Ivs::new(0))) })
+    error::code(|| unsafe { pointer::init(ivs, |place| _ = place.write(Ivs::new(PROTOCOL_VERSION))) })
 }
 
 /// Copies the MSD, of at most 140 bytes, for the next pull.
@@ -52,7 +59,8 @@ pub unsafe extern "C" fn ecall_ctm_ivs_set_msd(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        pointer::get_mut(ivs)?.set_msd(pointer::slice(msd, length)?).then_some(()).ok_or(ECALL_ERROR_LENGTH)
+        let fits = pointer::get_mut(ivs)?.set_msd(pointer::slice(msd, length)?);
+        if fits { Ok(()) } else { Err(ECALL_ERROR_LENGTH) }
     })
 }
 

@@ -3,6 +3,7 @@
 //! Each export checks its arguments, converts them and calls safe Rust. The rules for pointers are
 //! stated once, at the top of each header.
 #![no_std]
+#![warn(missing_debug_implementations)]
 #![allow(unsafe_code, reason = "this crate is the boundary")]
 #![allow(clippy::missing_safety_doc, reason = "the headers state the rules once for all functions")]
 

@@ -41,17 +41,25 @@ impl Opaque for EcallCentre {
     const TAG: u32 = 0xECA1_CE27;
 }
 
-fn convert(action: CentreAction) -> Option<(c_int, c_int)> {
+pointer::debug_by_name!(EcallCentre);
+
+fn handover_code(handover: Handover) -> c_int {
+    match handover {
+        Handover::MsdAccepted => ECALL_HANDOVER_MSD_ACCEPTED,
+        Handover::MsdRejected => ECALL_HANDOVER_MSD_REJECTED,
+        Handover::VoiceCall => ECALL_HANDOVER_VOICE_CALL,
+        Handover::Cancelled => ECALL_HANDOVER_CANCELLED,
+        _ => ECALL_HANDOVER_MSD_FAILED,
+    }
+}
+
+fn convert(action: CentreAction) -> Option<EcallEvent> {
     Some(match action {
-        CentreAction::Mute => (ECALL_CENTRE_MUTE, 0),
-        CentreAction::Unmute(Handover::MsdAccepted) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_ACCEPTED),
-        CentreAction::Unmute(Handover::MsdRejected) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_REJECTED),
-        CentreAction::Unmute(Handover::VoiceCall) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_VOICE_CALL),
-        CentreAction::Unmute(Handover::Cancelled) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_CANCELLED),
-        CentreAction::Unmute(_) => (ECALL_CENTRE_UNMUTE, ECALL_HANDOVER_MSD_FAILED),
-        CentreAction::MsdAccepted => (ECALL_CENTRE_MSD_ACCEPTED, 0),
-        CentreAction::MsdRejected(_) => (ECALL_CENTRE_MSD_REJECTED, 0),
-        CentreAction::HangUp => (ECALL_CENTRE_HANG_UP, 0),
+        CentreAction::Mute => EcallEvent::plain(ECALL_CENTRE_MUTE),
+        CentreAction::Unmute(handover) => EcallEvent::with(ECALL_CENTRE_UNMUTE, handover_code(handover)),
+        CentreAction::MsdAccepted => EcallEvent::plain(ECALL_CENTRE_MSD_ACCEPTED),
+        CentreAction::MsdRejected(_) => EcallEvent::plain(ECALL_CENTRE_MSD_REJECTED),
+        CentreAction::HangUp => EcallEvent::plain(ECALL_CENTRE_HANG_UP),
         CentreAction::Modem(event) => status::of_psap(event)?,
         _ => return None,
     })
@@ -69,9 +77,9 @@ pub unsafe extern "C" fn ecall_centre_init(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (tables, _, config) = procedure::read(config, procedure)?;
+        let settings = procedure::read(config, procedure)?;
         pointer::init(centre, |place| {
-            _ = place.write(Centre::answer(tables, config, millis(now), is_flagged != 0))
+            _ = place.write(Centre::answer(settings.tables, settings.centre, millis(now), is_flagged != 0))
         })
     })
 }
@@ -103,12 +111,10 @@ pub unsafe extern "C" fn ecall_centre_transmit(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (centre, out) = (pointer::get_mut(centre)?, pointer::optional_output(status)?);
-        status::report(
-            centre.transmit(millis(now), pointer::frame_mut(frame, samples)?),
-            centre.progress(),
-            out,
-        );
+        let centre = pointer::get_mut(centre)?;
+        let out = pointer::optional_output(status)?;
+        let audio = centre.transmit(millis(now), pointer::frame_mut(frame, samples)?);
+        status::report(audio, centre.progress(), out);
         Ok(())
     })
 }

@@ -14,7 +14,7 @@ pub const ECALL_TIMING_EAGER: c_int = 1;
 
 /// A modem's settings. Fill it with `ecall_config_init`, then change what you need.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct EcallConfig {
     /// The size of this struct in the caller's header.
     pub size: usize,
@@ -59,6 +59,10 @@ pub(crate) fn timing(value: c_int) -> Option<Timing> {
     }
 }
 
+fn ack_count(value: c_uint) -> Result<u8> {
+    u8::try_from(value).ok().filter(|&count| count >= PsapConfig::LEAST_ACKS).ok_or(ECALL_ERROR_VALUE)
+}
+
 pub(crate) struct Settings {
     pub tables: Tables<'static>,
     pub ivs: IvsConfig,
@@ -75,10 +79,9 @@ pub(crate) unsafe fn read(config: *const EcallConfig) -> Result<Settings> {
     let tables = *unsafe { pointer::get(tables) }?;
 
     let timing = timing(config.timing).ok_or(ECALL_ERROR_VALUE)?;
-    let count = |value: c_uint| u8::try_from(value).ok().filter(|&count| count >= 2).ok_or(ECALL_ERROR_VALUE);
     let mut psap = PsapConfig::new(timing);
     psap.starts = u16::try_from(config.starts).ok().filter(|&starts| starts > 0).ok_or(ECALL_ERROR_VALUE)?;
-    psap.acks = count(config.acks)?;
-    psap.hlacks = count(config.hlacks)?;
+    psap.acks = ack_count(config.acks)?;
+    psap.hlacks = ack_count(config.hlacks)?;
     Ok(Settings { tables, ivs: IvsConfig::new(timing), psap })
 }

@@ -19,6 +19,8 @@ impl Opaque for EcallIvs {
     const TAG: u32 = 0xECA1_1175;
 }
 
+pointer::debug_by_name!(EcallIvs);
+
 /// Apart, so that no caller's stack frame has room for a second modem.
 #[inline(never)]
 pub(crate) fn create_in(place: &mut MaybeUninit<Ivs<'static>>, tables: Tables<'static>, config: IvsConfig) {

@@ -10,11 +10,14 @@ use modem_msd::{
     Additional, Delta, Error, Field, Msd, Oid, Position, Propulsion, Reason, VehicleClass, Version, Vin,
 };
 
+/// The `vehicle_class` that stands for one from a later edition.
+const UNKNOWN_CLASS: c_int = -1;
+
 /// An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
 ///
 /// To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "each `has_` field speaks for those after it")]
 pub struct EcallMsd {
     /// The size of this struct in the caller's header.
@@ -64,6 +67,7 @@ unsafe impl Growing for EcallMsd {
 
 /// What is wrong with an MSD. The texts are static; both are null if nothing is.
 #[repr(C)]
+#[derive(Debug)]
 pub struct EcallMsdFault {
     /// Such as "vin".
     pub field: *const c_char,
@@ -95,6 +99,15 @@ pub(super) fn narrow<T: TryFrom<i64>>(
     value.try_into().map_err(|_| field.is(Reason::OutOfRange(value)))
 }
 
+/// As [`narrow`], for a value with a `has_` field.
+pub(super) fn narrow_if<T: TryFrom<i64>>(
+    has_value: c_int,
+    field: Field,
+    value: impl TryInto<i64>,
+) -> core::result::Result<Option<T>, Error> {
+    (has_value != 0).then(|| narrow(field, value)).transpose()
+}
+
 fn padded<T: Copy + Default, const N: usize>(items: impl IntoIterator<Item = T>) -> [T; N] {
     let mut array = [T::default(); N];
     array.iter_mut().zip(items).for_each(|(place, item)| *place = item);
@@ -104,14 +117,14 @@ fn padded<T: Copy + Default, const N: usize>(items: impl IntoIterator<Item = T>)
 impl EcallMsd {
     fn new(size: usize, msd: &Msd) -> Self {
         let recent = msd.recent_positions.map(Option::unwrap_or_default);
-        let mut c = Self {
+        let mut fields = Self {
             size,
             version: msd.version as c_int,
             message_id: msd.message_id.into(),
             automatic: msd.automatic.into(),
             test_call: msd.test_call.into(),
             position_trusted: msd.position_trusted.into(),
-            vehicle_class: msd.vehicle_class.map_or(-1, |class| class.index().into()),
+            vehicle_class: msd.vehicle_class.map_or(UNKNOWN_CLASS, |class| class.index().into()),
             propulsion: msd.propulsion.0.into(),
             has_timestamp: msd.timestamp.is_some().into(),
             timestamp: msd.timestamp.unwrap_or(0) as c_ulong,
@@ -127,12 +140,14 @@ impl EcallMsd {
             occupants: msd.occupants.unwrap_or(0).into(),
             oid_length: 0,
             data_length: 0,
-            oid: [0; 140],
-            data: [0; 140],
+            oid: [0; _],
+            data: [0; _],
             vin: padded(msd.vin.as_bytes().map(|byte| byte as c_char)),
         };
-        msd.additional.iter().for_each(|additional| c.set_additional(additional));
-        c
+        if let Some(additional) = &msd.additional {
+            fields.set_additional(additional);
+        }
+        fields
     }
 
     pub(super) fn set_additional(&mut self, additional: &Additional) {
@@ -146,9 +161,10 @@ impl EcallMsd {
     pub(super) fn additional(&self) -> core::result::Result<Option<Additional>, Error> {
         let parts = self.oid.get(..self.oid_length).zip(self.data.get(..self.data_length));
         let (oid, data) = parts.ok_or(Field::AdditionalData.is(Reason::TooLong))?;
-        (!oid.is_empty() || !data.is_empty())
-            .then(|| Additional::new(Oid::from_bytes(oid)?, data))
-            .transpose()
+        if oid.is_empty() && data.is_empty() {
+            return Ok(None);
+        }
+        Additional::new(Oid::from_bytes(oid)?, data).map(Some)
     }
 
     pub(super) fn version(&self) -> core::result::Result<Version, Error> {
@@ -156,8 +172,9 @@ impl EcallMsd {
     }
 
     fn to_msd(self) -> core::result::Result<Msd, Error> {
-        let vin = self.vin.map(|character| character.to_ne_bytes()[0]);
-        let mut msd = Msd::new(Vin::new(vin.split(|&byte| byte == 0).next().unwrap_or_default())?);
+        let characters = self.vin.map(|character| character.to_ne_bytes()[0]);
+        let vin = characters.split(|&byte| byte == 0).next().unwrap_or_default();
+        let mut msd = Msd::new(Vin::new(vin)?);
         msd.version = self.version()?;
         msd.message_id = narrow(Field::MessageId, self.message_id)?;
         msd.automatic = self.automatic != 0;
@@ -165,25 +182,25 @@ impl EcallMsd {
         msd.position_trusted = self.position_trusted != 0;
         msd.vehicle_class = Some(VehicleClass::from_index(narrow(Field::VehicleClass, self.vehicle_class)?)?);
         msd.propulsion = Propulsion(narrow(Field::Propulsion, self.propulsion)?);
-        msd.timestamp =
-            (self.has_timestamp != 0).then(|| narrow(Field::Timestamp, self.timestamp)).transpose()?;
+        msd.timestamp = narrow_if(self.has_timestamp, Field::Timestamp, self.timestamp)?;
         if self.has_position != 0 {
-            let (latitude_mas, longitude_mas) =
-                (narrow(Field::Latitude, self.latitude_mas)?, narrow(Field::Longitude, self.longitude_mas)?);
-            msd.position = Some(Position { latitude_mas, longitude_mas });
+            msd.position = Some(Position {
+                latitude_mas: narrow(Field::Latitude, self.latitude_mas)?,
+                longitude_mas: narrow(Field::Longitude, self.longitude_mas)?,
+            });
         }
-        msd.heading = (self.has_heading != 0).then(|| narrow(Field::Direction, self.heading)).transpose()?;
+        msd.heading = narrow_if(self.has_heading, Field::Direction, self.heading)?;
         for (index, recent) in msd.recent_positions.iter_mut().enumerate() {
-            let [latitude, longitude] = [self.recent_latitude[index], self.recent_longitude[index]]
-                .map(|steps| narrow(Field::RecentPosition, steps));
             *recent = if self.has_recent[index] != 0 {
-                Some(Delta { latitude: latitude?, longitude: longitude? })
+                Some(Delta {
+                    latitude: narrow(Field::RecentPosition, self.recent_latitude[index])?,
+                    longitude: narrow(Field::RecentPosition, self.recent_longitude[index])?,
+                })
             } else {
                 None
             };
         }
-        msd.occupants =
-            (self.has_occupants != 0).then(|| narrow(Field::Occupants, self.occupants)).transpose()?;
+        msd.occupants = narrow_if(self.has_occupants, Field::Occupants, self.occupants)?;
         msd.additional = self.additional()?;
         Ok(msd)
     }

@@ -2,16 +2,23 @@
 
 use super::error::{self, ECALL_ERROR_MSD, Result};
 use super::growing;
-use super::msd::{EcallMsd, narrow};
+use super::msd::{EcallMsd, narrow, narrow_if};
 use super::pointer;
 use core::ffi::{c_int, c_ulong};
-use modem_msd::{Additional, Content, Datum, EraGlonass, Error, EuroNcap, Field, Flags, Impact, Version};
+use modem_msd::{
+    Additional, Content, Datum, EraGlonass, Error, EuroNcap, Field, Flags, Impact, Reason, Version,
+};
 
 const FIELD: Field = Field::AdditionalData;
 
+// The values of `EcallEraGlonass::datum`.
+const NO_DATUM: c_int = 0;
+const WGS_84: c_int = 1;
+const PZ_90: c_int = 2;
+
 /// ERA-GLONASS additional data (GOST 33464). `docs/msd.md` lists the bits.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct EcallEraGlonass {
     /// Whether `severity` is given.
     pub has_severity: c_int,
@@ -31,7 +38,7 @@ pub struct EcallEraGlonass {
 
 /// Euro NCAP additional data.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct EcallEuroNcap {
     /// 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other.
     pub impact: c_int,
@@ -52,9 +59,11 @@ unsafe fn get<T>(
 ) -> Result<c_int> {
     // SAFETY: passed on from the caller.
     let (msd, out) = unsafe { (growing::read(msd)?, pointer::output(out)?) };
-    let content =
-        msd.additional().and_then(|additional| additional.as_ref().map(Additional::content).transpose());
-    Ok(content.map_err(|_| ECALL_ERROR_MSD)?.and_then(convert).map(|value| out.write(value)).is_some().into())
+    let Some(additional) = msd.additional().map_err(|_| ECALL_ERROR_MSD)? else { return Ok(0) };
+    let content = additional.content().map_err(|_| ECALL_ERROR_MSD)?;
+    let Some(value) = convert(content) else { return Ok(0) };
+    out.write(value);
+    Ok(1)
 }
 
 unsafe fn set<T: Copy>(
@@ -83,7 +92,7 @@ pub unsafe extern "C" fn ecall_msd_era_glonass(msd: *const EcallMsd, data: *mut 
             diagnostics: diagnostics.values as c_ulong,
             crash_present: crash.present as c_ulong,
             crash: crash.values as c_ulong,
-            datum: era.datum.map_or(0, |datum| if datum == Datum::Pz90 { 2 } else { 1 }),
+            datum: era.datum.map_or(NO_DATUM, |datum| if datum == Datum::Pz90 { PZ_90 } else { WGS_84 }),
         })
     };
     // SAFETY: the header's rules for pointers.
@@ -97,16 +106,20 @@ pub unsafe extern "C" fn ecall_msd_set_era_glonass(
     data: *const EcallEraGlonass,
 ) -> c_int {
     let flags = |present: c_ulong, values: c_ulong| {
-        Ok((present | values != 0)
-            .then_some(Flags { present: narrow(FIELD, present)?, values: narrow(FIELD, values)? }))
+        let flags = Flags { present: narrow(FIELD, present)?, values: narrow(FIELD, values)? };
+        Ok((present != 0 || values != 0).then_some(flags))
     };
     let encode = |data: EcallEraGlonass, version| {
         let mut era = EraGlonass::default();
-        era.severity = (data.has_severity != 0).then(|| narrow(FIELD, data.severity)).transpose()?;
+        era.severity = narrow_if(data.has_severity, FIELD, data.severity)?;
         era.diagnostics = flags(data.diagnostics_present, data.diagnostics)?;
         era.crash = flags(data.crash_present, data.crash)?;
-        let datum = [None, Some(Datum::Wgs84), Some(Datum::Pz90)].get(data.datum as usize);
-        era.datum = *datum.ok_or(FIELD.is(modem_msd::Reason::OutOfRange(data.datum.into())))?;
+        era.datum = match data.datum {
+            NO_DATUM => None,
+            WGS_84 => Some(Datum::Wgs84),
+            PZ_90 => Some(Datum::Pz90),
+            other => return Err(FIELD.is(Reason::OutOfRange(other.into()))),
+        };
         era.encode(version)
     };
     // SAFETY: the header's rules for pointers.

@@ -10,6 +10,9 @@ use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use modem_core::{FRAME_SAMPLES, Frame};
 
+/// No buffer of this interface comes near 16 MB, so a greater length is a negative number or garbage.
+const LONGEST_SLICE: usize = 1 << 24;
+
 pub(crate) fn checked<T>(pointer: *const T) -> Result<NonNull<T>> {
     let pointer = NonNull::new(pointer.cast_mut()).ok_or(ECALL_ERROR_NULL)?;
     if pointer.is_aligned() { Ok(pointer) } else { Err(ECALL_ERROR_ALIGNMENT) }
@@ -33,8 +36,7 @@ pub(crate) unsafe fn slice<'a, T>(pointer: *const T, length: usize) -> Result<&'
         return Ok(&[]);
     }
     let pointer = checked(pointer)?;
-    // No buffer of this interface comes near 16 MB, so such a length is a negative number or garbage.
-    if length > 1 << 24 {
+    if length > LONGEST_SLICE {
         return Err(ECALL_ERROR_LENGTH);
     }
     // SAFETY: see the top of the file.
@@ -94,9 +96,22 @@ fn whole_frame(samples: *const i16, count: usize) -> Result<NonNull<Frame>> {
 /// A C struct that is opaque memory for a Rust value.
 pub(crate) trait Opaque: Sized {
     type Value;
-    /// Marks memory that has been through this type's init.
+    /// Marks memory that has been through this type's init. Any value will do that is no other type's, and
+    /// is unlikely to be there by chance.
     const TAG: u32;
 }
+
+/// Gives an [`Opaque`] struct a `Debug` that leaves its memory unread, since C may never have written it.
+macro_rules! debug_by_name {
+    ($name:ident) => {
+        impl core::fmt::Debug for $name {
+            fn fmt(&self, f: &mut core::fmt::Formatter) -> core::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use debug_by_name;
 
 #[repr(C)]
 struct Tagged<T> {

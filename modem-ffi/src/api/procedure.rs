@@ -11,7 +11,7 @@ use modem_proto::{IvsConfig, PsapConfig, Tables};
 ///
 /// Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct EcallProcedure {
     /// The size of this struct in the caller's header.
     pub size: usize,
@@ -146,14 +146,24 @@ impl EcallProcedure {
     }
 }
 
+pub(super) struct CallSettings {
+    pub tables: Tables<'static>,
+    pub vehicle: VehicleConfig,
+    pub centre: CentreConfig,
+}
+
 /// Checks both structs. Null stands for the defaults.
 pub(super) unsafe fn read(
     config: *const EcallConfig,
     procedure: *const EcallProcedure,
-) -> Result<(Tables<'static>, VehicleConfig, CentreConfig)> {
+) -> Result<CallSettings> {
     // SAFETY: passed on from the caller.
     let modem = unsafe { config::read(config) }?;
     // SAFETY: passed on from the caller.
     let procedure = if procedure.is_null() { defaults(0) } else { unsafe { growing::read(procedure) }? };
-    Ok((modem.tables, procedure.vehicle(modem.ivs)?, procedure.centre(modem.psap)?))
+    Ok(CallSettings {
+        tables: modem.tables,
+        vehicle: procedure.vehicle(modem.ivs)?,
+        centre: procedure.centre(modem.psap)?,
+    })
 }

@@ -19,6 +19,8 @@ impl Opaque for EcallPsap {
     const TAG: u32 = 0xECA1_95A9;
 }
 
+pointer::debug_by_name!(EcallPsap);
+
 /// Apart, so that no caller's stack frame has room for a second modem.
 #[inline(never)]
 pub(crate) fn create_in(place: &mut MaybeUninit<Psap<'static>>, tables: Tables<'static>, config: PsapConfig) {

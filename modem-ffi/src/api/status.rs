@@ -10,6 +10,9 @@ use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent};
 pub const ECALL_FRAME_SAMPLES: usize = 160;
 /// Bytes in an MSD.
 pub const ECALL_MSD_BYTES: usize = 140;
+// The headers need the numbers written out.
+const _: () =
+    assert!(ECALL_FRAME_SAMPLES == modem_core::FRAME_SAMPLES && ECALL_MSD_BYTES == modem_core::MSD_BYTES);
 
 /// No transfer has begun.
 pub const ECALL_PROGRESS_IDLE: c_int = 0;
@@ -94,6 +97,16 @@ pub struct EcallEvent {
     pub value: c_int,
 }
 
+impl EcallEvent {
+    pub(crate) fn plain(kind: c_int) -> Self {
+        Self { kind, value: 0 }
+    }
+
+    pub(crate) fn with(kind: c_int, value: c_int) -> Self {
+        Self { kind, value }
+    }
+}
+
 fn is_robust(modulator: Modulator) -> c_int {
     (modulator == Modulator::Robust).into()
 }
@@ -121,43 +134,44 @@ pub(crate) fn report(audio: Audio, progress: Progress, out: Option<&mut MaybeUni
 pub(crate) unsafe fn poll<E>(
     out: *mut EcallEvent,
     next: impl FnMut() -> Option<E>,
-    convert: impl Fn(E) -> Option<(c_int, c_int)>,
+    convert: impl Fn(E) -> Option<EcallEvent>,
 ) -> Result<c_int> {
     // SAFETY: passed on from the caller.
     let out = unsafe { pointer::output(out) }?;
-    let event = core::iter::from_fn(next).find_map(convert);
-    Ok(event.map(|(kind, value)| out.write(EcallEvent { kind, value })).is_some().into())
+    let Some(event) = core::iter::from_fn(next).find_map(convert) else { return Ok(0) };
+    out.write(event);
+    Ok(1)
 }
 
-pub(crate) fn of_ivs(event: IvsEvent) -> Option<(c_int, c_int)> {
+pub(crate) fn of_ivs(event: IvsEvent) -> Option<EcallEvent> {
     Some(match event {
-        IvsEvent::Pushing => (ECALL_IVS_PUSHING, 0),
-        IvsEvent::PushUnanswered => (ECALL_IVS_PUSH_UNANSWERED, 0),
-        IvsEvent::ControlSync => (ECALL_IVS_CONTROL_SYNC, 0),
-        IvsEvent::ControlLock => (ECALL_IVS_CONTROL_LOCK, 0),
-        IvsEvent::SendingMsd(modulator) => (ECALL_IVS_SENDING_MSD, is_robust(modulator)),
-        IvsEvent::Restarting(modulator) => (ECALL_IVS_RESTARTING, is_robust(modulator)),
-        IvsEvent::AckReceived => (ECALL_IVS_ACK_RECEIVED, 0),
-        IvsEvent::HlackReceived(bits) => (ECALL_IVS_HLACK_RECEIVED, bits.into()),
-        IvsEvent::Timeout => (ECALL_IVS_TIMEOUT, 0),
+        IvsEvent::Pushing => EcallEvent::plain(ECALL_IVS_PUSHING),
+        IvsEvent::PushUnanswered => EcallEvent::plain(ECALL_IVS_PUSH_UNANSWERED),
+        IvsEvent::ControlSync => EcallEvent::plain(ECALL_IVS_CONTROL_SYNC),
+        IvsEvent::ControlLock => EcallEvent::plain(ECALL_IVS_CONTROL_LOCK),
+        IvsEvent::SendingMsd(modulator) => EcallEvent::with(ECALL_IVS_SENDING_MSD, is_robust(modulator)),
+        IvsEvent::Restarting(modulator) => EcallEvent::with(ECALL_IVS_RESTARTING, is_robust(modulator)),
+        IvsEvent::AckReceived => EcallEvent::plain(ECALL_IVS_ACK_RECEIVED),
+        IvsEvent::HlackReceived(bits) => EcallEvent::with(ECALL_IVS_HLACK_RECEIVED, bits.into()),
+        IvsEvent::Timeout => EcallEvent::plain(ECALL_IVS_TIMEOUT),
         _ => return None,
     })
 }
 
-pub(crate) fn of_psap(event: PsapEvent) -> Option<(c_int, c_int)> {
+pub(crate) fn of_psap(event: PsapEvent) -> Option<EcallEvent> {
     Some(match event {
-        PsapEvent::PushHeard => (ECALL_PSAP_PUSH_HEARD, 0),
-        PsapEvent::PushAccepted => (ECALL_PSAP_PUSH_ACCEPTED, 0),
-        PsapEvent::VoiceCall => (ECALL_PSAP_VOICE_CALL, 0),
-        PsapEvent::Requesting => (ECALL_PSAP_REQUESTING, 0),
-        PsapEvent::MsdSync(modulator) => (ECALL_PSAP_MSD_SYNC, is_robust(modulator)),
-        PsapEvent::Restarting => (ECALL_PSAP_RESTARTING, 0),
-        PsapEvent::MsdReceived => (ECALL_PSAP_MSD_RECEIVED, 0),
-        PsapEvent::SendingAck => (ECALL_PSAP_SENDING_ACK, 0),
-        PsapEvent::SendingHlack(bits) => (ECALL_PSAP_SENDING_HLACK, bits.into()),
-        PsapEvent::AcksSent => (ECALL_PSAP_ACKS_SENT, 0),
-        PsapEvent::HlacksSent => (ECALL_PSAP_HLACKS_SENT, 0),
-        PsapEvent::Timeout => (ECALL_PSAP_TIMEOUT, 0),
+        PsapEvent::PushHeard => EcallEvent::plain(ECALL_PSAP_PUSH_HEARD),
+        PsapEvent::PushAccepted => EcallEvent::plain(ECALL_PSAP_PUSH_ACCEPTED),
+        PsapEvent::VoiceCall => EcallEvent::plain(ECALL_PSAP_VOICE_CALL),
+        PsapEvent::Requesting => EcallEvent::plain(ECALL_PSAP_REQUESTING),
+        PsapEvent::MsdSync(modulator) => EcallEvent::with(ECALL_PSAP_MSD_SYNC, is_robust(modulator)),
+        PsapEvent::Restarting => EcallEvent::plain(ECALL_PSAP_RESTARTING),
+        PsapEvent::MsdReceived => EcallEvent::plain(ECALL_PSAP_MSD_RECEIVED),
+        PsapEvent::SendingAck => EcallEvent::plain(ECALL_PSAP_SENDING_ACK),
+        PsapEvent::SendingHlack(bits) => EcallEvent::with(ECALL_PSAP_SENDING_HLACK, bits.into()),
+        PsapEvent::AcksSent => EcallEvent::plain(ECALL_PSAP_ACKS_SENT),
+        PsapEvent::HlacksSent => EcallEvent::plain(ECALL_PSAP_HLACKS_SENT),
+        PsapEvent::Timeout => EcallEvent::plain(ECALL_PSAP_TIMEOUT),
         _ => return None,
     })
 }

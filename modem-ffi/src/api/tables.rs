@@ -23,6 +23,8 @@ impl Opaque for EcallTables {
     const TAG: u32 = 0xEC7A_B1E5;
 }
 
+pointer::debug_by_name!(EcallTables);
+
 impl EcallTables {
     /// Only for `ecall_tables_built_in()`, which needs no check.
     pub(crate) fn assume_loaded(&'static self) -> Tables<'static> {

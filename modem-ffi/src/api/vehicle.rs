@@ -66,30 +66,37 @@ impl Opaque for EcallVehicle {
     const TAG: u32 = 0xECA1_7E41;
 }
 
-fn convert(action: VehicleAction) -> Option<(c_int, c_int)> {
+pointer::debug_by_name!(EcallVehicle);
+
+fn indication_code(indication: Indication) -> Option<c_int> {
+    Some(match indication {
+        Indication::Triggered => ECALL_INDICATION_TRIGGERED,
+        Indication::Dialling => ECALL_INDICATION_DIALLING,
+        Indication::SendingData => ECALL_INDICATION_SENDING_DATA,
+        Indication::Speaking => ECALL_INDICATION_SPEAKING,
+        Indication::Ended => ECALL_INDICATION_ENDED,
+        Indication::Cancelled => ECALL_INDICATION_CANCELLED,
+        Indication::Failed => ECALL_INDICATION_FAILED,
+        _ => return None,
+    })
+}
+
+fn convert(action: VehicleAction) -> Option<EcallEvent> {
     Some(match action {
-        VehicleAction::Dial(trigger) => (ECALL_VEHICLE_DIAL, (trigger == Trigger::Automatic).into()),
-        VehicleAction::Answer => (ECALL_VEHICLE_ANSWER, 0),
-        VehicleAction::HangUp => (ECALL_VEHICLE_HANG_UP, 0),
-        VehicleAction::Mute => (ECALL_VEHICLE_MUTE, 0),
-        VehicleAction::Unmute => (ECALL_VEHICLE_UNMUTE, 0),
-        VehicleAction::Indicate(indication) => (
-            ECALL_VEHICLE_INDICATE,
-            match indication {
-                Indication::Triggered => ECALL_INDICATION_TRIGGERED,
-                Indication::Dialling => ECALL_INDICATION_DIALLING,
-                Indication::SendingData => ECALL_INDICATION_SENDING_DATA,
-                Indication::Speaking => ECALL_INDICATION_SPEAKING,
-                Indication::Ended => ECALL_INDICATION_ENDED,
-                Indication::Cancelled => ECALL_INDICATION_CANCELLED,
-                Indication::Failed => ECALL_INDICATION_FAILED,
-                _ => return None,
-            },
-        ),
-        VehicleAction::RefreshMsd(number) => (ECALL_VEHICLE_REFRESH_MSD, number.into()),
-        VehicleAction::Acknowledged(bits) => (ECALL_VEHICLE_ACKNOWLEDGED, bits.into()),
-        VehicleAction::MayDeregister => (ECALL_VEHICLE_MAY_DEREGISTER, 0),
-        VehicleAction::Deregister => (ECALL_VEHICLE_DEREGISTER, 0),
+        VehicleAction::Dial(trigger) => {
+            EcallEvent::with(ECALL_VEHICLE_DIAL, (trigger == Trigger::Automatic).into())
+        }
+        VehicleAction::Answer => EcallEvent::plain(ECALL_VEHICLE_ANSWER),
+        VehicleAction::HangUp => EcallEvent::plain(ECALL_VEHICLE_HANG_UP),
+        VehicleAction::Mute => EcallEvent::plain(ECALL_VEHICLE_MUTE),
+        VehicleAction::Unmute => EcallEvent::plain(ECALL_VEHICLE_UNMUTE),
+        VehicleAction::Indicate(indication) => {
+            EcallEvent::with(ECALL_VEHICLE_INDICATE, indication_code(indication)?)
+        }
+        VehicleAction::RefreshMsd(number) => EcallEvent::with(ECALL_VEHICLE_REFRESH_MSD, number.into()),
+        VehicleAction::Acknowledged(bits) => EcallEvent::with(ECALL_VEHICLE_ACKNOWLEDGED, bits.into()),
+        VehicleAction::MayDeregister => EcallEvent::plain(ECALL_VEHICLE_MAY_DEREGISTER),
+        VehicleAction::Deregister => EcallEvent::plain(ECALL_VEHICLE_DEREGISTER),
         VehicleAction::Modem(event) => status::of_ivs(event)?,
         _ => return None,
     })
@@ -104,8 +111,8 @@ pub unsafe extern "C" fn ecall_vehicle_init(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (tables, config, _) = procedure::read(config, procedure)?;
-        pointer::init(vehicle, |place| _ = place.write(Vehicle::new(tables, config)))
+        let settings = procedure::read(config, procedure)?;
+        pointer::init(vehicle, |place| _ = place.write(Vehicle::new(settings.tables, settings.vehicle)))
     })
 }
 
@@ -180,12 +187,10 @@ pub unsafe extern "C" fn ecall_vehicle_process(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (vehicle, out) = (pointer::get_mut(vehicle)?, pointer::optional_output(status)?);
-        status::report(
-            vehicle.process(millis(now), pointer::frame_mut(frame, samples)?),
-            vehicle.progress(),
-            out,
-        );
+        let vehicle = pointer::get_mut(vehicle)?;
+        let out = pointer::optional_output(status)?;
+        let audio = vehicle.process(millis(now), pointer::frame_mut(frame, samples)?);
+        status::report(audio, vehicle.progress(), out);
         Ok(())
     })
 }

@@ -5,6 +5,8 @@ use core::ffi::{c_int, c_schar, c_short, c_uchar, c_uint, c_ushort};
 
 pub const PCM_LENGTH: usize = 160;
 pub const MSD_MAX_LENGTH: usize = 140;
+// The headers need the numbers written out.
+const _: () = assert!(PCM_LENGTH == modem_core::FRAME_SAMPLES && MSD_MAX_LENGTH == modem_core::MSD_BYTES);
 pub const PCM_MIN: c_int = -32768;
 pub const PCM_MAX: c_int = 32767;
 
@@ -18,12 +20,14 @@ pub type Ord16 = c_ushort;
 pub type Ord32 = c_uint;
 
 #[repr(C)]
+#[derive(Debug)]
 pub enum Bool {
     False,
     True,
 }
 
 #[repr(C)]
+#[derive(Debug)]
 pub enum IvsState {
     IvsIdle,
     IvsTrigger,
@@ -34,6 +38,7 @@ pub enum IvsState {
 }
 
 #[repr(C)]
+#[derive(Debug)]
 pub enum PsapState {
     PsapIdle,
     PsapTrigger,

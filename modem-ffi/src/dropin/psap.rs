@@ -37,6 +37,8 @@ unsafe extern "C" {
     pub fn PsapReceiveMsd(msd: *const Ord8, length: c_int);
 }
 
+const LOW_FOUR_BITS: Ord8 = 0b1111;
+
 static PSAP: Global<Psap<'static>> = Global::new();
 /// An MSD that has been announced and not yet handed over. It outlives a reset from within an event.
 static OWED: Global<Option<Msd>> = Global::new();
@@ -147,7 +149,7 @@ pub extern "C" fn PsapSendStart() {
 pub extern "C" fn PsapSendHlack(data: Ord8) {
     if recipient().is_some() {
         // Four bits are never too many.
-        let _ = with(|psap| psap.acknowledge(data & 0xF));
+        let _ = with(|psap| psap.acknowledge(data & LOW_FOUR_BITS));
     }
 }
 

@@ -33,6 +33,8 @@ impl Opaque for EcallEsms {
     const TAG: u32 = 0xECA1_E535;
 }
 
+pointer::debug_by_name!(EcallEsms);
+
 /// Writes segment `index`, from 0, of a message to `number` as an SMS-SUBMIT through service centre 112.
 /// Returns the PDU's length, or 0 past the last segment. `AT+CMGS` takes that length less 4, then the hex.
 ///
@@ -50,8 +52,9 @@ pub unsafe extern "C" fn ecall_esms_write(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let kind = u8::try_from(kind).ok().and_then(|kind| Kind::try_from(kind).ok());
-        let (kind, reference) = kind.zip(reference.try_into().ok()).ok_or(ECALL_ERROR_VALUE)?;
+        let kind =
+            u8::try_from(kind).ok().and_then(|kind| Kind::try_from(kind).ok()).ok_or(ECALL_ERROR_VALUE)?;
+        let reference = reference.try_into().map_err(|_| ECALL_ERROR_VALUE)?;
         let message =
             Message::new(kind, reference, pointer::slice(data, length)?).map_err(|_| ECALL_ERROR_LENGTH)?;
         let Some(segment) = message.segments().nth(index) else { return Ok(0) };

@@ -35,6 +35,7 @@ pub const ECALL_ANSWER_FAILED: c_int = 4;
 
 /// What a body holds. The pointers lead into it, and are null for what it lacks.
 #[repr(C)]
+#[derive(Debug)]
 #[allow(missing_docs, reason = "each length follows its pointer")]
 pub struct EcallSipContents {
     pub sdp: *const u8,
@@ -56,18 +57,14 @@ pub unsafe extern "C" fn ecall_ims_read(
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
         let found = read(message)?;
-        let parts = |bytes: Option<&[u8]>| bytes.map_or((null(), 0), |bytes| (bytes.as_ptr(), bytes.len()));
-        let ((sdp, sdp_length), (msd, msd_length)) =
-            (parts(found.sdp), parts(found.msd.map(|msd| msd.bytes)));
-        let (msd_is_usable, wants_msd) =
-            (found.msd.as_ref().is_some_and(centre::is_usable).into(), vehicle::wants_msd(&found).into());
+        let msd = found.msd.map(|msd| msd.bytes);
         pointer::output(contents)?.write(EcallSipContents {
-            sdp,
-            sdp_length,
-            msd,
-            msd_length,
-            msd_is_usable,
-            wants_msd,
+            sdp: found.sdp.map_or(null(), <[u8]>::as_ptr),
+            sdp_length: found.sdp.map_or(0, <[u8]>::len),
+            msd: msd.map_or(null(), <[u8]>::as_ptr),
+            msd_length: msd.map_or(0, <[u8]>::len),
+            msd_is_usable: found.msd.as_ref().is_some_and(centre::is_usable).into(),
+            wants_msd: vehicle::wants_msd(&found).into(),
         });
         found.error.map_or(Ok(()), |_| Err(ECALL_ERROR_MESSAGE))
     })
@@ -89,11 +86,9 @@ pub extern "C" fn ecall_ims_choose_domain(
     coverage.circuit_switched = circuit_switched != 0;
     coverage.ims_emergency = ims_emergency != 0;
     coverage.ims_ecall = ims_ecall != 0;
-    let chosen = DOMAINS.get(failed as usize).map(|&failed| vehicle::choose_domain(coverage, failed));
-    DOMAINS
-        .iter()
-        .position(|&domain| Some(domain) == chosen)
-        .map_or(ECALL_ERROR_VALUE, |number| number as c_int)
+    let Some(&failed) = DOMAINS.get(failed as usize) else { return ECALL_ERROR_VALUE };
+    let chosen = vehicle::choose_domain(coverage, failed);
+    DOMAINS.iter().position(|&domain| domain == chosen).map_or(ECALL_ERROR_VALUE, |number| number as c_int)
 }
 
 /// Vehicle: writes the INVITE's body into `buffer`, points `out` at it, and returns 1.
@@ -126,19 +121,15 @@ pub unsafe extern "C" fn ecall_ims_on_response(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        Ok(
-            match vehicle::on_response(
-                pointer::text(id)?,
-                status.try_into().map_err(|_| ECALL_ERROR_VALUE)?,
-                &read(response)?,
-            ) {
-                Answer::Pending => ECALL_ANSWER_PENDING,
-                Answer::Acknowledged => ECALL_ANSWER_ACKNOWLEDGED,
-                Answer::InBand => ECALL_ANSWER_IN_BAND,
-                Answer::DeliveredButBusy => ECALL_ANSWER_DELIVERED_BUT_BUSY,
-                _ => ECALL_ANSWER_FAILED,
-            },
-        )
+        let id = pointer::text(id)?;
+        let status = status.try_into().map_err(|_| ECALL_ERROR_VALUE)?;
+        Ok(match vehicle::on_response(id, status, &read(response)?) {
+            Answer::Pending => ECALL_ANSWER_PENDING,
+            Answer::Acknowledged => ECALL_ANSWER_ACKNOWLEDGED,
+            Answer::InBand => ECALL_ANSWER_IN_BAND,
+            Answer::DeliveredButBusy => ECALL_ANSWER_DELIVERED_BUT_BUSY,
+            _ => ECALL_ANSWER_FAILED,
+        })
     })
 }
 

@@ -7,7 +7,7 @@ use modem_ip::ims::{Contents, Error, Incoming, Outgoing};
 
 /// What matters of a SIP message, received or to send.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct EcallSipBody {
     /// The Content-Type header.
     pub content_type: *const c_char,
@@ -46,7 +46,8 @@ fn fits(bare: &Outgoing, sdp: &[u8], capacity: usize) -> bool {
         let parts = [written.content_type.as_bytes(), written.call_info.as_bytes(), written.body];
         let with_zeros: usize = parts.iter().map(|part| part.len() + 1).sum();
         // A description that holds the boundary forces another, whose length is not known here.
-        let boundary = parts[0].rsplit(|&byte| byte == b'=').next().unwrap_or_default();
+        let boundary =
+            written.content_type.as_bytes().rsplit(|&byte| byte == b'=').next().unwrap_or_default();
         let holds_boundary = (0..sdp.len()).any(|at| sdp[at..].starts_with(boundary));
         !holds_boundary && with_zeros + sdp.len() <= capacity
     })
@@ -64,7 +65,9 @@ pub(super) unsafe fn write<'a>(
 ) -> Result<c_int> {
     // SAFETY: passed on from the caller.
     let (out, buffer) = unsafe { (pointer::output(out)?, pointer::buffer(buffer, capacity)?) };
-    let Some((outgoing, bare)) = compose(sdp).zip(compose(sdp.and(Some(&[])))) else { return Ok(0) };
+    let Some(outgoing) = compose(sdp) else { return Ok(0) };
+    let emptied_sdp = sdp.and(Some(&[][..]));
+    let Some(bare) = compose(emptied_sdp) else { return Ok(0) };
     if let Some(error) = bare.write(&mut []).err().filter(|&error| error != Error::Buffer) {
         return Err(code(error));
     }

@@ -6,8 +6,12 @@ use core::ffi::{c_int, c_short, c_uint};
 use modem_core::g711;
 use modem_ip::rtp::{Packet, Placement, Receiver};
 
-/// 200 ms.
+/// Samples in 200 ms.
 const LONGEST_PACKET: usize = 1600;
+/// RTP's static payload type for G.711 µ-law.
+const PCMU: u8 = 0;
+/// RTP's static payload type for G.711 A-law.
+const PCMA: u8 = 8;
 
 /// The memory of a receiver for one G.711 stream. It places samples by timestamp, so that reordering
 /// and loss never shift the modem's timing.
@@ -20,6 +24,8 @@ impl Opaque for EcallRtp {
     type Value = Receiver;
     const TAG: u32 = 0xECA1_4270;
 }
+
+pointer::debug_by_name!(EcallRtp);
 
 /// Starts afresh. A frame with samples missing is held for `wait_ms`, at most 200.
 #[unsafe(no_mangle)]
@@ -38,13 +44,11 @@ pub unsafe extern "C" fn ecall_rtp_init(rtp: *mut EcallRtp, wait_ms: c_uint) -> 
 pub unsafe extern "C" fn ecall_rtp_push(rtp: *mut EcallRtp, datagram: *const u8, length: usize) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (rtp, packet) = (
-            pointer::get_mut(rtp)?,
-            Packet::parse(pointer::slice(datagram, length)?).ok_or(ECALL_ERROR_MESSAGE)?,
-        );
+        let rtp = pointer::get_mut(rtp)?;
+        let packet = Packet::parse(pointer::slice(datagram, length)?).ok_or(ECALL_ERROR_MESSAGE)?;
         let decode = match packet.header.payload_type {
-            0 => g711::decode_ulaw,
-            8 => g711::decode_alaw,
+            PCMU => g711::decode_ulaw,
+            PCMA => g711::decode_alaw,
             _ => return Ok(0),
         };
         let mut samples = [0; LONGEST_PACKET];
@@ -66,6 +70,9 @@ pub unsafe extern "C" fn ecall_rtp_pop(
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
         let (rtp, frame) = (pointer::get_mut(rtp)?, pointer::frame_mut(frame, samples)?);
-        Ok(if force == 0 { rtp.pop() } else { Some(rtp.force()) }.map(|next| *frame = next).is_some().into())
+        let next = if force == 0 { rtp.pop() } else { Some(rtp.force()) };
+        let Some(next) = next else { return Ok(0) };
+        *frame = next;
+        Ok(1)
     })
 }
