@@ -26,7 +26,7 @@ pub(crate) fn coded_bits(register: u8) -> [u8; 4] {
 }
 
 /// Bit `n` of the sequence p[n] = p[n-1] ^ p[n-6], which serves as preamble and as resync.
-pub(crate) fn sequence(n: usize) -> u8 {
+pub(crate) const fn sequence(n: usize) -> u8 {
     const BITS: u64 = {
         let (mut bits, mut register, mut n) = (0, 0x3F, 0);
         while n < 64 {
@@ -45,18 +45,13 @@ pub(crate) fn is_mute(i: usize) -> bool {
 }
 
 /// The scrambling bit of a slot, before or after interleaving.
-pub(crate) fn mask(slot: usize) -> u8 {
+pub(crate) const fn mask(slot: usize) -> u8 {
     0b1011_0011 >> (7 - slot % COLUMNS) & 1
 }
 
 /// How many slots later the line carries a slot of the stream. The column stays the same.
-pub(crate) fn delay(slot: usize) -> usize {
+pub(crate) const fn delay(slot: usize) -> usize {
     COLUMNS + 16 * (slot % COLUMNS)
-}
-
-/// The line's slots that hold the preamble, in order: those that the interleaver has yet to fill.
-pub(crate) fn preamble_slots() -> impl Iterator<Item = usize> {
-    (COLUMNS..OPENING).filter(|&slot| slot < delay(slot))
 }
 
 /// Sample `t` of the tone that makes `cycles` in a symbol: 8 round(2047 sin(2π cycles t / 40)).

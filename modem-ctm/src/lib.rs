@@ -19,6 +19,7 @@
 mod burst;
 mod decoder;
 mod format;
+mod patterns;
 pub mod pull;
 mod receiver;
 mod tones;

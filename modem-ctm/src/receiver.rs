@@ -3,8 +3,8 @@
 //! The preamble and the resync sequence are looked for at eight phases of the symbol at once, so no
 //! clock has to settle first.
 
-use crate::decoder::{Decoder, Heard, RESYNC_END, SLIP};
-use crate::format::{self, OPENING, PERIOD, RESYNC_AT};
+use crate::decoder::{Decoder, Heard, SLIP};
+use crate::patterns::{KnownBit, PREAMBLE, RESYNC};
 use crate::tones::{HOP_SAMPLES, HOPS_PER_SYMBOL, Tones};
 use modem_core::Frame;
 
@@ -82,10 +82,12 @@ impl Receiver {
     }
 
     fn follow(&mut self, report: &mut impl FnMut(Heard)) {
-        (self.countdown, self.tail) = (self.countdown.saturating_sub(1), self.tail.saturating_sub(1));
+        self.countdown = self.countdown.saturating_sub(1);
+        self.tail = self.tail.saturating_sub(1);
         let Some(decoder) = self.decoder.as_mut().filter(|_| self.countdown == 0) else { return };
         if ![1, 0].into_iter().all(|back| decoder.push(self.tones.slot(0, back), report)) {
-            (self.decoder, self.tail) = (None, SLIP * HOPS_PER_SYMBOL);
+            self.decoder = None;
+            self.tail = SLIP * HOPS_PER_SYMBOL;
             return report(Heard::End);
         }
         let purity = |hops: usize| self.purity[(self.phase + hops) % HOPS_PER_SYMBOL];
@@ -94,31 +96,23 @@ impl Receiver {
             better.filter(|&hops| purity(hops) > purity(0) + purity(0) / 64).unwrap_or(HOPS_PER_SYMBOL);
     }
 
-    /// The score and the soft sum of `pattern`: each slot's distance back from the last, and its bit.
-    fn correlate(&self, pattern: impl Iterator<Item = (usize, u8)>) -> (i32, i32) {
-        pattern.fold((0, 0), |(score, strength), (back, bit)| {
-            let soft = i32::from(self.tones.slot(0, back)) * if bit == 1 { 1 } else { -1 };
+    /// The score and the soft sum of `pattern`.
+    fn correlate(&self, pattern: &[KnownBit]) -> (i32, i32) {
+        pattern.iter().fold((0, 0), |(score, strength), &KnownBit { back, bit }| {
+            let soft = i32::from(self.tones.slot(0, back.into())) * if bit == 1 { 1 } else { -1 };
             (score + if soft == 0 { -1 } else { 2 * soft.signum() }, strength + soft)
         })
     }
 
     fn search(&mut self, report: &mut impl FnMut(Heard)) {
-        let preamble =
-            format::preamble_slots().enumerate().map(|(n, slot)| (OPENING - 1 - slot, format::sequence(n)));
-        let resync = (RESYNC_AT..PERIOD).map(|slot| {
-            (
-                PERIOD + RESYNC_END - slot - format::delay(slot),
-                format::sequence(slot - RESYNC_AT) ^ format::mask(slot),
-            )
-        });
         let is_due = self.decoder.as_ref().is_some_and(|decoder| decoder.slip() <= SLIP);
         let candidates = [
             (
                 true,
-                self.correlate(preamble),
+                self.correlate(&PREAMBLE),
                 if self.is_receiving() { REOPEN_SCORE } else { self.open_score },
             ),
-            (false, self.correlate(resync), if is_due { MEND_SCORE } else { JOIN_SCORE }),
+            (false, self.correlate(&RESYNC), if is_due { MEND_SCORE } else { JOIN_SCORE }),
         ];
         for (is_preamble, (score, strength), least) in candidates {
             if score >= least
