@@ -2,17 +2,10 @@
 //! are accepted must never turn one MSD into another.
 #![no_main]
 
-#[path = "../../modem-cli/src/tables/c_reader.rs"]
-mod c_reader;
-#[path = "../../modem-cli/src/tables/checks.rs"]
-#[allow(dead_code, reason = "its reports are for the program")]
-mod checks;
-
 use arbitrary::Arbitrary;
-use modem_core::{
-    Conventions, Kernels, Modulator, Provenance, Receiver, Tables, Timing, crc28, transmission,
-};
+use modem_core::{Kernels, Modulator, Receiver, Tables, Timing, crc28, transmission};
 use modem_fuzz::{TABLES, msd};
+use modem_import::Source;
 
 const ROM: &str = include_str!("../../c-tests/peer/ecall_rom.c");
 
@@ -33,8 +26,9 @@ enum Input<'a> {
 }
 
 fn import(source: &str) -> Option<()> {
-    let checked = checks::check(&c_reader::parse(source).ok()?).ok()?;
-    let file = checked.rom.to_file(Conventions::default(), Provenance::Unconfirmed);
+    let allows_differences = true;
+    let outcome = Source::parse(source).ok()?.import(None, allows_differences);
+    let file = outcome.file.expect("with no recording, nothing else can fail");
     use_tables(Tables::from_file(&file).expect("what the importer accepts, the loader does"));
     Some(())
 }

@@ -1,10 +1,11 @@
 //! `ecall encode`
 
 use crate::files::Files;
+use crate::input;
 use crate::output::{self, Verdict};
-use crate::{audio, input};
 use anyhow::Result;
-use modem_core::{Modulator, Msd, Provenance, Tables};
+use modem_core::{Modulator, Provenance, Tables, transmission};
+use modem_media::recording::Output;
 
 /// Write the audio of one transmission: the sync frame and all 8 redundancy versions
 #[derive(clap::Args)]
@@ -17,14 +18,10 @@ pub struct Args {
     msd: String,
     /// WAV for .wav; headerless s16le at 8 kHz for .pcm and .raw
     #[arg(short, long, value_name = "OUT")]
-    output: audio::Output,
+    output: Output,
     /// Use the robust modulator instead of the fast one
     #[arg(long)]
     robust: bool,
-}
-
-pub fn transmission(tables: Tables, msd: &Msd, modulator: Modulator) -> Vec<i16> {
-    modem_core::transmission(tables, msd, modulator).flatten().collect()
 }
 
 impl Args {
@@ -36,7 +33,8 @@ impl Args {
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let msd = input::padded_msd(&args.msd)?;
     let modulator = if args.robust { Modulator::Robust } else { Modulator::Fast };
-    args.output.write(1, &transmission(tables, &msd, modulator))?;
+    let samples: Vec<_> = transmission(tables, &msd, modulator).flatten().collect();
+    args.output.write(1, &samples)?;
     if tables.provenance() == Provenance::StandIn {
         output::warn("written with stand-in tables, so no real call centre can decode it");
     }

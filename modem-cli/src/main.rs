@@ -1,8 +1,7 @@
 //! The `ecall` program.
 
-mod audio;
+mod arguments;
 mod campaign;
-mod capture;
 mod ctm;
 mod decode;
 mod encode;
@@ -11,6 +10,7 @@ mod input;
 mod msd;
 mod output;
 mod progress;
+mod recording;
 mod simulate;
 mod sip;
 mod soak;
@@ -89,8 +89,8 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
         Command::Tables(args) => tables::run(&args, tables),
         Command::Campaign(args) => campaign::run(&args, tables),
         Command::Soak(args) => soak::run(&args, tables),
-        Command::Answer(args) => sip::answer::run(&args, tables),
-        Command::Dial(args) => sip::dial::run(&args, tables),
+        Command::Answer(args) => sip::answer::run(args, tables),
+        Command::Dial(args) => sip::dial::run(args, tables),
         Command::Journal(args) => sip::journal::run(&args),
         Command::Msd(args) => msd::run(&args),
         Command::Ctm(args) => ctm::run(&args),

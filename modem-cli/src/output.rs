@@ -61,34 +61,6 @@ impl Format {
     }
 }
 
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
-}
-
-pub fn modulator_name(modulator: modem_core::Modulator) -> &'static str {
-    match modulator {
-        modem_core::Modulator::Fast => "fast",
-        modem_core::Modulator::Robust => "robust",
-    }
-}
-
-pub fn tables_name(tables: modem_core::Tables) -> &'static str {
-    match tables.provenance() {
-        modem_core::Provenance::StandIn => "stand-in",
-        modem_core::Provenance::Confirmed => "confirmed",
-        _ => "unconfirmed",
-    }
-}
-
-/// Makes text safe inside an element or a quoted attribute of HTML or SVG.
-pub fn markup(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
-
 pub fn seconds(milliseconds: u32) -> f64 {
     f64::from(milliseconds) / 1000.0
 }

@@ -1,7 +1,7 @@
 //! `ecall soak`
 
 use crate::output::{Format, Verdict};
-use crate::{audio, progress};
+use crate::{progress, recording};
 use anyhow::Result;
 use modem_core::{Tables, Timing};
 use modem_sim::campaign::{Ending, SCENE_SECONDS, Summary, Trial, false_alarms, impaired_cell};
@@ -122,7 +122,7 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     match &args.test {
         Test::Quiet { hours, speech, format } => {
             let speech =
-                speech.iter().map(|path| audio::read_mono_8k(path)).collect::<Result<Vec<_>>>()?.concat();
+                speech.iter().map(|path| recording::read_exact(path)).collect::<Result<Vec<_>>>()?.concat();
             let scenes = hours * (3600 / SCENE_SECONDS as u32);
             let alarms = progress::on_all_cores(scenes, |scene| {
                 false_alarms(tables, args.seed, scene.into(), &speech)

@@ -1,18 +1,18 @@
 //! `ecall campaign`
 
 mod plot;
+mod report;
 
+use crate::arguments::Timing;
 use crate::files::Files;
-use crate::input::Timing;
 use crate::output::{Format, Verdict};
 use crate::progress;
 use crate::simulate::Bearer;
 use anyhow::{Context, Result};
 use modem_core::Tables;
 use modem_sim::Script;
-use modem_sim::campaign::{Cell, Outcome, Summary, Trial, hard_cells, standard_cells};
-use serde::Serialize;
-use std::fmt;
+use modem_sim::campaign::{Cell, Outcome, Trial, hard_cells, standard_cells};
+use report::{Group, Report, Row};
 use std::path::PathBuf;
 
 /// Measure delivery time over many calls, through each codec and on the hard lines
@@ -58,57 +58,6 @@ enum Set {
     All,
 }
 
-#[derive(Serialize)]
-struct Row {
-    name: String,
-    calls: usize,
-    mean_s: f64,
-    p95_s: f64,
-    lost: usize,
-    wrong: usize,
-}
-
-impl Row {
-    fn new(name: &str, outcomes: &[Outcome]) -> Self {
-        let Summary { calls, lost, wrong, mean, p95, .. } = Summary::of(outcomes);
-        Self { name: name.into(), calls, mean_s: (mean * 1e4).round() / 1e4, p95_s: p95, lost, wrong }
-    }
-}
-
-#[derive(Serialize)]
-struct Group {
-    total: Row,
-    lines: Vec<Row>,
-}
-
-#[derive(Serialize)]
-struct Report {
-    bearer: Bearer,
-    timing: Timing,
-    seed: u64,
-    sets: Vec<Group>,
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.bearer == Bearer::Esms {
-            writeln!(f, "These times come from a timing model of the radio leg.\n")?;
-        }
-        for Group { total, lines } in &self.sets {
-            writeln!(
-                f,
-                "{:44} {:>6} {:>7} {:>7} {:>5} {:>5}",
-                "line", "calls", "mean s", "95% s", "lost", "wrong"
-            )?;
-            for Row { name, calls, mean_s, p95_s, lost, wrong } in lines.iter().chain([total]) {
-                writeln!(f, "{name:44} {calls:6} {mean_s:7.2} {p95_s:7.2} {lost:5} {wrong:5}")?;
-            }
-            writeln!(f)?;
-        }
-        Ok(())
-    }
-}
-
 fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Group> {
     let outcomes = progress::on_all_cores(cells.len() as u32 * args.calls, |index| {
         let cell = &cells[(index / args.calls) as usize];
@@ -116,7 +65,7 @@ fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Gr
         if args.bearer == Bearer::Inband {
             return anyhow::Ok(trial.run_ours(tables, args.timing.into()));
         }
-        let run = args.bearer.run(tables, Script::new(cell.line.clone(), trial.seed()), trial.msd())?;
+        let run = args.bearer.run(tables, Script::new(cell.line.clone(), trial.seed()), trial.msd(), drop)?;
         Ok(match run.received.first().zip(run.delivery) {
             Some((msd, time)) if msd == trial.msd() => Outcome::Delivered(crate::output::seconds(time)),
             Some(_) => Outcome::Wrong,

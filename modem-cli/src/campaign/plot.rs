@@ -1,7 +1,7 @@
 //! The campaign's figures as an SVG bar chart.
 
-use super::Report;
-use crate::output::markup;
+use super::report::Report;
+use modem_text::markup;
 use std::fmt::{self, Write};
 
 const LEFT: f64 = 290.0;

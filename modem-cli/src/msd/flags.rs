@@ -1,8 +1,7 @@
 //! The flags of `ecall msd encode`.
 
-use super::Document;
-use super::additional::AdditionalDocument;
 use jiff::Timestamp;
+use modem_text::msd::{AdditionalDocument, Document};
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -72,10 +71,12 @@ impl Flags {
         document.automatic |= self.automatic;
         document.test_call |= self.test;
         if self.latitude.is_some() {
-            (document.latitude_mas, document.latitude_deg) = (None, self.latitude);
+            document.latitude_mas = None;
+            document.latitude_deg = self.latitude;
         }
         if self.longitude.is_some() {
-            (document.longitude_mas, document.longitude_deg) = (None, self.longitude);
+            document.longitude_mas = None;
+            document.longitude_deg = self.longitude;
         }
         if let Some(time) = &self.time {
             document.timestamp = time.parse().ok();

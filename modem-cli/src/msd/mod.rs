@@ -1,18 +1,13 @@
 //! `ecall msd`
 
-mod additional;
-mod card;
-mod document;
 mod flags;
-mod payload;
-
-pub use document::{Document, Reading};
-pub use payload::Payload;
 
 use crate::files::Files;
 use crate::input;
-use crate::output::{self, Format, Verdict};
+use crate::output::{Format, Verdict};
 use anyhow::{Context, Result};
+use modem_text::hex;
+use modem_text::msd::Document;
 use std::path::PathBuf;
 
 /// Read or write an MSD (EN 15722)
@@ -60,11 +55,7 @@ fn rejected(error: impl std::fmt::Display) -> Result<Verdict> {
 
 fn read_document(source: &str) -> Result<Document> {
     let is_text = source.trim_start().starts_with('{');
-    let text = if is_text {
-        source.into()
-    } else {
-        input::text(&input::read(source.as_ref(), input::MSD_FILE_BYTES)?)
-    };
+    let text = if is_text { source.into() } else { input::text(source.as_ref(), input::MSD_FILE_BYTES)? };
     serde_json::from_str(&text).context("the JSON is not that of an MSD")
 }
 
@@ -97,13 +88,13 @@ pub fn run(args: &Args) -> Result<Verdict> {
                     .extension()
                     .is_some_and(|it| it.eq_ignore_ascii_case("hex") || it.eq_ignore_ascii_case("txt"));
                 let content =
-                    if is_text { (output::hex(&bytes) + "\n").into_bytes() } else { bytes.to_vec() };
+                    if is_text { (hex::encode(&bytes) + "\n").into_bytes() } else { bytes.to_vec() };
                 std::fs::write(path, content).with_context(|| format!("cannot write {}", path.display()))?;
             }
             if format.json {
                 format.print(&Document::of(&bytes)?)
             } else {
-                format.print(&output::hex(&bytes))
+                format.print(&hex::encode(&bytes))
             }?;
         }
     }

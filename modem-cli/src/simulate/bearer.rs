@@ -1,9 +1,9 @@
 //! The three ways to carry an MSD, behind one interface.
 
-use super::{Entry, ctm, esms};
+use super::run::Run;
+use super::{ctm, esms, timeline};
 use anyhow::{Context, Result};
 use modem_core::{Tables, pad_msd};
-use modem_proto::call::Millis;
 use modem_sim::{Exchange, Script, Session};
 
 #[derive(clap::ValueEnum, serde::Serialize, Clone, Copy, PartialEq)]
@@ -17,49 +17,36 @@ pub enum Bearer {
     Esms,
 }
 
-/// What happened in a simulated call.
-#[derive(Default)]
-pub struct Run {
-    pub timeline: Vec<Entry>,
-    pub received: Vec<Vec<u8>>,
-    /// Of the first MSD.
-    pub delivery: Option<Millis>,
-    pub blocked: Millis,
-    /// What each end heard, the uplink first in each pair.
-    pub recording: Vec<i16>,
-}
-
-impl Run {
-    pub fn record(&mut self, heard: &Exchange) {
-        self.recording.extend(heard.uplink.into_iter().zip(heard.downlink).flat_map(<[i16; 2]>::from));
-    }
-
-    pub fn note(&mut self, time: Millis, end: &'static str, event: &'static str, text: impl Into<String>) {
-        self.timeline.push(Entry { time_s: crate::output::seconds(time), end, event, text: text.into() });
-    }
-}
-
 impl Bearer {
-    pub fn run(self, tables: Tables, script: Script, msd: &[u8]) -> Result<Run> {
+    /// `listen` is given each pair of frames that the two ends hear.
+    pub fn run(
+        self,
+        tables: Tables,
+        script: Script,
+        msd: &[u8],
+        listen: impl FnMut(Exchange),
+    ) -> Result<Run> {
         match self {
-            Self::Inband => inband(tables, script, msd),
-            Self::Ctm => ctm::run(&script, msd),
+            Self::Inband => inband(tables, script, msd, listen),
+            Self::Ctm => ctm::run(&script, msd, listen),
             Self::Esms => esms::run(&script, msd),
         }
     }
 }
 
-fn inband(tables: Tables, script: Script, msd: &[u8]) -> Result<Run> {
-    let (mut session, mut run) =
-        (Session::new(tables, script, &pad_msd(msd).context("the MSD is too long")?)?, Run::default());
+fn inband(tables: Tables, script: Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
+    let mut session = Session::new(tables, script, &pad_msd(msd).context("the MSD is too long")?)?;
     while let Some(heard) = session.step() {
-        run.record(&heard);
+        listen(heard);
     }
     Ok(Run {
-        timeline: session.log().iter().filter_map(|&(time, happening)| Entry::of(time, happening)).collect(),
+        timeline: session
+            .log()
+            .iter()
+            .filter_map(|&(time, happening)| timeline::entry(time, happening))
+            .collect(),
         received: session.received().iter().map(|msd| msd.to_vec()).collect(),
         delivery: session.delivery_time(),
         blocked: session.blocked(),
-        ..run
     })
 }

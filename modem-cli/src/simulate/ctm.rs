@@ -1,9 +1,9 @@
 //! One pull over CTM, on the same simulated line as the in-band modem's.
 
-use super::bearer::Run;
+use super::run::Run;
 use anyhow::{Result, ensure};
 use modem_ctm::pull::{Config, Event, Failure, Ivs, Psap};
-use modem_sim::{Link, Script};
+use modem_sim::{Exchange, Link, Script};
 
 fn reason(failure: Failure) -> &'static str {
     match failure {
@@ -13,7 +13,7 @@ fn reason(failure: Failure) -> &'static str {
     }
 }
 
-pub fn run(script: &Script, msd: &[u8]) -> Result<Run> {
+pub fn run(script: &Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
     let (mut link, mut run) = (Link::new(&script.line, script.seed)?, Run::default());
     let (mut ivs, mut psap) = (Ivs::new(0), Psap::new(Config::DEFAULT));
     ensure!(ivs.set_msd(msd), "the MSD is too long");
@@ -22,7 +22,7 @@ pub fn run(script: &Script, msd: &[u8]) -> Result<Run> {
     // The protocol's own timeouts end it.
     for now in (0..).step_by(20) {
         let (mut begun, mut event) = (None, None);
-        run.record(&link.step(|frame| begun = ivs.process(frame), |frame| event = psap.process(frame)));
+        listen(link.step(|frame| begun = ivs.process(frame), |frame| event = psap.process(frame)));
         run.blocked += 20 * u32::from(ivs.is_sending() || psap.is_sending());
         match begun {
             Some(0) => run.note(now, "ivs", "sending_block", "sends its content list"),
@@ -42,8 +42,8 @@ pub fn run(script: &Script, msd: &[u8]) -> Result<Run> {
             }
             Some(Event::Delivered(_)) => {
                 run.note(now, "psap", "msd_received", "has the MSD");
-                (run.received, run.delivery) =
-                    (psap.msd().iter().map(|msd| msd.to_vec()).collect(), Some(now + 20));
+                run.received = psap.msd().iter().map(|msd| msd.to_vec()).collect();
+                run.delivery = Some(now + 20);
                 break;
             }
             _ => {}

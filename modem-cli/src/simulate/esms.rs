@@ -1,11 +1,12 @@
 //! An eCall by eSMS. The PDUs are real; the radio under them is only a timing model.
 
-use super::bearer::Run;
-use crate::msd::Payload;
+use super::run::Run;
 use anyhow::Result;
 use modem_ip::esms::{Assembler, Kind, Message, Pdu, Route};
 use modem_proto::call::Millis;
 use modem_sim::{Rng, Script};
+use modem_text::hex;
+use modem_text::msd::Payload;
 
 /// GSM's FACCH carries 20 octets in every seventh speech frame.
 const FRAME_OCTETS: usize = 20;
@@ -49,7 +50,7 @@ impl Radio {
                 self.now,
                 from,
                 "sending_sms",
-                format!("sends {name}, SMS {number}: {}", crate::output::hex(pdu.as_bytes())),
+                format!("sends {name}, SMS {number}: {}", hex::encode(pdu.as_bytes())),
             );
             if !self.carry(segment.len()) {
                 self.run.note(self.now, "net", "dropped", "loses the radio link");

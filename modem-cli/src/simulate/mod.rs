@@ -3,26 +3,27 @@
 mod bearer;
 mod ctm;
 mod esms;
+mod run;
 mod timeline;
 
-use crate::audio::{Sink, Track};
-use crate::decode::{Analysis, Page};
+use crate::arguments::percent;
 use crate::files::Files;
-use crate::msd::Reading;
+use crate::input;
 use crate::output::{self, Format, Verdict};
-use crate::{audio, input};
 use anyhow::Result;
-use bearer::Run;
 use modem_core::Tables;
-use modem_sim::{Codec, LineSpec, Script};
+use modem_inspect::{Analysis, Entry, Page};
+use modem_media::recording::Output;
+use modem_media::{Sink, Track};
+use modem_sim::{Codec, Exchange, LineSpec, Script};
+use modem_text::msd::{EXAMPLE, Reading};
+use modem_text::tables_name;
+use run::Run;
 use serde::Serialize;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use bearer::Bearer;
-pub use timeline::Entry;
-
-pub const EXAMPLE_MSD: &str = "0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020";
 
 /// Run a whole eCall over a simulated line, from trigger to clear-down
 #[derive(clap::Args)]
@@ -58,17 +59,12 @@ pub struct Args {
     msd: Option<String>,
     /// Save what each end heard: the uplink on the left channel, the downlink on the right
     #[arg(long, value_name = "FILE")]
-    record: Option<audio::Output>,
+    record: Option<Output>,
     /// Also write a page with pictures, as `ecall decode` does
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
-}
-
-fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim_end_matches('%').trim().parse().ok();
-    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it must be a number from 0 to 100")
 }
 
 /// In milliseconds.
@@ -154,10 +150,12 @@ impl Args {
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
-    let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE_MSD))?;
+    let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE))?;
     let mut script = Script::new(LineSpec::new(args.codec), args.seed);
     script.line.loss = args.loss / 100.0;
-    (script.push, script.drop_after, script.requests) = (args.push, args.drop_after, args.requests);
+    script.push = args.push;
+    script.drop_after = args.drop_after;
+    script.requests = args.requests;
     let refusal = match args.bearer {
         Bearer::Inband => None,
         _ if args.drop_after.is_some() || args.report.is_some() => {
@@ -170,7 +168,12 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     if let Some(refusal) = refusal {
         output::wrong_usage(refusal);
     }
-    let Run { timeline, received, delivery, blocked, recording } = args.bearer.run(tables, script, &msd)?;
+    // In stereo, with the uplink on the left.
+    let mut recording = Vec::new();
+    let record = |heard: Exchange| {
+        recording.extend(heard.uplink.into_iter().zip(heard.downlink).flat_map(<[i16; 2]>::from));
+    };
+    let Run { timeline, received, delivery, blocked } = args.bearer.run(tables, script, &msd, record)?;
     if let Some(file) = &args.record {
         file.write(2, &recording)?;
         if !file.is_wav {
@@ -186,7 +189,7 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         codec: args.codec.to_string(),
         loss_percent: args.loss,
         seed: args.seed,
-        tables: output::tables_name(tables),
+        tables: tables_name(tables),
         timeline,
         delivered,
         msd: readings.next(),

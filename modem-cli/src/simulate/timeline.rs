@@ -1,41 +1,24 @@
 //! Both ends' events in words.
 
-use crate::output::{modulator_name, seconds};
+use crate::output::seconds;
+use modem_inspect::Entry;
 use modem_proto::call::{
     CLEAR_DOWN, CentreAction, Handover, Indication, Millis, Network, Trigger, VehicleAction,
 };
 use modem_proto::{IvsEvent, PsapEvent};
 use modem_sim::Happening;
-use serde::Serialize;
-use std::fmt;
+use modem_text::modulator_name;
 
-#[derive(Serialize)]
-pub struct Entry {
-    pub time_s: f64,
-    pub end: &'static str,
-    /// A fixed name, for programs.
-    pub event: &'static str,
-    pub text: String,
-}
-
-impl Entry {
-    pub fn of(time: Millis, happening: Happening) -> Option<Self> {
-        let (end, (event, text)) = match happening {
-            Happening::Trigger(trigger) => ("ivs", ("triggered", format!("is triggered, {}", flag(trigger)))),
-            Happening::Vehicle(action) => ("ivs", of_vehicle(action)?),
-            Happening::Centre(action) => ("psap", of_centre(action)?),
-            Happening::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
-            Happening::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
-            _ => return None,
-        };
-        Some(Self { time_s: seconds(time), end, event, text })
-    }
-}
-
-impl fmt::Display for Entry {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{:6.2} s  {:4}  {}", self.time_s, self.end.to_uppercase(), self.text)
-    }
+pub fn entry(time: Millis, happening: Happening) -> Option<Entry> {
+    let (end, (event, text)) = match happening {
+        Happening::Trigger(trigger) => ("ivs", ("triggered", format!("is triggered, {}", flag(trigger)))),
+        Happening::Vehicle(action) => ("ivs", of_vehicle(action)?),
+        Happening::Centre(action) => ("psap", of_centre(action)?),
+        Happening::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
+        Happening::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
+        _ => return None,
+    };
+    Some(Entry { time_s: seconds(time), end, event, text })
 }
 
 fn flag(trigger: Trigger) -> &'static str {
@@ -46,7 +29,7 @@ fn meaning(bits: u8) -> String {
     format!("higher-layer ACK {bits} ({})", if bits & CLEAR_DOWN == 0 { "positive" } else { "clear-down" })
 }
 
-pub fn of_vehicle(action: VehicleAction) -> Option<(&'static str, String)> {
+fn of_vehicle(action: VehicleAction) -> Option<(&'static str, String)> {
     Some(match action {
         VehicleAction::Modem(event) => of_ivs(event)?,
         VehicleAction::Dial(trigger) => ("dial", format!("dials 112 with the {} flag", flag(trigger))),
@@ -59,7 +42,7 @@ pub fn of_vehicle(action: VehicleAction) -> Option<(&'static str, String)> {
     })
 }
 
-pub fn of_centre(action: CentreAction) -> Option<(&'static str, String)> {
+fn of_centre(action: CentreAction) -> Option<(&'static str, String)> {
     Some(match action {
         CentreAction::Modem(event) => of_psap(event)?,
         CentreAction::MsdAccepted => ("msd_accepted", "finds the MSD valid".into()),

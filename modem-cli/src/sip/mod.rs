@@ -1,12 +1,6 @@
 //! eCall over SIP: `ecall answer`, `ecall dial` and `ecall journal`.
 
 pub mod answer;
+mod console;
 pub mod dial;
-mod events;
-mod impairment;
 pub mod journal;
-mod media;
-mod network;
-mod process;
-mod sdp;
-mod stack;

@@ -1,21 +1,15 @@
 //! `ecall tables import`
 
-use super::settle::{Reproduced, settle};
-use super::{Summary, c_reader, checks};
+use super::summary::Summary;
 use crate::files::Files;
 use crate::output::{self, Format, Verdict};
-use crate::{audio, input};
+use crate::{input, recording};
 use anyhow::{Context, Result};
-use modem_core::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, Tables};
+use modem_core::Tables;
+use modem_import::{Outcome, Recording, Reproduced, Source, save};
 use serde::Serialize;
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::{fmt, process};
-
-/// The scrambler, interleaver and redundancy versions within a table file.
-const CODING_TABLES: Range<usize> = 64..TABLE_FILE_BYTES - 4;
+use std::fmt;
+use std::path::PathBuf;
 
 /// Make a table file from the ecall_rom.c of TS 26.268
 #[derive(clap::Args)]
@@ -69,42 +63,23 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Verdict> {
-    let source = input::text(&input::read(&args.source, c_reader::MAX_BYTES as u64)?);
-    let checks::Checked { rom, differences, warnings } = c_reader::parse(&source)
-        .and_then(|arrays| checks::check(&arrays))
-        .with_context(|| args.source.display().to_string())?;
-    let mut report = Report { written: None, reproduced: Vec::new(), differences, warnings, failure: None };
-    let mut failures = Vec::new();
-    if !report.differences.is_empty() && !args.allow_differences {
-        let list = report.differences.join("\n  ");
-        failures.push(format!(
-            "the source differs from our modem (--allow-differences imports it anyway):\n  {list}"
-        ));
-    }
-
-    let (mut conventions, mut provenance) = (Conventions::default(), Provenance::Unconfirmed);
-    if let (Some(recording), Some(msd)) = (&args.recording, &args.msd) {
-        let msd = input::padded_msd(msd)?;
-        match settle(&rom, &msd, &audio::read_mono_8k(recording)?) {
-            Ok(settled) => ((conventions, report.reproduced), provenance) = (settled, Provenance::Confirmed),
-            Err(reason) => failures.push(reason.to_string()),
+    let text = input::text(&args.source, Source::MAX_BYTES as u64)?;
+    let source = Source::parse(&text).with_context(|| args.source.display().to_string())?;
+    let recording = match (&args.recording, &args.msd) {
+        (Some(path), Some(msd)) => {
+            Some(Recording { msd: input::padded_msd(msd)?, samples: recording::read_exact(path)? })
         }
-    }
-    if is_stand_in(&rom) {
-        provenance = Provenance::StandIn;
-        report
-            .warnings
-            .push("these are our made-up stand-ins: no real vehicle's MSD decodes with them".into());
-    } else if args.recording.is_none() {
-        report.warnings.push("the conventions are a guess: --recording and --msd settle them".into());
-    }
-
-    if failures.is_empty() {
-        let file = rom.to_file(conventions, provenance);
-        report.written = Some(Tables::from_file(&file)?.into());
-        replace(&args.output, &file).with_context(|| format!("cannot write {}", args.output.display()))?;
-    } else {
-        report.failure = Some(failures.join("\n"));
+        _ => None,
+    };
+    let Outcome { file, reproduced, differences, warnings } =
+        source.import(recording.as_ref(), args.allow_differences);
+    let mut report = Report { written: None, reproduced, differences, warnings, failure: None };
+    match file {
+        Ok(file) => {
+            report.written = Some(Tables::from_file(&file)?.into());
+            save(&args.output, &file).with_context(|| format!("cannot write {}", args.output.display()))?;
+        }
+        Err(reason) => report.failure = Some(reason),
     }
     report
         .warnings
@@ -113,23 +88,4 @@ pub fn run(args: &Args) -> Result<Verdict> {
         .for_each(output::warn);
     args.format.print(&report)?;
     Ok(Verdict::unless(report.failure))
-}
-
-fn is_stand_in(rom: &Rom) -> bool {
-    rom.to_file(Conventions::default(), Provenance::StandIn)[CODING_TABLES]
-        == Tables::stand_in().as_bytes()[CODING_TABLES]
-}
-
-/// Writes all of `bytes` or nothing.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A rename would put a file in the place of a device, a pipe or a link.
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    let temporary = path.with_file_name(format!(".ecall-{}.tmp", process::id()));
-    let mut file = File::create_new(&temporary)?;
-    let written = file.write_all(bytes).and_then(|()| file.sync_all());
-    drop(file);
-    written.and_then(|()| fs::rename(&temporary, &path)).inspect_err(|_| drop(fs::remove_file(&temporary)))
 }

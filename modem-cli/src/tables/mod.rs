@@ -1,18 +1,15 @@
 //! `ecall tables`, and the loading of table files.
 
-mod c_reader;
-mod checks;
 mod import;
-mod settle;
+mod summary;
 
 use crate::files::Files;
 use crate::input;
-use crate::output::{self, Format, Verdict};
+use crate::output::{Format, Verdict};
 use anyhow::{Context, Result};
-use modem_core::{Conventions, Tables};
-use serde::Serialize;
-use std::fmt;
+use modem_core::Tables;
 use std::path::{Path, PathBuf};
+use summary::Summary;
 
 /// Leaves room for a later format to be named as such.
 const FILE_LIMIT: u64 = 1 << 20;
@@ -35,60 +32,6 @@ enum Command {
         #[command(flatten)]
         format: Format,
     },
-}
-
-/// The conventions in words.
-#[derive(Serialize)]
-struct Choices {
-    byte_order: &'static str,
-    crc_order: &'static str,
-    interleaver: &'static str,
-    symbol_order: &'static str,
-}
-
-impl From<Conventions> for Choices {
-    fn from(conventions: Conventions) -> Self {
-        let order = |lowest_first| if lowest_first { "lowest-first" } else { "highest-first" };
-        Self {
-            byte_order: order(conventions.byte_lowest_first),
-            crc_order: order(conventions.crc_lowest_first),
-            interleaver: if conventions.interleaver_writes { "writes" } else { "reads" },
-            symbol_order: order(conventions.symbol_lowest_first),
-        }
-    }
-}
-
-impl fmt::Display for Choices {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { byte_order, crc_order, interleaver, symbol_order } = self;
-        write!(f, "bytes {byte_order}, CRC {crc_order}, interleaver {interleaver}, symbols {symbol_order}")
-    }
-}
-
-#[derive(Serialize)]
-struct Summary {
-    provenance: &'static str,
-    conventions: Choices,
-    checksum: String,
-    format_version: u16,
-}
-
-impl From<Tables<'_>> for Summary {
-    fn from(tables: Tables) -> Self {
-        Self {
-            provenance: output::tables_name(tables),
-            conventions: tables.conventions().into(),
-            checksum: format!("{:07x}", tables.checksum()),
-            format_version: u16::from_le_bytes([tables.as_bytes()[8], tables.as_bytes()[9]]),
-        }
-    }
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "Provenance   {}\nConventions  {}", self.provenance, self.conventions)?;
-        writeln!(f, "Checksum     {}\nFormat       {}", self.checksum, self.format_version)
-    }
 }
 
 /// Reads and checks a table file, which then stays in memory until the program ends.

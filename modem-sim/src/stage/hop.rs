@@ -1,9 +1,9 @@
 //! A codec, and the link that loses its frames.
 
 use super::Stage;
-use crate::codec::Transcoder;
 use crate::loss::Loss;
 use crate::{Codec, Error, FRAME_SAMPLES};
+use modem_media::codec::{self, Transcoder};
 
 pub(crate) struct Hop {
     codec: Box<dyn Transcoder>,
@@ -16,11 +16,11 @@ pub(crate) struct Hop {
 impl Hop {
     /// The input starts `offset` samples into the codec's first frame, and is delayed by just that.
     pub(crate) fn new(codec: Codec, loss: Loss, offset: usize) -> Result<Self, Error> {
-        Ok(Self { codec: codec.open()?, successor: None, loss, waiting: vec![0; offset] })
+        Ok(Self { codec: codec::open(codec)?, successor: None, loss, waiting: vec![0; offset] })
     }
 
     pub(crate) fn change_to(&mut self, codec: Codec, after_frames: usize) -> Result<(), Error> {
-        self.successor = Some((codec.open()?, after_frames));
+        self.successor = Some((codec::open(codec)?, after_frames));
         Ok(())
     }
 }

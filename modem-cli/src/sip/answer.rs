@@ -1,0 +1,67 @@
+//! `ecall answer`
+
+use super::console::console;
+use crate::output::{Format, Verdict};
+use anyhow::Result;
+use ipnet::IpNet;
+use modem_core::Tables;
+use modem_sip::{answer, parse_network};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+/// Answer eCalls over SIP as a call centre, and print their MSDs
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ecall answer
+  ecall answer --listen 192.0.2.10:5060 --allow 192.0.2.0/24 --journal msd.journal --operator sip:desk@192.0.2.20")]
+pub struct Args {
+    /// The address for UDP and TCP. With port 0 the system picks one, and the first line gives it
+    #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:5060")]
+    listen: SocketAddr,
+    /// The networks that may call, and that a proxy may name for media
+    #[arg(long, value_name = "CIDR,...", value_delimiter = ',', value_parser = parse_network, default_value = "127.0.0.0/8,::1")]
+    allow: Vec<IpNet>,
+    /// Store each MSD in this file before it is acknowledged. `ecall journal` reads it
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
+    /// Keep each call's audio in this folder: the vehicle on the left channel, our side on the right
+    #[arg(long, value_name = "DIR")]
+    record: Option<PathBuf>,
+    /// Transfer each call here once the MSD is in, has failed, or the call is plain voice
+    #[arg(long, value_name = "URI", value_parser = answer::parse_operator)]
+    operator: Option<String>,
+    /// Ask for a second MSD after the first: by INFO in an IMS call, by START in-band
+    #[arg(long)]
+    request_again: bool,
+    /// Overlook MSDs in INVITEs, as a legacy call centre does, to test a vehicle's fallback
+    #[arg(long)]
+    ignore_invite_msd: bool,
+    /// The most calls at once
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    max_calls: u32,
+    /// The most TCP connections at once
+    #[arg(long, value_name = "N", default_value_t = answer::MAX_CONNECTIONS, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    max_connections: u32,
+    /// End a call that sends no media for this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=3600))]
+    media_timeout: u32,
+    #[command(flatten)]
+    format: Format,
+}
+
+pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
+    let settings = answer::Settings {
+        listen: args.listen,
+        allow: args.allow,
+        journal: args.journal,
+        record: args.record,
+        operator: args.operator,
+        request_again: args.request_again,
+        ignore_invite_msd: args.ignore_invite_msd,
+        max_calls: args.max_calls,
+        max_connections: args.max_connections,
+        media_timeout: args.media_timeout,
+    };
+    answer::run(settings, tables, console(args.format))?;
+    Ok(Verdict::Success)
+}

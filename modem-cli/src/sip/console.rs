@@ -1,0 +1,13 @@
+//! Gives the SIP commands standard output for their events, and standard error for their warnings.
+
+use crate::output::{self, Format};
+use modem_sip::{Console, Style};
+use std::io;
+
+pub fn style(format: Format) -> Style {
+    if format.json { Style::Json } else { Style::Text }
+}
+
+pub fn console(format: Format) -> Console {
+    Console { events: Box::new(io::stdout()), style: style(format), warn: output::warn }
+}

@@ -1,0 +1,218 @@
+//! Why an exchange failed, and what was wrong with its line.
+
+use crate::monitor::{Burst, Content, Transmission};
+use modem_core::turbo::BLOCK_BITS;
+use modem_core::{FRAME_SAMPLES, Provenance, SAMPLE_RATE, SyncCheck, Tables, VERSIONS};
+use serde::Serialize;
+
+/// The level of a preamble as it is sent.
+const NOMINAL_LEVEL: f64 = 2600.0;
+const QUIET_DB: f64 = -30.0;
+/// The share of clipped samples that is worth a word.
+const CLIPPED: f64 = 0.01;
+/// With this much information, a block decodes unless the tables differ.
+const AMPLE_BITS: f64 = 2.0 * BLOCK_BITS as f64;
+
+#[derive(Serialize)]
+pub struct Finding {
+    /// A fixed name, for programs.
+    pub code: &'static str,
+    /// The figure in the text, if there is one.
+    pub value: Option<f64>,
+    /// Whether it explains a failure, rather than describing the line.
+    pub is_cause: bool,
+    pub text: String,
+}
+
+/// Of the straight line that fits best. Unlike the last point, it does not suffer from the tracker's lag.
+fn slope(points: &[(f64, f64)]) -> f64 {
+    let middle = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
+    let spread: f64 = points.iter().map(|(x, _)| (x - middle).powi(2)).sum();
+    points.iter().map(|(x, y)| (x - middle) * y).sum::<f64>() / spread
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+impl Findings {
+    fn note(&mut self, code: &'static str, value: Option<f64>, text: impl Into<String>) {
+        let (value, text) = (value.map(|value| (value * 100.0).round() / 100.0), text.into());
+        if !self.0.iter().any(|earlier| earlier.text == text) {
+            self.0.push(Finding { code, value, is_cause: false, text });
+        }
+    }
+
+    fn blame(&mut self, code: &'static str, value: Option<f64>, text: impl Into<String>) {
+        self.note(code, value, text);
+        self.0.iter_mut().filter(|finding| finding.code == code).for_each(|finding| finding.is_cause = true);
+    }
+
+    fn line(&mut self, direction: &str, inverted: bool, level: Option<u16>) {
+        if inverted {
+            self.note("inverted", None, format!("The {direction} is inverted."));
+        }
+        let db = level.map(|level| (20.0 * (f64::from(level.max(1)) / NOMINAL_LEVEL).log10()).round());
+        if let Some(db) = db.filter(|&db| db < QUIET_DB) {
+            self.note(
+                "too_quiet",
+                Some(db),
+                format!("The {direction} is too quiet: {db} dB against the level sent."),
+            );
+        }
+    }
+
+    fn transmission(&mut self, sent: &Transmission) {
+        self.line("uplink", sent.inverted, sent.level);
+        if sent.level.is_none() {
+            let tell = if sent.msd.is_some() { Self::note } else { Self::blame };
+            tell(self, "preamble_missed", None, "The uplink's sync frame is missing or damaged.");
+        }
+        let frames = sent.quality.iter().filter(|frame| frame.0 <= sent.decided_s).count();
+        let clipped = f64::from(sent.clipped) / (frames.max(1) * FRAME_SAMPLES) as f64;
+        if clipped > CLIPPED {
+            self.note(
+                "clipped",
+                Some(100.0 * clipped),
+                format!("The uplink is clipped in {:.0}% of its samples.", 100.0 * clipped),
+            );
+        }
+        if sent.drift.abs() >= 2 && sent.drifts.len() > 1 {
+            let ppm = (1e5 * slope(&sent.drifts) / SAMPLE_RATE as f64).round() * 10.0;
+            self.note("drift", Some(ppm), format!("The uplink's clock drifts by about {ppm:+} ppm."));
+        }
+        for &(time_s, check, moved) in &sent.checks {
+            if let SyncCheck::Passed { flipped, .. } = check {
+                if flipped {
+                    self.note(
+                        "polarity_flip",
+                        Some(time_s),
+                        format!("The uplink's polarity flips before {time_s:.2} s."),
+                    );
+                }
+                if check.is_break() && moved.abs() > 1 {
+                    self.note(
+                        "jump",
+                        Some(moved.into()),
+                        format!("The uplink jumps by {moved:+} samples before {time_s:.2} s."),
+                    );
+                }
+            }
+        }
+    }
+
+    fn ending(&mut self, burst: &Burst, sent: &Transmission, is_last: bool) {
+        let lost_at = sent.checks.iter().rev().take_while(|(_, check, _)| *check == SyncCheck::Failed).last();
+        if sent.msd.is_some() {
+            self.note(
+                "versions",
+                Some(sent.versions.into()),
+                format!("The MSD needed {} of the {VERSIONS} redundancy versions.", sent.versions),
+            );
+        } else if let Some(&(time_s, ..)) = lost_at {
+            self.blame("sync_lost", Some(time_s), format!("Sync is lost at {time_s:.2} s."));
+        } else if sent.was_given_up && usize::from(sent.versions) == VERSIONS {
+            self.blame(
+                "versions_exhausted",
+                Some(VERSIONS as f64),
+                "All 8 redundancy versions came, with no good CRC.",
+            );
+        } else if is_last {
+            self.blame(
+                "cut_short",
+                Some(burst.end_s),
+                format!("The transmission ends at {:.2} s with no good CRC.", burst.end_s),
+            );
+        } else {
+            self.note(
+                "restart",
+                Some(burst.end_s),
+                format!("The vehicle starts over at {:.2} s.", burst.end_s),
+            );
+        }
+    }
+
+    fn crc(&mut self, information_bits: f64, tables: Tables) {
+        let (is_stand_in, is_ample) =
+            (tables.provenance() == Provenance::StandIn, information_bits > AMPLE_BITS);
+        let is_too_little = information_bits < BLOCK_BITS as f64;
+        if is_too_little {
+            let text = format!(
+                "The soft bits hold about {information_bits:.0} bits of information; an MSD needs over {BLOCK_BITS}."
+            );
+            self.blame("too_little", Some(information_bits.round()), text);
+        }
+        if is_stand_in && is_too_little {
+            let text = "If a real vehicle sent this, the stand-in tables are the likely cause as well.";
+            self.blame("tables", None, text);
+        } else if is_stand_in {
+            let text = "There is uplink sync but no good CRC: the stand-in tables are the likely cause. See `ecall tables import --help`.";
+            self.blame("tables", None, text);
+        } else if is_ample {
+            self.blame("tables", None, "The soft bits are ample but give no good CRC: the sender may have other tables or conventions.");
+        }
+    }
+}
+
+/// The likeliest reason why no MSD was found.
+pub fn summary<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> String {
+    let text = |code| findings.clone().find(|finding| finding.code == code).map(|finding| &finding.text);
+    match (text("too_little"), text("tables")) {
+        // The right tables would not have been enough.
+        (Some(too_little), Some(tables)) => format!("{too_little} {tables}"),
+        (None, Some(tables)) => tables.clone(),
+        (_, None) => findings
+            .clone()
+            .find(|finding| finding.is_cause)
+            .map_or("the recording holds no eCall transfer".into(), |cause| cause.text.clone()),
+    }
+}
+
+pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
+    let mut findings = Findings::default();
+    let has = |kinds: &[&str]| bursts.iter().any(|burst| kinds.contains(&burst.kind()));
+    for (direction, kinds) in [("uplink", &["SEND"][..]), ("downlink", &["START", "NACK", "ACK", "HLACK"])] {
+        let first =
+            bursts.iter().filter(|burst| kinds.contains(&burst.kind())).find_map(|burst| {
+                match &burst.content {
+                    Content::Message(found) if !found.is_doubtful => Some(found),
+                    _ => None,
+                }
+            });
+        first.iter().for_each(|found| findings.line(direction, found.inverted, found.level));
+    }
+
+    let transmissions: Vec<_> = bursts
+        .iter()
+        .filter_map(
+            |burst| if let Content::Transmission(sent) = &burst.content { Some((burst, sent)) } else { None },
+        )
+        .collect();
+    for (index, (burst, sent)) in transmissions.iter().enumerate() {
+        findings.transmission(sent);
+        findings.ending(burst, sent, index + 1 == transmissions.len());
+    }
+
+    let is_acknowledged = has(&["ACK", "HLACK"]);
+    if transmissions.iter().any(|(_, sent)| sent.msd.is_some()) {
+        if has(&["START", "NACK"]) && !is_acknowledged {
+            findings.note("no_ack", None, "No ACK follows: the call centre may not have got the MSD.");
+        }
+    } else if !transmissions.is_empty() {
+        // Without its sync frame, a transmission's bits may have been put in the wrong places.
+        let synced = transmissions.iter().filter(|(_, sent)| sent.level.is_some());
+        if let Some(most) = synced.map(|(_, sent)| sent.information_bits).reduce(f64::max) {
+            findings.crc(most, tables);
+        }
+    } else if has(&["NACK"]) || (has(&["START"]) && is_acknowledged) {
+        findings.blame(
+            "no_uplink",
+            None,
+            "The call centre heard an MSD, but the recording lacks the uplink.",
+        );
+    } else if has(&["START"]) {
+        findings.blame("no_sync", None, "No uplink sync frame answers the STARTs.");
+    } else if has(&["SEND"]) {
+        findings.blame("no_start", None, "No START answers the vehicle's SENDs.");
+    }
+    findings.0
+}

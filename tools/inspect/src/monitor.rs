@@ -1,0 +1,255 @@
+//! Finds the bursts in one track, and notes what happens to each transmission.
+
+use crate::downlink::{DELAY_FRAMES, Downlink, Found, MESSAGE_SAMPLES};
+use modem_core::{
+    FRAME_SAMPLES, Frame, Kernels, Message, Modulator, Msd, Position, Receiver, Reception, SAMPLE_RATE,
+    SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
+};
+use modem_media::Framer;
+
+const SYNC_SAMPLES: i32 = (SYNC_FRAMES * FRAME_SAMPLES) as i32;
+/// What is left of a subtracted message has side lobes this far from its start.
+const LOBE_SAMPLES: u64 = 42 * 22;
+
+/// One MSD transmission, up to its delivery or its end.
+pub struct Transmission {
+    pub modulator: Modulator,
+    pub inverted: bool,
+    /// The preamble's level, unless it was missed.
+    pub level: Option<u16>,
+    /// Each sync check, with its time and the samples by which the timing has moved since the last.
+    pub checks: Vec<(f64, SyncCheck, i32)>,
+    /// For each frame of data: its time, and the information in a soft bit, from 0 to 1.
+    pub quality: Vec<(f64, f32)>,
+    pub information_bits: f64,
+    pub versions: u8,
+    /// Samples by which its timing has moved, jumps apart.
+    pub drift: i32,
+    /// That figure at each frame of data, with its time.
+    pub drifts: Vec<(f64, f64)>,
+    /// Samples at full scale or in a flat top.
+    pub clipped: u32,
+    pub msd: Option<Msd>,
+    /// When it was decoded or given up.
+    pub decided_s: f64,
+    /// Whether the receiver gave it up, rather than a restart or the recording's end cutting it off.
+    pub was_given_up: bool,
+    /// As of the last sync check.
+    origin: Time,
+    /// The part of `drift` since then.
+    field_drift: i32,
+    peak: u16,
+    is_certain: bool,
+}
+
+pub enum Content {
+    Message(Found),
+    Transmission(Box<Transmission>),
+}
+
+pub struct Burst {
+    pub track: usize,
+    pub start_s: f64,
+    pub end_s: f64,
+    pub content: Content,
+}
+
+pub struct Monitor<'t> {
+    track: usize,
+    start_s: f64,
+    framer: Framer,
+    downlink: Downlink<'t>,
+    receiver: Receiver<'t>,
+    /// The sample after those that the receiver has had.
+    now: i64,
+    /// The latest control messages.
+    messages: [Option<Found>; 3],
+    current: Option<(f64, Transmission)>,
+    bursts: Vec<Burst>,
+}
+
+impl<'t> Monitor<'t> {
+    pub fn new(tables: Tables<'t>, track: usize, start_s: f64) -> Self {
+        let mut receiver = Receiver::new(tables, Kernels::Best);
+        receiver.expect_msd();
+        let (now, messages) = (-((DELAY_FRAMES * FRAME_SAMPLES) as i64), [None; 3]);
+        Self {
+            track,
+            start_s,
+            framer: Framer::default(),
+            downlink: Downlink::new(tables),
+            receiver,
+            now,
+            messages,
+            current: None,
+            bursts: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, samples: &[i16]) {
+        self.framer.push(samples).into_iter().for_each(|frame| self.step(frame));
+    }
+
+    pub fn latest_activity_s(&self) -> Option<f64> {
+        let is_receiving = self.current.as_ref().is_some_and(|(_, transmission)| transmission.is_certain);
+        is_receiving.then(|| self.seconds(self.now)).or(self.bursts.last().map(|burst| burst.end_s))
+    }
+
+    pub fn finish(mut self) -> Vec<Burst> {
+        // Enough for the last word and the last symbol to come through, and too little to fail a sync check.
+        let end = self.now + ((DELAY_FRAMES + 1) * FRAME_SAMPLES + self.framer.waiting()) as i64;
+        while self.now < end {
+            self.push(&[0; FRAME_SAMPLES]);
+        }
+        self.end_transmission(self.seconds(self.now));
+        self.bursts
+    }
+
+    fn seconds(&self, sample: i64) -> f64 {
+        self.start_s + sample as f64 / SAMPLE_RATE as f64
+    }
+
+    fn sample(&self, time: Time) -> i64 {
+        self.now - i64::from(self.receiver.now().since(time))
+    }
+
+    fn step(&mut self, mut frame: Frame) {
+        if let Some(found) = self.downlink.push(&mut frame) {
+            // What a SEND follows so closely was a damaged SEND.
+            if found.message == Message::Link(Word::Send) && !found.is_doubtful {
+                let since_s = self.seconds(found.start) - 1.3;
+                self.current
+                    .iter_mut()
+                    .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
+            }
+            self.messages = [
+                Some(Found { level: found.level.or(self.messages[0].and_then(|last| last.level)), ..found }),
+                self.messages[0],
+                self.messages[1],
+            ];
+            let (start_s, end_s) =
+                (self.seconds(found.start), self.seconds(found.start + MESSAGE_SAMPLES as i64));
+            self.bursts.push(Burst { track: self.track, start_s, end_s, content: Content::Message(found) });
+        }
+        let reception = self.receiver.push(&frame, Timing::Eager);
+        self.now += FRAME_SAMPLES as i64;
+        let position = self.receiver.position();
+        if let Some(position) = position.filter(|_| reception.synced || reception.recovered) {
+            self.begin_transmission(position, &reception);
+        }
+        let now_s = self.seconds(self.now);
+        if let Some((_, transmission)) = &mut self.current {
+            transmission.note(now_s, &frame, position, &reception);
+        }
+        if reception.msd.is_some() || reception.failed {
+            self.end_transmission(now_s);
+            // A new request, so that the bound on CRC trials holds for each transmission of a long file.
+            self.receiver.expect_msd();
+        }
+    }
+
+    fn begin_transmission(&mut self, position: Position, reception: &Reception) {
+        let start = self.sample(position.origin) - i64::from(SYNC_SAMPLES);
+        self.end_transmission(self.seconds(start));
+        let heard = reception.heard.filter(|_| reception.synced);
+        let is_remnant = self.messages.iter().flatten().any(|message| {
+            let distance = message.start.abs_diff(start);
+            let is_faint =
+                heard.is_some_and(|heard| Some(heard.level) < message.level.map(|level| level / 4));
+            distance <= LOBE_SAMPLES + 22 && (is_faint || (distance + 2) % 22 <= 4)
+        });
+        let transmission = Transmission {
+            modulator: position.modulator,
+            inverted: position.inverted,
+            level: heard.map(|heard| heard.level),
+            checks: Vec::new(),
+            quality: Vec::new(),
+            information_bits: 0.0,
+            versions: 1,
+            drift: 0,
+            drifts: Vec::new(),
+            clipped: 0,
+            msd: None,
+            decided_s: 0.0,
+            was_given_up: false,
+            origin: position.origin,
+            field_drift: 0,
+            peak: 0,
+            is_certain: heard.is_some_and(|heard| heard.opens_msd) && !is_remnant,
+        };
+        self.current = Some((self.seconds(start), transmission));
+    }
+
+    fn end_transmission(&mut self, end_s: f64) {
+        let Some((start_s, mut transmission)) = self.current.take() else { return };
+        // A vehicle goes on sending until it hears the ACK, and those fragments are no new transmission.
+        let earlier = self.bursts.iter_mut().rev().take(12).find(|burst| burst.message().is_none());
+        if let Some(Burst { end_s: earlier_end_s, content: Content::Transmission(earlier), .. }) = earlier
+            && earlier.msd.is_some()
+            && transmission.level.is_none()
+            && transmission.msd.is_none()
+            && start_s < *earlier_end_s + 0.5
+        {
+            *earlier_end_s = transmission
+                .quality
+                .iter()
+                .rfind(|frame| frame.1 > 0.2)
+                .map_or(*earlier_end_s, |frame| frame.0);
+            earlier.quality.extend(
+                transmission
+                    .quality
+                    .iter()
+                    .filter(|frame| frame.0 > earlier.decided_s && frame.0 <= *earlier_end_s),
+            );
+            return;
+        }
+        transmission.decided_s = end_s;
+        // Noise between control messages does not make soft bits this good for this long.
+        let is_convincing = transmission.information_bits > 900.0
+            && transmission.information_bits > 12.0 * transmission.quality.len() as f64;
+        if transmission.is_certain || is_convincing || transmission.msd.is_some() {
+            self.bursts.push(Burst {
+                track: self.track,
+                start_s,
+                end_s,
+                content: Content::Transmission(transmission.into()),
+            });
+        }
+    }
+}
+
+impl Transmission {
+    fn note(&mut self, now_s: f64, frame: &Frame, position: Option<Position>, reception: &Reception) {
+        self.msd = reception.msd;
+        self.was_given_up = reception.failed;
+        let moved = position.map_or(0, |position| position.origin.since(self.origin));
+        if let Some(check) = reception.check {
+            // Within a field the receiver follows up to two samples of a jump as if they were drift.
+            self.drift += if check.is_break() { 0 } else { moved } - self.field_drift;
+            self.checks.push((now_s, check, moved));
+            self.origin = position.map_or(self.origin, |position| position.origin);
+            self.field_drift = 0;
+        } else if position.is_some() {
+            self.drift += moved - std::mem::replace(&mut self.field_drift, moved);
+        }
+        if let Some(position) = position.filter(|_| reception.code_bits > 0) {
+            self.versions = position.version + 1;
+        }
+        if reception.code_bits == 0 {
+            return;
+        }
+        let bits = f64::from(reception.information) / 255.0;
+        self.information_bits += bits;
+        self.drifts.push((now_s, self.drift.into()));
+        self.quality.push((now_s, (bits / f64::from(reception.code_bits)) as f32));
+        self.peak = frame.iter().fold(self.peak, |peak, sample| peak.max(sample.unsigned_abs()));
+        let is_flat_top = |pair: &[i16]| {
+            pair.iter().all(|sample| sample.unsigned_abs() > self.peak - self.peak / 100)
+                && pair[0] == pair[1]
+        };
+        // G.711's full scale is a little under 32768.
+        self.clipped +=
+            frame.windows(2).filter(|pair| pair[0].unsigned_abs() >= 32_100 || is_flat_top(pair)).count()
+                as u32;
+    }
+}

@@ -1,0 +1,53 @@
+//! The report as text and as JSON.
+
+use crate::analysis::Analysis;
+use crate::exchange::Exchange;
+use crate::findings;
+use modem_media::Summary;
+use modem_text::tables_name;
+use serde::Serialize;
+use std::fmt;
+
+/// All that was found in a recording.
+#[derive(Serialize, Debug)]
+pub struct Report<'a> {
+    format: String,
+    tables: &'static str,
+    warnings: Vec<String>,
+    tracks: Vec<&'a str>,
+    exchanges: &'a [Exchange],
+}
+
+impl<'a> Report<'a> {
+    /// `exchanges` are those that `analysis` has given.
+    pub fn new(recording: Summary, analysis: &'a Analysis, exchanges: &'a [Exchange]) -> Self {
+        Self {
+            format: recording.format,
+            tables: tables_name(analysis.tables),
+            warnings: recording.warnings,
+            tracks: analysis.tracks.iter().map(|track| track.name.as_str()).collect(),
+            exchanges,
+        }
+    }
+
+    /// If no MSD was found, the likeliest reason.
+    pub fn failure(&self) -> Option<String> {
+        let has_no_msd = self.exchanges.iter().all(|exchange| exchange.msds.is_empty());
+        has_no_msd.then(|| findings::summary(self.exchanges.iter().flat_map(|exchange| &exchange.findings)))
+    }
+}
+
+impl fmt::Display for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}, {} tables", self.format, self.tables)?;
+        for (number, exchange) in (1..).zip(self.exchanges) {
+            writeln!(f, "\n{}", exchange.title(number))?;
+            for event in &exchange.events {
+                writeln!(f, "{:9.3} s  {}  {}", event.time_s, self.tracks[event.track], event.text)?;
+            }
+            exchange.findings.iter().try_for_each(|finding| writeln!(f, "  - {}", finding.text))?;
+            exchange.msds.iter().try_for_each(|msd| write!(f, "\n{msd}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Audio files: a reader for each container, and the steps from their samples to tracks.
+
+pub mod amr;
+pub mod au;
+mod channels;
+pub mod flac;
+mod resample;
+pub mod samples;
+pub mod wav;

@@ -1,0 +1,207 @@
+//! The vehicle's end of an answered call.
+
+use super::attempt::Attempt;
+use super::fleet::Fleet;
+use super::tally::Count;
+use crate::media::{Media, SILENCE};
+use crate::stack::{Dialog, Message, Request, Transaction, header, token};
+use crate::tick::{self, FRAME_MS};
+use modem_ip::ims::{self, vehicle};
+use modem_proto::IvsEvent;
+use modem_proto::call::{Millis, Network, Trigger, Vehicle, VehicleAction, VehicleConfig};
+use modem_text::msd::Payload;
+use tokio::task::JoinSet;
+use tokio::time::Instant;
+
+pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE";
+/// A call centre that never stops asking keeps us no longer than this, and the hold.
+const LONGEST_EXCHANGE: Millis = 120_000;
+const MAX_INFOS: usize = 4;
+const CENTRE_HUNG_UP: &str = "the call centre has hung up";
+
+pub(super) struct Call<'a, 'f> {
+    attempt: &'a mut Attempt<'f>,
+    dialog: Dialog,
+    media: Media,
+    /// `None` if the MSD has gone another way.
+    modem: Option<Box<Vehicle<'static>>>,
+    /// With the number of the latest MSD sent.
+    payload: Payload,
+    /// Counted in frames.
+    now: Millis,
+    last_busy: Millis,
+    /// What is to be said if no acknowledgement comes.
+    failure: &'static str,
+    /// The responses to our INFOs, with the number of any MSD in them.
+    infos: JoinSet<(Option<u8>, Message)>,
+    unsettled: Option<Count<'f>>,
+    muted: Option<Count<'f>>,
+}
+
+impl<'a, 'f> Call<'a, 'f> {
+    pub fn new(attempt: &'a mut Attempt<'f>, dialog: Dialog, media: Media, unsettled: Count<'f>) -> Self {
+        let (tables, payload) = (attempt.fleet.tables, attempt.fleet.payload.clone());
+        let modem = attempt.acknowledged_after.is_none().then(|| {
+            let mut vehicle = Box::new(Vehicle::new(tables, VehicleConfig::DEFAULT));
+            vehicle.set_msd(&payload.bytes).expect("its length has been checked");
+            vehicle.trigger(0, if payload.is_automatic() { Trigger::Automatic } else { Trigger::Manual });
+            vehicle.network(0, Network::Connected);
+            vehicle
+        });
+        Self {
+            attempt,
+            dialog,
+            media,
+            modem,
+            payload,
+            now: 0,
+            last_busy: 0,
+            failure: "the call centre did not ask for the MSD in-band",
+            infos: JoinSet::new(),
+            unsettled: Some(unsettled),
+            muted: None,
+        }
+    }
+
+    /// Gives the reason why the call ended. `ack` answers any repeat of the response to `invite`.
+    pub async fn run(mut self, mut invite: Transaction, ack: &[u8]) -> &'static str {
+        let (fleet, mut clock) = (self.attempt.fleet, tick::clock());
+        let (connected, mut stop) = (fleet.tally.connected.enter(), std::pin::pin!(fleet.stop.wait()));
+        let reason = loop {
+            let end = tokio::select! {
+                due = clock.tick() => self.tick(due),
+                request = self.dialog.next() => self.serve(&request),
+                Some(response) = invite.responses.recv() => {
+                    if response.is_success() {
+                        fleet.link.send(ack);
+                    }
+                    None
+                }
+                Some(Ok((number, response))) = self.infos.join_next() => {
+                    match number {
+                        _ if !response.is_success() => {
+                            self.attempt.print("refused", format!("INFO refused: {}", response.outcome()))
+                        }
+                        Some(number) => self.attempt.acknowledge("info", number),
+                        None => {}
+                    }
+                    None
+                }
+                () = &mut stop => Some("interrupted"),
+            };
+            if let Some(reason) = end {
+                break reason;
+            }
+        };
+        drop((connected, self.unsettled, self.muted));
+        if reason != CENTRE_HUNG_UP {
+            self.dialog.hang_up().await;
+        }
+        reason
+    }
+
+    fn tick(&mut self, due: Instant) -> Option<&'static str> {
+        self.media.listen();
+        // What has held us up may have held up a call centre on the same machine. Racing ahead of its
+        // packets would blame it for our own delay.
+        if due.elapsed().as_millis() > FRAME_MS.into() && self.media.has_run_dry() {
+            return None;
+        }
+        let mut frame = self.media.play_out();
+        match &mut self.modem {
+            Some(modem) => drop(modem.process(self.now, &mut frame)),
+            None => frame = SILENCE,
+        }
+        self.media.send(&frame);
+        self.now += FRAME_MS;
+        while let Some(action) = self.modem.as_mut().and_then(|modem| modem.poll_action()) {
+            if action == VehicleAction::HangUp {
+                return Some("the call has been cleared down");
+            }
+            self.follow(action);
+        }
+
+        if (self.muted.is_some() || !self.infos.is_empty()) && self.now < LONGEST_EXCHANGE {
+            self.last_busy = self.now;
+            return None;
+        }
+        self.unsettled = None;
+        let Fleet { settings, tally, .. } = self.attempt.fleet;
+        let is_done = self.now - self.last_busy >= 1000 * settings.hold && tally.has_settled(settings.calls);
+        is_done.then_some(if self.attempt.acknowledged_after.is_some() {
+            "we have hung up"
+        } else {
+            self.failure
+        })
+    }
+
+    fn follow(&mut self, action: VehicleAction) {
+        match action {
+            VehicleAction::Mute => self.muted = Some(self.attempt.fleet.tally.in_band.enter()),
+            VehicleAction::Unmute => self.muted = None,
+            VehicleAction::RefreshMsd(number) => {
+                self.payload.renumber(number);
+                self.failure = "no ACK came in-band";
+                self.attempt.print("sending", format!("sends MSD {number} in-band"));
+            }
+            VehicleAction::Modem(IvsEvent::AckReceived) => {
+                self.failure = "the link-layer ACK came, but no higher-layer ACK";
+                self.attempt.print("link_ack", "hears the link-layer ACK");
+            }
+            VehicleAction::Acknowledged(_) => self.attempt.acknowledge("in-band", self.payload.number()),
+            _ => {}
+        }
+    }
+
+    fn serve(&mut self, request: &Request) -> Option<&'static str> {
+        let fleet = self.attempt.fleet;
+        match request.method() {
+            // If the answer to our offer is bad, the media stay as they were.
+            "ACK" => drop(self.media.take_answer(request.contents().sdp, fleet.media_hosts())),
+            "BYE" => {
+                request.accept();
+                return Some(CENTRE_HUNG_UP);
+            }
+            "INVITE" | "UPDATE" => {
+                let response = self.media.renegotiate(request, self.dialog.contact(), fleet.media_hosts());
+                match request.method() {
+                    "INVITE" => drop(tokio::spawn(request.conclude(&response))),
+                    _ => request.respond(&response),
+                }
+            }
+            "INFO" => self.take_info(request),
+            "REFER" => {
+                request.refuse(603, "this vehicle calls only where its user says");
+                let target = header::uri(request.get("Refer-To"));
+                self.attempt.print("transfer_declined", format!("declines a transfer to {target}"));
+            }
+            "OPTIONS" => request.respond(&request.reply(200).with("Allow", METHODS)),
+            _ => request.respond(&request.reply(405).with("Allow", METHODS)),
+        }
+        None
+    }
+
+    fn take_info(&mut self, info: &Request) {
+        let contents = info.contents();
+        if !info.has("Info-Package", ims::INFO_PACKAGE) {
+            return info.respond(&info.reply(469).with("Recv-Info", ims::INFO_PACKAGE));
+        } else if let Some(error) = contents.error {
+            return info.refuse(400, error);
+        } else if self.infos.len() >= MAX_INFOS {
+            return info.refuse(503, "earlier INFOs are unanswered");
+        }
+        info.accept();
+        let number = vehicle::wants_msd(&contents).then(|| self.payload.number().wrapping_add(1));
+        if let Some(number) = number {
+            self.payload.renumber(number);
+            self.attempt.print("sending", format!("sends MSD {number} by INFO"));
+        }
+        if let Some(parts) =
+            vehicle::on_info(&format!("{}@ivs", token()), &contents, Some(&self.payload.bytes))
+        {
+            let reply = self.dialog.request("INFO").with_parts(&parts);
+            let transaction = self.dialog.send(reply);
+            self.infos.spawn(async move { (number, transaction.finish().await) });
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The vehicle's end of a call up to the answer: any eSMS, and the INVITE.
+
+use super::attempt::Attempt;
+use super::call::{Call, METHODS};
+use super::fleet::Fleet;
+use super::settings::Mode;
+use crate::events::Party;
+use crate::impairment::Impairment;
+use crate::media::Media;
+use crate::sdp;
+use crate::stack::{Dialog, Message, Transaction, token};
+use modem_ip::esms::{self, Kind, Pdu, Route};
+use modem_ip::ims::{self, vehicle, vehicle::Answer};
+use std::time::Duration;
+use tokio::time::timeout;
+
+/// For an INVITE to end once it has been cancelled.
+const CANCEL_TIME: Duration = Duration::from_secs(2);
+
+/// Gives the time to the acknowledgement, or the reason why there was none.
+pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> {
+    let number = fleet
+        .settings
+        .from
+        .clone()
+        .unwrap_or_else(|| format!("+999{:012}", rand::random_range(0..10u64.pow(12))));
+    let caller = format!("sip:{number}@vehicle.invalid");
+    let dialog = fleet.dialog(&caller);
+    let party = Party { call_id: dialog.call_id().into(), caller };
+    let mut attempt = Attempt::begin(fleet, party);
+    let reason = connect(&mut attempt, dialog, index).await.unwrap_or_else(|reason| reason);
+    attempt.print("ended", format!("ended: {reason}"));
+    attempt.acknowledged_after.ok_or(reason)
+}
+
+/// Gives the reason why the call ended, or why it never began.
+async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> Result<String, String> {
+    let (fleet, settings) = (attempt.fleet, &attempt.fleet.settings);
+    let unsettled = fleet.tally.begin();
+    let mut media =
+        Media::bind(fleet.link.local().ip()).map_err(|error| format!("no port for media: {error}"))?;
+    if settings.loss > 0.0 || settings.jitter > 0 {
+        let seed = |way: u64| settings.seed ^ (2 * u64::from(index) + way) << 32;
+        media.impairments =
+            Some([0, 1].map(|way| Impairment::new(seed(way), settings.loss, settings.jitter)));
+    }
+    attempt.print("dialling", format!("calls {} at {}", fleet.uri(), fleet.link.peer));
+    if settings.mode == Mode::Esms {
+        tokio::select! {
+            () = send_sms(attempt) => {}
+            () = fleet.stop.wait() => return Err("interrupted".into()),
+        }
+    }
+
+    let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
+    let invite = dialog.request("INVITE").with("Contact", dialog.contact()).with("Allow", METHODS);
+    let mut invite = dialog.send(match settings.mode {
+        Mode::Ims => invite
+            .with("Recv-Info", ims::INFO_PACKAGE)
+            .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
+            .with_parts(&vehicle::invite(&id, Some(sdp.as_bytes()), &fleet.payload.bytes)),
+        _ => invite.with_body(sdp::CONTENT_TYPE, sdp),
+    });
+    let response = final_response(fleet, &dialog, &mut invite).await.ok_or("interrupted")?;
+    let (contents, status) = (response.contents(), response.status().unwrap_or_default());
+    if matches!(vehicle::on_response(&id, status, &contents), Answer::Acknowledged | Answer::DeliveredButBusy)
+    {
+        attempt.acknowledge("invite", fleet.payload.number());
+    }
+    if !response.is_success() {
+        // A response that we made up ourselves has no tag.
+        if !response.tag("To").is_empty() {
+            fleet.link.send(&invite.companion("ACK", response.get("To")).to_bytes());
+        }
+        return Err(response.outcome());
+    }
+
+    dialog.establish(&response);
+    let ack = dialog.request("ACK").to_bytes();
+    fleet.link.send(&ack);
+    if let Err(cause) = media.take_answer(contents.sdp, fleet.media_hosts()) {
+        dialog.hang_up().await;
+        return Err(cause.into());
+    }
+    attempt.print("answered", "answered");
+    if settings.mode != Mode::InBand && attempt.acknowledged_after.is_none() {
+        attempt.print("fallback", "the MSD is not acknowledged, so it goes in-band");
+    }
+    Ok(Call::new(attempt, dialog, media, unsettled).run(invite, &ack).await.into())
+}
+
+/// Cancels the INVITE if we are stopped, or if it rings for too long.
+async fn final_response(fleet: &Fleet, dialog: &Dialog, invite: &mut Transaction) -> Option<Message> {
+    let response = tokio::select! {
+        response = invite.outcome() => Some(response),
+        () = fleet.stop.wait() => None,
+    };
+    let is_unanswered =
+        response.as_ref().is_none_or(|response| response.tag("To").is_empty() && !response.is_success());
+    if !(is_unanswered && invite.is_proceeding) {
+        return response;
+    }
+    let cancel = dialog.send(invite.companion("CANCEL", invite.request.get("To"))).finish();
+    let ending = timeout(CANCEL_TIME, async { tokio::join!(cancel, invite.outcome()).1 }).await;
+    ending.ok().or(response)
+}
+
+async fn send_sms(attempt: &mut Attempt<'_>) {
+    let fleet = attempt.fleet;
+    let message =
+        esms::Message::new(Kind::Push, rand::random(), &fleet.payload.bytes).expect("an MSD is short enough");
+    let (mut dialog, mut status) = (fleet.dialog(&attempt.party.caller), None);
+    for (reference, segment) in (1..).zip(message.segments()) {
+        let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");
+        let body: Vec<_> = pdu.to_rp_data(reference).collect();
+        let request = dialog.request("MESSAGE").with_body(esms::SIP_CONTENT_TYPE, body);
+        let response = dialog.send(request).finish().await;
+        if !response.is_success() {
+            return attempt.print("refused", format!("MESSAGE refused: {}", response.outcome()));
+        }
+        status = response.status();
+    }
+    // 202 only says that something on the way has taken it.
+    if status == Some(200) {
+        attempt.acknowledge("esms", fleet.payload.number());
+    }
+}

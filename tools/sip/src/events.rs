@@ -1,0 +1,90 @@
+//! One line for each event, as text or JSON.
+
+use crate::console::Style;
+use modem_text::msd::Reading;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+/// Whose event it is.
+#[derive(Clone)]
+pub struct Party {
+    pub call_id: String,
+    pub caller: String,
+}
+
+impl Party {
+    pub fn event(&self, name: &str, text: impl ToString) -> Event {
+        Event::new(name, text).with("call_id", &self.call_id).with("caller", &self.caller)
+    }
+
+    /// Bytes that arrived as an MSD, by way of `via`.
+    pub fn msd(&self, via: &str, bytes: &[u8]) -> Event {
+        let reading = Reading::of(bytes);
+        let text = match (&reading.msd, &reading.msd_error) {
+            (Some(msd), _) => format!(
+                "MSD {} by {via}: {}{}, VIN {}, {}, {}",
+                msd.message_id,
+                if msd.automatic { "automatic" } else { "manual" },
+                if msd.test_call { " test call" } else { "" },
+                msd.vin,
+                msd.geo_uri.as_ref().map_or("no position".into(), |uri| {
+                    format!("{uri}{}", if msd.position_trusted { "" } else { " (not trusted)" })
+                }),
+                msd.hex
+            ),
+            (None, error) => {
+                format!("no valid MSD by {via}: {}: {}", error.as_deref().unwrap_or(""), reading.msd_hex)
+            }
+        };
+        let mut event = self.event("msd", text).with("via", via);
+        if let Value::Object(fields) = json!(reading) {
+            event.0.extend(fields);
+        }
+        event
+    }
+}
+
+pub fn now() -> String {
+    format!("{:.3}", jiff::Timestamp::now())
+}
+
+/// Something that happened, with its time.
+#[derive(Debug)]
+pub struct Event(Map<String, Value>);
+
+impl Event {
+    pub(crate) fn new(name: &str, text: impl ToString) -> Self {
+        Self(Map::new()).with("time", now()).with("event", name).with("text", text.to_string())
+    }
+
+    pub(crate) fn with(mut self, name: &str, value: impl Serialize) -> Self {
+        self.0.insert(name.into(), json!(value));
+        self
+    }
+
+    /// With its line feed, and safe to show on a terminal.
+    pub fn line(&self, style: Style) -> String {
+        let line = if style == Style::Json {
+            json!(self.0).to_string()
+        } else {
+            let columns = ["time", "call_id", "caller", "text"].map(|name| self.0.get(name)?.as_str());
+            columns.into_iter().flatten().collect::<Vec<_>>().join("  ")
+        };
+        harmless(&line) + "\n"
+    }
+}
+
+/// Writes what could steer a terminal, break a line or reverse text as JSON would escape it.
+pub fn harmless(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if c.is_control()
+            || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+        {
+            escaped += &format!("\\u{:04x}", c as u32);
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}

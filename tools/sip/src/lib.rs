@@ -1,0 +1,23 @@
+//! eCall over SIP: the call centre's service in [`answer`], the test vehicle in [`dial`], and the
+//! [`journal`] of MSDs. Their events and warnings go to the [`Console`] that the program passes in.
+//!
+//! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
+
+pub mod answer;
+mod console;
+pub mod dial;
+mod events;
+mod impairment;
+pub mod journal;
+mod log;
+mod media;
+mod network;
+mod process;
+mod sdp;
+mod stack;
+mod tick;
+
+pub use console::{Console, Style, Warn};
+pub use events::Event;
+pub use network::parse as parse_network;
+pub use sdp::Law;

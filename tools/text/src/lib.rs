@@ -1,0 +1,12 @@
+//! What the tools share to speak to people and programs: an MSD as JSON and as an operator's card, hex,
+//! text in any Unicode form, and the names that reports use.
+//!
+//! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
+
+pub mod hex;
+pub mod msd;
+mod names;
+mod text;
+
+pub use names::{modulator_name, tables_name};
+pub use text::{decode_text, markup};

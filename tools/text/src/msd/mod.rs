@@ -1,0 +1,13 @@
+//! An MSD as JSON, as a card, and as bytes to send.
+
+mod additional;
+mod card;
+mod document;
+mod fields;
+mod payload;
+mod reading;
+
+pub use additional::AdditionalDocument;
+pub use document::Document;
+pub use payload::{EXAMPLE, Payload};
+pub use reading::Reading;

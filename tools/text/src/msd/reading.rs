@@ -1,0 +1,37 @@
+//! What arrived as an MSD, valid or not.
+
+use super::document::Document;
+use crate::hex;
+use serde::Serialize;
+use std::fmt;
+
+/// Bytes that arrived as an MSD, and what they say if they are one.
+#[derive(Serialize, Debug, Clone)]
+pub struct Reading {
+    /// All the bytes, with any padding.
+    pub msd_hex: String,
+    /// What they say.
+    pub msd: Option<Document>,
+    /// Why they are no MSD.
+    pub msd_error: Option<String>,
+}
+
+impl Reading {
+    /// Decodes `bytes` if it can.
+    pub fn of(bytes: &[u8]) -> Self {
+        let document = Document::of(bytes);
+        Self {
+            msd_hex: hex::encode(bytes),
+            msd_error: document.as_ref().err().map(ToString::to_string),
+            msd: document.ok(),
+        }
+    }
+}
+
+impl fmt::Display for Reading {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "MSD {}", self.msd_hex)?;
+        self.msd.iter().try_for_each(|document| write!(f, "\n{document}"))?;
+        self.msd_error.iter().try_for_each(|error| writeln!(f, "These bytes are no valid MSD: {error}"))
+    }
+}
