@@ -182,5 +182,6 @@ fn repeats_one_frame(trace: &Trace, start: Time) -> bool {
     let likeness = |lag: i32| -> i32 {
         (0..layout::frames(1)).map(|n| trace.at(start.plus(n)) * trace.at(start.plus(n + lag))).sum()
     };
-    3 * likeness(layout::frames(2)) > likeness(0)
+    // START has one digit of five in both, and a codec can raise that to a third.
+    2 * likeness(layout::frames(2)) > likeness(0)
 }
