@@ -7,7 +7,7 @@ pub const VERSIONS: usize = 8;
 /// Code bits in one redundancy version (TS 26.268).
 pub const VERSION_BITS: usize = 1380;
 /// Bits in an uplink symbol.
-pub(crate) const SYMBOL_BITS: usize = 3;
+pub const SYMBOL_BITS: usize = 3;
 /// Frames in a sync frame: the tone, then the preamble.
 pub const SYNC_FRAMES: usize = 13;
 /// Frames in a control message (TS 26.268).

@@ -26,7 +26,9 @@ mod uplink;
 pub mod waveform;
 
 pub use checksum::{CRC_POLYNOMIAL, crc28};
-pub use layout::{MESSAGE_FRAMES, Modulator, SYNC_FRAMES, TRACKING_RANGE, VERSION_BITS, VERSIONS};
+pub use layout::{
+    MESSAGE_FRAMES, Modulator, SYMBOL_BITS, SYNC_FRAMES, TRACKING_RANGE, VERSION_BITS, VERSIONS,
+};
 pub use message::{Message, Word};
 pub use simd::Kernels;
 pub use sync::{Heard, Listener, Quality};

@@ -12,12 +12,12 @@ use crate::status::WHOLE_PERCENT;
 use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
 use core::fmt;
 use machine::{Input, Machine, Output};
-use modem_core::{Frame, Heard, Message, Msd, Position, Quality, Receiver, Tables, VERSION_BITS, Word};
+use modem_core::{
+    Frame, Heard, Message, Msd, Position, Quality, Receiver, SYMBOL_BITS, Tables, VERSION_BITS, Word,
+};
 use push::Pushes;
 use transmitter::Transmitter;
 
-/// Code bits in an uplink symbol.
-const SYMBOL_BITS: usize = 3;
 /// A higher-layer ACK has two words of two bits each.
 const LARGEST_HLACK: u8 = 0b1111;
 
