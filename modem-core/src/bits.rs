@@ -1,6 +1,5 @@
 //! Bit strings packed highest bit first. Places past the end read as zero and ignore writes.
 
-#[cfg(test)]
 pub(crate) fn get(bytes: &[u8], at: usize) -> u8 {
     bytes.get(at / 8).map_or(0, |byte| byte >> (7 - at % 8) & 1)
 }

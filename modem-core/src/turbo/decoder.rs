@@ -2,7 +2,7 @@
 
 use super::bcjr::{self, Edges, Grid, ROWS};
 use super::{BLOCK_BITS, PARITY_AT, STEPS, SoftBits, TAIL_AT, TAIL_BITS};
-use crate::checksum::{self, BLOCK_BYTES};
+use crate::checksum::{self, BLOCK_BYTES, Block};
 use crate::simd::{Kernel, Kernels, LANES, Simd};
 use crate::{Msd, Tables, bits};
 use core::fmt;
@@ -75,6 +75,15 @@ impl Decoder {
         self.extrinsic.as_flattened_mut().fill(0);
     }
 
+    /// After [`Self::load`]: adds what is known beforehand of each bit of the block, in eighths of a nat.
+    pub(crate) fn assume(&mut self, prior: impl Fn(usize) -> i32) {
+        for (lane, first) in (0..LANES).zip((0..BLOCK_BITS).step_by(ROWS)) {
+            for (row, bit) in self.systematic.iter_mut().zip(first..BLOCK_BITS) {
+                row[lane] = (i32::from(row[lane]) + prior(bit)).clamp(i8::MIN.into(), i8::MAX.into()) as i8;
+            }
+        }
+    }
+
     /// Runs both constituent decoders once.
     pub fn iterate(&mut self, kernels: Kernels) -> Confidence {
         kernels.run(Iteration(self))
@@ -82,6 +91,11 @@ impl Decoder {
 
     /// The MSD as it stands, if its CRC is right. Each call has a 2^-28 chance to pass a wrong one.
     pub fn msd(&self, tables: Tables) -> Option<Msd> {
+        checksum::open(&self.block(tables), tables)
+    }
+
+    /// The likeliest value of each bit.
+    pub(crate) fn block(&self, tables: Tables) -> Block {
         let mut block = [0; BLOCK_BYTES];
         let (input, extrinsic) = (self.input.as_flattened(), self.extrinsic.as_flattened());
         tables.interleaver().for_each(|(step, bit)| {
@@ -89,7 +103,7 @@ impl Decoder {
                 bits::put(&mut block, bit, u8::from(input + extrinsic > 0));
             }
         });
-        checksum::open(&block, tables)
+        block
     }
 }
 

@@ -22,7 +22,7 @@ const STATES: usize = 8;
 const TAIL_BITS: usize = 3;
 const STEPS: usize = BLOCK_BITS + TAIL_BITS;
 const TAIL_AT: [usize; 2] = [BLOCK_BITS, BLOCK_BITS + TAIL_BITS];
-const PARITY_AT: [usize; 2] = [STEPS + TAIL_BITS, 2 * STEPS + TAIL_BITS];
+pub(crate) const PARITY_AT: [usize; 2] = [STEPS + TAIL_BITS, 2 * STEPS + TAIL_BITS];
 
 /// Feedback 1 + D² + D³ (TS 26.267 5.1.3.2). A state holds D as its highest bit and D³ as its lowest.
 const fn feedback(state: usize) -> usize {

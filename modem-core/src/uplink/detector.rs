@@ -6,6 +6,7 @@
 
 use super::inputs::{INPUTS, Inputs};
 use crate::Modulator;
+use crate::layout::SYMBOL_BITS;
 use crate::simd::{LANES, SUMS, Simd};
 
 /// The widths of the layers, from the inputs to the symbols.
@@ -34,9 +35,11 @@ type Weights = [u8; layer_bytes(0) + layer_bytes(1) + layer_bytes(2)];
 static FAST: Weights = *include_bytes!("weights/fast.bin");
 static ROBUST: Weights = *include_bytes!("weights/robust.bin");
 
-/// The log-likelihood ratios of a symbol's bits, the highest first, in eighths of a nat.
+/// The log-likelihood of each of the eight symbols.
+pub(super) struct Likelihoods([i32; WIDTHS[3]]);
+
 #[inline(always)]
-pub(super) fn soft_bits<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) -> [i8; 3] {
+pub(super) fn detect<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) -> Likelihoods {
     let weights = match modulator {
         Modulator::Fast => &FAST,
         Modulator::Robust => &ROBUST,
@@ -45,15 +48,37 @@ pub(super) fn soft_bits<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) ->
     let (second, third) = rest.split_at(layer_bytes(1));
     let hidden = layer::<S, INPUTS, { WIDTHS[1] }, HIDDEN_VECTORS>(s, first, inputs, 0);
     let hidden = layer::<S, { WIDTHS[1] }, { WIDTHS[2] }, HIDDEN_VECTORS>(s, second, &hidden, 0);
-    let [a, b, c, d, e, f, g, h] =
-        layer::<S, { WIDTHS[2] }, { WIDTHS[3] }, 1>(s, third, &hidden, -ACTIVATION_LIMIT).map(i32::from);
+    Likelihoods(
+        layer::<S, { WIDTHS[2] }, { WIDTHS[3] }, 1>(s, third, &hidden, -ACTIVATION_LIMIT).map(i32::from),
+    )
+}
 
-    let any = |[a, b, c, d]: [i32; 4]| log_sum(log_sum(a, b), log_sum(c, d));
-    let ratio = |ones, zeros| {
-        let rounded = (any(ones) - any(zeros) + (1 << SOFT_SHIFT) / 2) >> SOFT_SHIFT;
-        rounded.clamp(-GREATEST_SOFT, GREATEST_SOFT) as i8
-    };
-    [ratio([e, f, g, h], [a, b, c, d]), ratio([c, d, g, h], [a, b, e, f]), ratio([b, d, f, h], [a, c, e, g])]
+impl Likelihoods {
+    /// The log-likelihood ratios of the symbol's bits, the highest first, in eighths of a nat.
+    #[inline(always)]
+    pub(super) fn soft_bits(&self) -> [i8; SYMBOL_BITS] {
+        self.soft_bits_given([0; SYMBOL_BITS])
+    }
+
+    /// The same, where each bit's ratio takes in the `priors` of the other two, though not its own.
+    #[inline(always)]
+    pub(super) fn soft_bits_given(&self, priors: [i32; SYMBOL_BITS]) -> [i8; SYMBOL_BITS] {
+        let [high, middle, low] = priors;
+        let by_symbol = [0, low, middle, middle + low, high, high + low, high + middle, high + middle + low];
+        let [a, b, c, d, e, f, g, h] =
+            core::array::from_fn(|symbol| self.0[symbol] + (by_symbol[symbol] << SOFT_SHIFT));
+
+        let any = |[a, b, c, d]: [i32; 4]| log_sum(log_sum(a, b), log_sum(c, d));
+        let ratio = |ones, zeros, own_prior: i32| {
+            let rounded = (any(ones) - any(zeros) + (1 << SOFT_SHIFT) / 2) >> SOFT_SHIFT;
+            i32::clamp(rounded - own_prior, -GREATEST_SOFT, GREATEST_SOFT) as i8
+        };
+        [
+            ratio([e, f, g, h], [a, b, c, d], high),
+            ratio([c, d, g, h], [a, b, e, f], middle),
+            ratio([b, d, f, h], [a, c, e, g], low),
+        ]
+    }
 }
 
 /// ln(e^a + e^b) in 256ths, within 0.08.

@@ -1,20 +1,13 @@
-//! Combines the soft bits of all redundancy versions, also across restarts, and decodes them.
+//! Combines the soft bits of all redundancy versions, also across restarts, and chooses what to decode.
 
+use super::attempt::Attempt;
+use super::detector::Likelihoods;
+use super::padding::Padding;
 use super::soft::Soft;
 use crate::layout::{LONGEST_FIELD, SYMBOL_BITS};
-use crate::turbo::{BLOCK_BITS, Decoder};
-use crate::{Kernels, Msd, Tables, Timing};
+use crate::turbo::BLOCK_BITS;
+use crate::{Msd, Tables, Timing};
 
-/// CRC trials in one request. Each passes a wrong block with a chance of 2^-28, so all with 2^-20.
-pub const CRC_TRIALS: u16 = 256;
-/// With more bits in doubt than this the block is wrong anyway, and a CRC trial is only a risk.
-const DOUBTFUL_BITS: u16 = 24;
-/// As in TS 26.268.
-const STANDARD_ITERATIONS: usize = 8;
-/// Few attempts get this far, since one ends when it makes no progress.
-const EAGER_ITERATIONS: usize = 16;
-/// The least gain in confidence that is worth another iteration.
-const PROGRESS: u32 = 400;
 /// The information in bits from which decoding is tried at a field's end. It is below the block's
 /// size because the detector may underrate a line that it has not met.
 const ENOUGH_AT_FIELD_END: u32 = 800;
@@ -30,15 +23,23 @@ const AGREEMENT_DIVISOR: i32 = 3;
 const TRUST_AT_START: i8 = 22;
 const TRUST_AT_END: i8 = 2;
 
+/// What the second buffer holds. There is no room for both.
+#[derive(Clone, Copy)]
+enum Second {
+    /// In a request's first transmission: its soft bits, each given the padding in its symbol's other bits.
+    Informed,
+    /// Later: the soft bits of all transmissions. The latest and the earlier ones have this much parity
+    /// in common, and `agreement` is what agrees less what does not. Parity tells even two MSDs apart
+    /// that differ in one early bit.
+    Combined { overlap: i32, agreement: i32 },
+}
+
 pub(super) struct Harq {
-    /// The transmission being received.
+    /// The transmission being received. No hypothesis touches it, so a wrong one costs no time.
     latest: Soft,
-    /// That and the earlier ones of this request.
-    all: Soft,
-    /// How much parity the two have in common, and how much of it agrees less what does not. Parity
-    /// tells even two MSDs apart that differ in one early bit.
-    overlap: i32,
-    agreement: i32,
+    second: Soft,
+    holds: Second,
+    padding: Padding,
     /// What the current field has added, in case it has to be taken back.
     field: [[i8; SYMBOL_BITS]; LONGEST_FIELD],
     crc_trials: u16,
@@ -47,29 +48,30 @@ pub(super) struct Harq {
 impl Harq {
     pub(super) const EMPTY: Self = Self {
         latest: Soft::EMPTY,
-        all: Soft::EMPTY,
-        overlap: 0,
-        agreement: 0,
+        second: Soft::EMPTY,
+        holds: Second::Informed,
+        padding: Padding::NONE,
         field: [[0; SYMBOL_BITS]; LONGEST_FIELD],
         crc_trials: 0,
     };
 
     pub(super) fn new_request(&mut self) {
         self.latest.clear();
-        self.all.clear();
-        self.overlap = 0;
-        self.agreement = 0;
+        self.second.clear();
+        self.holds = Second::Informed;
         self.crc_trials = 0;
     }
 
     pub(super) fn new_transmission(&mut self) {
-        if self.is_same_msd() == Some(false) {
-            self.all.copy_from(&self.latest);
+        if matches!(self.holds, Second::Informed) || self.is_same_msd() == Some(false) {
+            self.second.copy_from(&self.latest);
         }
+        let has_earlier = self.second.whole_bits() > 0;
+        self.holds =
+            if has_earlier { Second::Combined { overlap: 0, agreement: 0 } } else { Second::Informed };
         self.latest.clear();
+        self.padding = Padding::NONE;
         self.field.fill([0; SYMBOL_BITS]);
-        self.overlap = 0;
-        self.agreement = 0;
     }
 
     pub(super) fn crc_trials(&self) -> u16 {
@@ -77,21 +79,41 @@ impl Harq {
     }
 
     fn is_same_msd(&self) -> Option<bool> {
-        (self.overlap >= EVIDENCE).then_some(self.agreement > self.overlap / AGREEMENT_DIVISOR)
+        let Second::Combined { overlap, agreement } = self.holds else { return None };
+        (overlap >= EVIDENCE).then_some(agreement > overlap / AGREEMENT_DIVISOR)
     }
 
-    pub(super) fn add(&mut self, places: [usize; SYMBOL_BITS], in_field: usize, soft: [i8; SYMBOL_BITS]) {
-        self.field[in_field % LONGEST_FIELD] = soft;
-        for (place, soft) in places.into_iter().zip(soft) {
-            let earlier = self.all.at(place) - self.latest.at(place);
-            if place >= BLOCK_BITS && earlier != 0 {
-                let weight = earlier.abs().min(i32::from(soft).abs()).min(GREATEST_OVERLAP);
-                self.overlap += weight;
-                self.agreement += if (earlier < 0) == (soft < 0) { weight } else { -weight };
+    /// Adds a symbol whose bits have these `places` in the code buffer, and gives its soft bits.
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        tables: Tables,
+        places: [usize; SYMBOL_BITS],
+        in_field: usize,
+        symbol: &Likelihoods,
+    ) -> [i8; SYMBOL_BITS] {
+        let plain = symbol.soft_bits();
+        self.field[in_field % LONGEST_FIELD] = plain;
+        let for_second = match &mut self.holds {
+            Second::Informed => match places.map(|place| self.padding.prior(place, tables)) {
+                [0, 0, 0] => plain,
+                priors => symbol.soft_bits_given(priors),
+            },
+            Second::Combined { overlap, agreement } => {
+                for (place, soft) in places.into_iter().zip(plain).filter(|&(place, _)| place >= BLOCK_BITS) {
+                    let earlier = self.second.at(place) - self.latest.at(place);
+                    let weight = earlier.abs().min(i32::from(soft).abs()).min(GREATEST_OVERLAP);
+                    *overlap += weight;
+                    *agreement += if (earlier < 0) == (soft < 0) { weight } else { -weight };
+                }
+                plain
             }
-            self.latest.add(place, soft);
-            self.all.add(place, soft);
+        };
+        for ((place, plain), for_second) in places.into_iter().zip(plain).zip(for_second) {
+            self.latest.add(place, plain);
+            self.second.add(place, for_second);
         }
+        plain
     }
 
     /// The timing broke somewhere in the last field, so the later a symbol, the less it can be trusted.
@@ -102,55 +124,34 @@ impl Harq {
             for (place, &soft) in places(index).into_iter().zip(added) {
                 let correction = soft.min(limit).max(-limit) - soft;
                 self.latest.add(place, correction);
-                self.all.add(place, correction);
+                match self.holds {
+                    Second::Informed => self.second.copy_bit_from(&self.latest, place),
+                    Second::Combined { .. } => self.second.add(place, correction),
+                }
             }
         }
     }
 
-    pub(super) fn decode(
-        &mut self,
-        tables: Tables,
-        kernels: Kernels,
-        timing: Timing,
-        at_field_end: bool,
-    ) -> Option<Msd> {
+    pub(super) fn decode(&mut self, attempt: Attempt, at_field_end: bool) -> Option<Msd> {
         let enough = if at_field_end { ENOUGH_AT_FIELD_END } else { ENOUGH_IN_FIELD };
-        let iterations = if timing == Timing::Standard { STANDARD_ITERATIONS } else { EAGER_ITERATIONS };
-        // An earlier transmission may have failed because of wrong bits, so the latest is also tried alone.
         let combine = self.is_same_msd() == Some(true);
-        let buffers = [(&self.all, combine), (&self.latest, !combine || at_field_end)];
+        if attempt.timing == Timing::Eager
+            && let Some(msd) = self.decode_padded(attempt, combine, enough)
+        {
+            return Some(msd);
+        }
+        // An earlier transmission may have failed because of wrong bits, so the latest is also tried alone.
+        let buffers = [(&self.second, combine), (&self.latest, !combine || at_field_end)];
         let mut worth_trying =
             buffers.into_iter().filter(|(soft, wanted)| *wanted && soft.whole_bits() >= enough);
-        worth_trying.find_map(|(soft, _)| attempt(soft, tables, kernels, iterations, &mut self.crc_trials))
+        worth_trying.find_map(|(soft, _)| attempt.run(soft, None, &mut self.crc_trials))
     }
-}
 
-#[inline(never)]
-fn attempt(
-    soft: &Soft,
-    tables: Tables,
-    kernels: Kernels,
-    iterations: usize,
-    crc_trials: &mut u16,
-) -> Option<Msd> {
-    let mut decoder = Decoder::EMPTY;
-    decoder.load(tables, soft.bits());
-    let mut best = 0;
-    for _ in 0..iterations {
-        if *crc_trials >= CRC_TRIALS {
-            break;
-        }
-        let confidence = decoder.iterate(kernels);
-        if confidence.doubtful_bits <= DOUBTFUL_BITS {
-            *crc_trials += 1;
-            if let Some(msd) = decoder.msd(tables) {
-                return Some(msd);
-            }
-        }
-        if confidence.total < best + PROGRESS {
-            break;
-        }
-        best = confidence.total;
+    fn decode_padded(&mut self, attempt: Attempt, combine: bool, enough: u32) -> Option<Msd> {
+        let plain = if combine { &self.second } else { &self.latest };
+        self.padding.estimate(plain, attempt.tables);
+        let best = if let Second::Informed = self.holds { &self.second } else { plain };
+        self.padding.whole_bits(best).filter(|&bits| bits >= enough)?;
+        attempt.run(best, Some(&self.padding), &mut self.crc_trials)
     }
-    None
 }

@@ -1,9 +1,11 @@
 //! Receives an MSD: follows the transmission's timing, demodulates, combines versions and decodes.
 
+mod attempt;
 mod detector;
 mod harq;
 mod history;
 mod inputs;
+mod padding;
 mod probe;
 mod receiver;
 mod reception;
@@ -14,7 +16,7 @@ mod tracker;
 pub mod training;
 mod transmission;
 
-pub use harq::CRC_TRIALS;
+pub use attempt::CRC_TRIALS;
 pub use receiver::Receiver;
 pub use reception::Reception;
 pub use tracker::{Position, SyncCheck};

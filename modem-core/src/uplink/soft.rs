@@ -35,6 +35,10 @@ impl Soft {
         self.information = other.information;
     }
 
+    pub(super) fn copy_bit_from(&mut self, other: &Self, place: usize) {
+        self.change(place, |_| other.at(place) as i8);
+    }
+
     pub(super) fn bits(&self) -> &SoftBits {
         &self.bits
     }
@@ -49,9 +53,14 @@ impl Soft {
     }
 
     pub(super) fn add(&mut self, place: usize, soft: i8) {
+        self.change(place, |sum| sum.saturating_add(soft));
+    }
+
+    #[inline(always)]
+    fn change(&mut self, place: usize, change: impl FnOnce(i8) -> i8) {
         if let Some(sum) = self.bits.get_mut(place) {
             self.information -= information(*sum);
-            *sum = sum.saturating_add(soft);
+            *sum = change(*sum);
             self.information += information(*sum);
         }
     }

@@ -1,5 +1,6 @@
 //! One transmission while it is being received: its symbols go to the HARQ buffers, and its fragments confirm it.
 
+use super::attempt::Attempt;
 use super::harq::Harq;
 use super::history::History;
 use super::reception::Reception;
@@ -86,7 +87,8 @@ impl Transmission {
             Timing::Eager => self.tracker.position().symbols != before.symbols,
         };
         if is_due {
-            reception.msd = harq.decode(line.tables, line.kernels, line.timing, ends_field);
+            let attempt = Attempt { tables: line.tables, kernels: line.kernels, timing: line.timing };
+            reception.msd = harq.decode(attempt, ends_field);
         }
     }
 
@@ -126,8 +128,9 @@ impl Kernel for Demodulate<'_> {
         let Line { tables, history, trace, .. } = self.line;
         let modulator = self.tracker.position().modulator;
         while let Some(symbol) = self.tracker.next_symbol(history, trace.now()) {
-            let soft = detector::soft_bits(s, modulator, &symbol.inputs);
-            self.harq.add(tables.symbol_bits(symbol.version, symbol.index), symbol.in_field, soft);
+            let likelihoods = detector::detect(s, modulator, &symbol.inputs);
+            let places = tables.symbol_bits(symbol.version, symbol.index);
+            let soft = self.harq.add(tables, places, symbol.in_field, &likelihoods);
             self.reception.code_bits += SYMBOL_BITS as u16;
             self.reception.information += soft.into_iter().map(soft::information).sum::<u32>();
             if symbol.ends_field {
