@@ -15,7 +15,7 @@ mod stage;
 pub use call::{Call, Event};
 pub use line::Line;
 pub use link::{Exchange, Link};
-pub use modem_media::codec::{AmrMode, AmrWbMode, Codec, Error, amr};
+pub use modem_media::codec::{AmrMode, AmrWbMode, Codec, Error, G726Rate, OpusRate, amr};
 pub use rng::Rng;
 pub use session::{Happening, Script, Session};
 pub use sounds::Sound;

@@ -61,8 +61,13 @@ fn replay(recordings: &[i16], samples: usize, rng: &mut Rng) -> Vec<i16> {
 fn any_codec(rng: &mut Rng) -> Codec {
     // AMR-WB has half of all the modes, and is slow to run.
     let wide = rng.chance(0.05);
-    let codecs: Vec<_> =
-        Codec::all().iter().filter(|codec| matches!(codec, Codec::AmrWb(_)) == wide).collect();
+    // A longer list would change every seed's line.
+    let is_drawn = |codec: &&Codec| match codec {
+        Codec::Linear | Codec::ALaw | Codec::MuLaw | Codec::GsmFr | Codec::Amr(_) => !wide,
+        Codec::AmrWb(_) => wide,
+        _ => false,
+    };
+    let codecs: Vec<_> = Codec::all().iter().filter(is_drawn).collect();
     *codecs[rng.below(codecs.len())]
 }
 

@@ -6,15 +6,14 @@
 use super::error::Error;
 use super::half_band::HalfBand;
 use super::kinds::{AmrMode, AmrWbMode};
-use super::library::{Exit, Source, State};
+use super::library::{Exit, Loaded, Source, State, api};
 use super::transcoder::Transcoder;
 use modem_core::{FRAME_SAMPLES, Frame};
 use std::ffi::{c_int, c_void};
-use std::sync::LazyLock;
 
-const NARROW: Source = Source { name: "opencore-amrnb", package: "libopencore-amrnb0" };
-const WIDE_ENCODER: Source = Source { name: "vo-amrwbenc", package: "libvo-amrwbenc0" };
-const WIDE_DECODER: Source = Source { name: "opencore-amrwb", package: "libopencore-amrwb0" };
+const NARROW: Source = Source { name: "opencore-amrnb", version: 0, package: "libopencore-amrnb0" };
+const WIDE_ENCODER: Source = Source { name: "vo-amrwbenc", version: 0, package: "libvo-amrwbenc0" };
+const WIDE_DECODER: Source = Source { name: "opencore-amrwb", version: 0, package: "libopencore-amrwb0" };
 
 /// More than the longest packet, that of AMR-WB at 23.85 kbit/s.
 const PACKET_BYTES: usize = 64;
@@ -26,19 +25,7 @@ type Init = unsafe extern "C" fn() -> *mut c_void;
 // The headers call the samples const, but the encoders filter them in place.
 type Encode = unsafe extern "C" fn(*mut c_void, c_int, *mut i16, *mut u8, c_int) -> c_int;
 type Decode = unsafe extern "C" fn(*mut c_void, *const u8, *mut i16, c_int);
-type Api<I, W> = LazyLock<Result<(I, W, Exit), Error>>;
-
-/// Looks up a library's init, work and exit functions.
-macro_rules! api {
-    ($source:expr, $init:literal, $work:literal, $exit:literal) => {
-        LazyLock::new(|| {
-            // SAFETY: the types are those of the libraries' headers.
-            $source.load(|library| unsafe {
-                Ok((*library.get($init)?, *library.get($work)?, *library.get($exit)?))
-            })
-        })
-    };
-}
+type Api<I, W> = Loaded<(I, W, Exit)>;
 
 static NARROW_ENCODING: Api<unsafe extern "C" fn(c_int) -> *mut c_void, Encode> =
     api!(NARROW, b"Encoder_Interface_init", b"Encoder_Interface_Encode", b"Encoder_Interface_exit");
@@ -126,10 +113,9 @@ impl Decoder {
         let mut samples = [0; 2 * FRAME_SAMPLES];
         // SAFETY: the state is live, the buffer is as long as any packet, and 20 ms fit at either rate.
         unsafe { (self.decode)(self.state.pointer(), padded.as_ptr(), samples.as_mut_ptr(), 0) };
-        match &mut self.resampler {
-            Some(resampler) => resampler.halve(&samples),
-            None => std::array::from_fn(|n| samples[n]),
-        }
+        let halved = self.resampler.as_mut().map(|resampler| resampler.halve(&samples));
+        let narrow = halved.as_deref().unwrap_or(&samples);
+        std::array::from_fn(|n| narrow[n])
     }
 }
 

@@ -1,10 +1,11 @@
 //! The step between 8 kHz and the 16 kHz of a wideband codec.
 
 use crate::filter::{to_sample, windowed_sinc};
-use modem_core::{FRAME_SAMPLES, Frame};
+use modem_core::Frame;
 use std::sync::LazyLock;
 
 /// Converts between 8 and 16 kHz, in one direction.
+#[derive(Debug)]
 pub(crate) struct HalfBand(Vec<f64>);
 
 const TAPS: usize = 49;
@@ -20,9 +21,9 @@ impl HalfBand {
         self.filter(frame.iter().flat_map(|&sample| [2.0 * f64::from(sample), 0.0]), 1)
     }
 
-    pub(crate) fn halve(&mut self, samples: &[i16; 2 * FRAME_SAMPLES]) -> Frame {
-        let halved = self.filter(samples.iter().map(|&sample| sample.into()), 2);
-        std::array::from_fn(|n| halved[n])
+    /// Takes an even number of samples.
+    pub(crate) fn halve(&mut self, samples: &[i16]) -> Vec<i16> {
+        self.filter(samples.iter().map(|&sample| sample.into()), 2)
     }
 
     fn filter(&mut self, samples: impl Iterator<Item = f64>, step: usize) -> Vec<i16> {

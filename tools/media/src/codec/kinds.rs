@@ -46,6 +46,36 @@ pub enum AmrWbMode {
     Mr2385,
 }
 
+/// The bit rates of G.726.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum G726Rate {
+    /// 16 kbit/s.
+    Kbit16 = 16,
+    /// 24 kbit/s.
+    Kbit24 = 24,
+    /// 32 kbit/s.
+    Kbit32 = 32,
+    /// 40 kbit/s.
+    Kbit40 = 40,
+}
+
+/// Usual bit rates of Opus for speech.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OpusRate {
+    /// 8 kbit/s.
+    Kbit8 = 8,
+    /// 12 kbit/s.
+    Kbit12 = 12,
+    /// 16 kbit/s.
+    Kbit16 = 16,
+    /// 24 kbit/s.
+    Kbit24 = 24,
+    /// 32 kbit/s.
+    Kbit32 = 32,
+}
+
 /// A speech codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -62,6 +92,14 @@ pub enum Codec {
     Amr(AmrMode),
     /// AMR-WB likewise, resampled from and to 8 kHz. Needs vo-amrwbenc and opencore-amrwb.
     AmrWb(AmrWbMode),
+    /// G.726 ADPCM, concealed like A-law. The decoder misses a lost frame's bits. Needs spandsp.
+    G726(G726Rate),
+    /// G.722 at 64 kbit/s, resampled from and to 8 kHz, and concealed like G.726. Needs spandsp.
+    G722,
+    /// G.729 Annex A without DTX, with its own concealment. Needs bcg729.
+    G729,
+    /// Opus for speech at 8 kHz, without DTX or redundancy, with its own concealment. Needs libopus.
+    Opus(OpusRate),
 }
 
 impl Codec {
@@ -89,7 +127,28 @@ impl Codec {
             Self::AmrWb(AmrWbMode::Mr1985),
             Self::AmrWb(AmrWbMode::Mr2305),
             Self::AmrWb(AmrWbMode::Mr2385),
+            Self::G726(G726Rate::Kbit16),
+            Self::G726(G726Rate::Kbit24),
+            Self::G726(G726Rate::Kbit32),
+            Self::G726(G726Rate::Kbit40),
+            Self::G722,
+            Self::G729,
+            Self::Opus(OpusRate::Kbit8),
+            Self::Opus(OpusRate::Kbit12),
+            Self::Opus(OpusRate::Kbit16),
+            Self::Opus(OpusRate::Kbit24),
+            Self::Opus(OpusRate::Kbit32),
         ]
+    }
+
+    /// Whether it is a codec of the radio leg: GSM full rate, AMR or AMR-WB.
+    pub fn is_mobile(self) -> bool {
+        matches!(self, Self::GsmFr | Self::Amr(_) | Self::AmrWb(_))
+    }
+
+    /// Whether its decoder conceals lost frames. For the others, that is left to a gateway.
+    pub fn conceals(self) -> bool {
+        self.is_mobile() || matches!(self, Self::G729 | Self::Opus(_))
     }
 }
 
@@ -115,6 +174,10 @@ impl fmt::Display for Codec {
             Self::GsmFr => "gsm-fr",
             Self::Amr(mode) => NARROW[*mode as usize],
             Self::AmrWb(mode) => WIDE[*mode as usize],
+            Self::G726(rate) => return f.pad(&format!("g726-{}", *rate as u8)),
+            Self::G722 => "g722",
+            Self::G729 => "g729",
+            Self::Opus(rate) => return f.pad(&format!("opus-{}", *rate as u8)),
         })
     }
 }

@@ -5,10 +5,30 @@ use super::error::Error;
 use libloading::Library;
 use std::ffi::c_void;
 use std::ptr::NonNull;
+use std::sync::LazyLock;
+
+/// G.722, G.726 and a gateway's concealment.
+pub(crate) const SPANDSP: Source = Source { name: "spandsp", version: 2, package: "libspandsp2" };
+
+/// What was looked up in a library, on first use.
+pub(crate) type Loaded<T> = LazyLock<Result<T, Error>>;
+
+/// Looks up a library's functions, as a [`Loaded`] tuple.
+macro_rules! api {
+    ($source:expr, $($symbol:literal),+) => {
+        std::sync::LazyLock::new(|| {
+            // SAFETY: the types are those of the libraries' headers.
+            $source.load(|library| unsafe { Ok(($(*library.get($symbol)?),+)) })
+        })
+    };
+}
+pub(crate) use api;
 
 /// A shared library, and the Debian package that has it.
 pub(crate) struct Source {
     pub name: &'static str,
+    /// Of its binary interface, as in its file's name.
+    pub version: u8,
     pub package: &'static str,
 }
 
@@ -18,17 +38,17 @@ impl Source {
         &self,
         bind: impl Fn(&'static Library) -> Result<T, libloading::Error>,
     ) -> Result<T, Error> {
-        let name = self.name;
+        let Self { name, version, .. } = self;
         let files = if cfg!(target_os = "macos") {
-            vec![format!("lib{name}.0.dylib"), format!("/opt/homebrew/lib/lib{name}.0.dylib")]
+            vec![format!("lib{name}.{version}.dylib"), format!("/opt/homebrew/lib/lib{name}.{version}.dylib")]
         } else if cfg!(windows) {
-            vec![format!("lib{name}-0.dll")]
+            vec![format!("lib{name}-{version}.dll")]
         } else {
-            vec![format!("lib{name}.so.0")]
+            vec![format!("lib{name}.so.{version}")]
         };
         let mut reasons = Vec::new();
         for file in files {
-            // SAFETY: these libraries do nothing when they are loaded.
+            // SAFETY: these libraries set up only their own state when they are loaded.
             match unsafe { Library::new(file) }.and_then(|library| bind(Box::leak(Box::new(library)))) {
                 Ok(api) => return Ok(api),
                 Err(error) => reasons.push(error.to_string()),
@@ -38,35 +58,37 @@ impl Source {
     }
 
     /// Takes charge of what one of the library's init functions returned.
-    pub(crate) fn own(&self, memory: *mut c_void, exit: Exit) -> Result<State, Error> {
+    pub(crate) fn own<R>(&self, memory: *mut c_void, exit: Exit<R>) -> Result<State<R>, Error> {
         NonNull::new(memory)
             .map(|memory| State(memory, exit))
             .ok_or_else(|| self.error("out of memory".into()))
     }
 
-    fn error(&self, reason: String) -> Error {
+    pub(crate) fn error(&self, reason: String) -> Error {
         Error::Library { package: self.package, reason }
     }
 }
 
-pub(crate) type Exit = unsafe extern "C" fn(*mut c_void);
+/// Frees a state. Some libraries return a status, which says nothing of use.
+pub(crate) type Exit<R = ()> = unsafe extern "C" fn(*mut c_void) -> R;
 
 /// An encoder's or a decoder's memory, with the function that frees it.
-pub(crate) struct State(NonNull<c_void>, Exit);
+#[derive(Debug)]
+pub(crate) struct State<R = ()>(NonNull<c_void>, Exit<R>);
 
-impl State {
+impl<R> State<R> {
     pub(crate) fn pointer(&mut self) -> *mut c_void {
         self.0.as_ptr()
     }
 }
 
 // SAFETY: the memory has one owner, and the libraries tie nothing to a thread.
-unsafe impl Send for State {}
+unsafe impl<R> Send for State<R> {}
 
-impl Drop for State {
+impl<R> Drop for State<R> {
     fn drop(&mut self) {
         // SAFETY: the pointer came from the matching init function and is not used again.
-        unsafe { (self.1)(self.0.as_ptr()) }
+        unsafe { (self.1)(self.0.as_ptr()) };
     }
 }
 
@@ -74,7 +96,7 @@ impl Drop for State {
 mod tests {
     #[test]
     fn a_missing_library_says_how_to_install_it() {
-        let source = super::Source { name: "absent", package: "libabsent0" };
+        let source = super::Source { name: "absent", version: 0, package: "libabsent0" };
         let message = source.load(|_| Ok(())).unwrap_err().to_string();
         assert!(message.contains("apt-get install libabsent0"), "{message}");
     }

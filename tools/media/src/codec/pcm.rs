@@ -1,23 +1,13 @@
 //! Codecs that treat each sample on its own.
 
 use super::transcoder::Transcoder;
-use modem_core::{FRAME_SAMPLES, Frame};
+use modem_core::Frame;
 
-pub(crate) struct Pcm<Q> {
-    quantise: Q,
-    played: Frame,
-}
-
-impl<Q: Fn(i16) -> i16> Pcm<Q> {
-    pub(crate) fn new(quantise: Q) -> Self {
-        Self { quantise, played: [0; FRAME_SAMPLES] }
-    }
-}
+/// Holds what the codec makes of one sample.
+pub(crate) struct Pcm<Q: Fn(i16) -> i16>(pub Q);
 
 impl<Q: Fn(i16) -> i16 + Send> Transcoder for Pcm<Q> {
     fn transcode(&mut self, frame: &mut Frame, lost: bool) {
-        // Repeating and fading is what simple gateways do with a missing packet.
-        self.played = if lost { self.played.map(|x| x / 2) } else { frame.map(&self.quantise) };
-        *frame = self.played;
+        *frame = frame.map(|sample| if lost { 0 } else { self.0(sample) });
     }
 }
