@@ -21,7 +21,7 @@ fn an_ack_never_replaces_a_clear_down() {
     // While the clear-down waits, and while it is on the line.
     for frames in [0, 30] {
         let mut bench = requesting(Eager);
-        bench.hear(uplink(MSD, Fast, 75));
+        bench.hear(uplink(FULL_MSD, Fast, 75));
         bench.end.send_hlack(2).unwrap();
         bench.hear(silence(frames));
         bench.end.acknowledge(0).unwrap();
@@ -94,7 +94,7 @@ fn another_transmission_or_a_push_gets_no_repeats() {
     for frames in 80..146 {
         for sequel in [uplink(b"fresh", Fast, 300), times(5, SEND)] {
             let mut bench = requesting(Eager);
-            bench.hear([uplink(MSD, Fast, frames), sequel, silence(100)].concat());
+            bench.hear([uplink(FULL_MSD, Fast, frames), sequel, silence(100)].concat());
             assert_eq!(acks(&bench), [(5, ACK)], "{frames}");
         }
     }

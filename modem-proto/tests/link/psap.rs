@@ -88,7 +88,7 @@ fn five_higher_layer_acks_follow_the_acks_if_the_application_asked() {
 fn acks_may_be_cut_short_or_left_out_for_higher_layer_acks() {
     for (frames, expected) in [(75, vec![(5, Hlack(2))]), (110, vec![(2, ACK), (5, Hlack(2))])] {
         let mut bench = requesting(Eager);
-        bench.hear(uplink(MSD, Fast, frames));
+        bench.hear(uplink(FULL_MSD, Fast, frames));
         bench.end.acknowledge(2).unwrap();
         bench.hear(silence(200));
         assert_eq!(bench.messages()[2..], expected);

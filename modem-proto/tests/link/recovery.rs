@@ -57,10 +57,10 @@ fn soft_bits_are_kept_across_a_restart_with_the_same_msd() {
 
 #[test]
 fn a_restart_with_a_nearly_equal_msd_delivers_the_new_one() {
-    let mut newer = MSD.to_vec();
+    let mut newer = FULL_MSD.to_vec();
     newer[3] ^= 1;
     let mut bench = requesting(Eager);
-    bench.hear([uplink(MSD, Fast, 62), uplink(&newer, Fast, 72)].concat());
+    bench.hear([uplink(FULL_MSD, Fast, 62), uplink(&newer, Fast, 72)].concat());
     assert_eq!(bench.end.msd(), pad_msd(&newer).as_ref());
 }
 

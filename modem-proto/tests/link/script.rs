@@ -11,6 +11,8 @@ pub const ACK: Message = Message::Link(Word::Ack);
 pub const SEND: Message = Message::Link(Word::Send);
 pub const TABLES: Tables = Tables::stand_in();
 pub const MSD: &[u8] = b"\0an MSD with zero bytes\0";
+/// With no padding to help it, an eager PSAP needs most of version 0.
+pub const FULL_MSD: &[u8] = &[0xC6; 140];
 
 pub type Signal = Vec<i16>;
 
