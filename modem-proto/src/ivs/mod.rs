@@ -1,6 +1,7 @@
 //! The vehicle's end of the link.
 
 mod downlink;
+mod round_trip;
 mod transmitter;
 
 use crate::link::MOST_STARTS;
@@ -11,6 +12,7 @@ use downlink::{Downlink, Run};
 use modem_core::{
     Frame, Heard, Listener, MESSAGE_FRAMES, Message, Modulator, Quality, Tables, Word, pad_msd,
 };
+use round_trip::RoundTrip;
 use transmitter::Transmitter;
 
 /// Preambles in a row that give lock (TS 26.267).
@@ -33,6 +35,7 @@ pub struct Ivs<'t> {
     timing: Timing,
     listener: Listener,
     downlink: Downlink,
+    round_trip: RoundTrip,
     transmitter: Transmitter<'t>,
     events: Queue<IvsEvent>,
     /// What to report while no MSD is on the line.
@@ -56,6 +59,7 @@ impl<'t> Ivs<'t> {
             timing: config.timing,
             listener: Listener::new(config.kernels),
             downlink: Downlink::SILENT,
+            round_trip: RoundTrip::UNKNOWN,
             transmitter: Transmitter::new(tables),
             events: Queue::EMPTY,
             outcome: Progress::Idle,
@@ -85,6 +89,7 @@ impl<'t> Ivs<'t> {
         }
         if !self.is_transmitting() {
             self.transmitter.push();
+            self.round_trip.begin_push();
             self.outcome = Progress::Requesting;
             self.push_answered = false;
             self.events.push(IvsEvent::Pushing);
@@ -110,6 +115,7 @@ impl<'t> Ivs<'t> {
         self.downlink = Downlink::SILENT;
         // A transmission goes on, and the PSAP has the usual time to be heard again.
         self.downlink.quiet_frames = 0;
+        self.round_trip = RoundTrip::UNKNOWN;
         self.locked = false;
         self.doubtful_starts = 0;
         self.reported_hlack = None;
@@ -133,6 +139,7 @@ impl<'t> Ivs<'t> {
     /// Takes one frame of the downlink.
     pub fn receive(&mut self, frame: &Frame) {
         self.downlink.tick();
+        self.round_trip.tick();
         self.mute_frames = self.mute_frames.saturating_sub(1);
         if self.downlink.is_broken_off() {
             self.reported_hlack = None;
@@ -203,7 +210,7 @@ impl<'t> Ivs<'t> {
         let Some(run) = run else { return };
         match run.message {
             Message::Link(Word::Start) => self.on_start(run, heard.quality),
-            Message::Link(Word::Nack) => self.nacks = self.nacks.saturating_add(1),
+            Message::Link(Word::Nack) => self.on_nack(heard.quality),
             Message::Link(Word::Ack) if run.confirms_ack() => self.on_ack(),
             Message::Hlack(bits) if run.confirms_hlack() => self.on_hlack(bits),
             _ => {}
@@ -234,12 +241,14 @@ impl<'t> Ivs<'t> {
         if quality >= Quality::Reliable {
             self.transmitter.end_push();
             self.push_answered = true;
+            self.round_trip.hear_start();
         }
         if !self.locked || !self.is_ready {
             return;
         }
         let restart = self.transmitter.is_sending();
-        if restart && !run.confirms_restart() {
+        let may_be_stale = self.timing == Timing::Eager && self.round_trip.is_under_way();
+        if restart && (may_be_stale || !run.confirms_restart()) {
             return;
         }
         if !restart && quality == Quality::Doubtful && self.doubtful_starts < DOUBTFUL_STARTS {
@@ -252,6 +261,7 @@ impl<'t> Ivs<'t> {
     fn begin_transmission(&mut self, restart: bool) {
         let modulator = if self.nacks >= ROBUST_NACKS { Modulator::Robust } else { Modulator::Fast };
         self.transmitter.start(modulator, restart);
+        self.round_trip.begin_transmission();
         self.downlink.run = None;
         self.reported_hlack = None;
         self.doubtful_starts = 0;
@@ -260,6 +270,13 @@ impl<'t> Ivs<'t> {
         } else {
             self.transfer_frames = 0;
             self.events.push(IvsEvent::SendingMsd(modulator));
+        }
+    }
+
+    fn on_nack(&mut self, quality: Quality) {
+        self.nacks = self.nacks.saturating_add(1);
+        if quality >= Quality::Reliable {
+            self.round_trip.hear_nack();
         }
     }
 

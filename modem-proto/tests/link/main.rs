@@ -4,4 +4,5 @@ mod acks;
 mod ivs;
 mod psap;
 mod recovery;
+mod round_trip;
 mod script;
