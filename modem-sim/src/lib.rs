@@ -2,6 +2,8 @@
 
 mod call;
 pub mod campaign;
+mod chain;
+mod draws;
 mod filter;
 mod line;
 mod link;

@@ -2,29 +2,11 @@
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::ops::RangeInclusive;
 
+use crate::draws::{Draws, Stream};
 use crate::filter::Biquad;
-use crate::loss::Loss;
-use crate::stage::{self, Drift, Hop, Stage};
-use crate::{Error, FRAME_SAMPLES, Frame, LineSpec, Rng};
-
-/// Each use of chance has its own stream, so that no setting disturbs another's draws.
-/// Renumbering them changes every seeded result.
-#[derive(Clone, Copy)]
-enum Stream {
-    Delay = 1,
-    Offset = 2,
-    Loss = 3,
-    Noise = 4,
-    Speech = 5,
-    Change = 6,
-    Tandem = 7,
-    Gaps = 8,
-    Jumps = 9,
-    Flips = 10,
-    Drift = 11,
-}
+use crate::stage::{self, Drift, Stage};
+use crate::{Error, Frame, LineSpec, chain};
 
 /// One direction of a telephone line. The same description and seed give the same line.
 ///
@@ -45,29 +27,21 @@ pub struct Line {
 }
 
 impl Line {
-    /// Builds the line. Fails if a field is out of range or the codec is not installed.
+    /// Builds the line. Fails if a field is out of range or a library that it needs is not installed.
     pub fn new(spec: &LineSpec, seed: u64) -> Result<Self, Error> {
         spec.validate()?;
-        let rng = |stream: Stream| Rng::stream(seed, stream as u64);
-        let draw = |stream, range: &RangeInclusive<usize>| {
-            range.start() + rng(stream).below(range.end() - range.start() + 1)
-        };
-        let delay = draw(Stream::Delay, &spec.delay);
-        let offset = spec.offset.unwrap_or_else(|| rng(Stream::Offset).below(FRAME_SAMPLES));
-        let mut hop = Hop::new(spec.codec, Loss::new(spec.loss, spec.burst, rng(Stream::Loss)), offset)?;
-        if let Some((codec, frames)) = &spec.change {
-            hop.change_to(*codec, draw(Stream::Change, frames))?;
-        }
-        let second_hop = |codec| {
-            Hop::new(codec, Loss::new(0.0, 1.0, rng(Stream::Loss)), rng(Stream::Tandem).below(FRAME_SAMPLES))
-        };
+        let draws = Draws::new(seed);
+        let rng = |stream| draws.rng(stream);
+        let delay = draws.within(Stream::Delay, &spec.delay);
         let band = Biquad::BUTTERWORTH_4.map(|q| [Biquad::high_pass(300.0, q), Biquad::low_pass(3400.0, q)]);
 
-        let stages: [Option<Box<dyn Stage>>; 12] = [
+        let sender = [
             spec.speech_db.map(|db| stage::speech(db, rng(Stream::Speech))),
             (spec.input_gain_db != 0.0).then(|| stage::gain(spec.input_gain_db, false)),
-            Some(Box::new(hop)),
-            spec.tandem.map(second_hop).transpose()?.map(|hop| Box::new(hop) as _),
+            spec.input_suppression.then(stage::suppressor).transpose()?,
+        ];
+        let codecs = chain::hops(spec, draws)?.into_iter().map(|hop| Box::new(hop) as _);
+        let receiver = [
             spec.gaps.map(|(samples, period)| stage::gaps(samples, period, rng(Stream::Gaps))),
             spec.jumps.map(|(jump, period)| stage::jumps(jump, period, rng(Stream::Jumps))),
             spec.flips.map(|period| stage::flips(period, rng(Stream::Flips))),
@@ -76,8 +50,10 @@ impl Line {
             spec.telephone_band.then(|| stage::filtered(band.concat())),
             spec.noise_db.map(|db| stage::noise(db, rng(Stream::Noise))),
             (spec.gain_db != 0.0 || spec.inverted).then(|| stage::gain(spec.gain_db, spec.inverted)),
+            spec.output_suppression.then(stage::suppressor).transpose()?,
         ];
-        let stages = stages.into_iter().flatten().collect();
+        let stages =
+            sender.into_iter().flatten().chain(codecs).chain(receiver.into_iter().flatten()).collect();
         Ok(Self { stages, passing: Vec::new(), queue: vec![0; delay].into() })
     }
 

@@ -18,6 +18,10 @@ impl Loss {
         Self { rng, after_good, after_lost, next: share }
     }
 
+    pub(crate) fn none() -> Self {
+        Self::new(0.0, 1.0, Rng::new(0))
+    }
+
     pub(crate) fn next_is_lost(&mut self) -> bool {
         let lost = self.rng.chance(self.next);
         self.next = if lost { self.after_lost } else { self.after_good };

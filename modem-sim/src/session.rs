@@ -20,6 +20,8 @@ const TALK: Millis = 2000;
 pub struct Script {
     /// The line of each call.
     pub line: LineSpec,
+    /// The line towards the vehicle, if it differs.
+    pub downlink: Option<LineSpec>,
     /// Each call's line is drawn from it.
     pub seed: u64,
     /// Whether the vehicle pushes. Otherwise the call centre pulls.
@@ -33,7 +35,12 @@ pub struct Script {
 impl Script {
     /// One call in pull mode, with no mishap.
     pub fn new(line: LineSpec, seed: u64) -> Self {
-        Self { line, seed, push: false, drop_after: None, requests: 0 }
+        Self { line, downlink: None, seed, push: false, drop_after: None, requests: 0 }
+    }
+
+    /// Both directions of the line, as `seed` draws them.
+    pub fn link(&self, seed: u64) -> Result<Link, Error> {
+        Link::asymmetric(&self.line, self.downlink.as_ref().unwrap_or(&self.line), seed)
     }
 }
 
@@ -76,7 +83,7 @@ pub struct Session<'t> {
 impl<'t> Session<'t> {
     /// Triggers an eCall with `msd`: automatic, unless the MSD says that it is manual.
     pub fn new(tables: Tables<'t>, script: Script, msd: &Msd) -> Result<Self, Error> {
-        Link::new(&script.line, 0)?;
+        script.link(0)?;
         let mut config = VehicleConfig::DEFAULT;
         config.push = script.push;
         let mut vehicle = Vehicle::new(tables, config);
@@ -170,7 +177,9 @@ impl<'t> Session<'t> {
     fn connect(&mut self) {
         let mut config = CentreConfig::DEFAULT;
         config.pull = !self.script.push;
-        let link = Link::new(&self.script.line, self.script.seed.wrapping_add(self.calls << 32))
+        let link = self
+            .script
+            .link(self.script.seed.wrapping_add(self.calls << 32))
             .expect("it has been built before");
         let centre = Centre::answer(self.tables, config, self.now, true);
         self.connection = Some(Connection { centre, link, answered: self.now, turn: None });

@@ -8,6 +8,7 @@ use crate::{Codec, Error, FRAME_SAMPLES};
 const MAX_DELAY: usize = 80_000;
 const MAX_PERIOD: usize = 1 << 30;
 const MAX_BURST: f64 = 10_000.0;
+pub(crate) const MAX_FURTHER_CODECS: usize = 8;
 const DECIBELS: RangeInclusive<f64> = -120.0..=120.0;
 
 /// What a jitter buffer does now and then, in samples.
@@ -24,7 +25,8 @@ pub enum Jump {
 
 /// What one direction of a line does to audio, in the order of the fields.
 ///
-/// The latency is `offset` plus `delay`, plus the codec's look-ahead (40 samples for AMR-NB). Lengths and
+/// The latency is `offset` plus `delay`, plus the codec's look-ahead (40 samples for AMR-NB). Each further
+/// codec adds an offset and a look-ahead of its own, and each suppressor a frame. Lengths and
 /// periods are in samples, and the seed draws the phase of whatever is periodic. Levels are in dB
 /// within ±120, and every stage clips at full scale.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +39,11 @@ pub struct LineSpec {
     pub speech_db: Option<f64>,
     /// Gain before the codec.
     pub input_gain_db: f64,
-    /// The speech codec.
+    /// Whether the sender's side suppresses noise and controls the gain. Needs speexdsp.
+    pub input_suppression: bool,
+    /// Up to 8 codecs that come before `codec`, each with an offset of its own.
+    pub before: Vec<Codec>,
+    /// The speech codec to which `change`, `offset`, `loss` and `burst` apply.
     pub codec: Codec,
     /// Another codec that takes over with fresh state, after a number of frames drawn from the range.
     pub change: Option<(Codec, RangeInclusive<usize>)>,
@@ -49,6 +55,16 @@ pub struct LineSpec {
     pub burst: f64,
     /// A second codec after the first, with an offset of its own and no loss.
     pub tandem: Option<Codec>,
+    /// Up to 8 more codecs, each with an offset of its own.
+    pub after: Vec<Codec>,
+    /// The share of frames that each codec of `before` and `after` loses, independently, from 0 to 1.
+    pub packet_loss: f64,
+    /// Whether each codec that does not [conceal](Codec::conceals) fills a lost frame by repeating the last
+    /// pitch period, instead of the last frame. Needs spandsp.
+    pub gateway_concealment: bool,
+    /// The share of the 78 unprotected bits that are wrong in each GSM full rate frame, from 0 to 1.
+    /// Needs libosmocodec.
+    pub bit_errors: f64,
     /// Handovers: the length of a silence, and its period.
     pub gaps: Option<(usize, usize)>,
     /// A jump, and its period.
@@ -67,6 +83,8 @@ pub struct LineSpec {
     pub gain_db: f64,
     /// Whether the line negates the signal.
     pub inverted: bool,
+    /// Whether the receiver's side suppresses noise and controls the gain. Needs speexdsp.
+    pub output_suppression: bool,
     /// The seed draws the delay from this range. At most 80 000 (10 s).
     pub delay: RangeInclusive<usize>,
     /// How much of its own last frame the receiver hears, as from a hybrid close by.
@@ -98,6 +116,13 @@ impl LineSpec {
             input_gain_db: 0.0,
             drift_ppm: 0.0,
             telephone_band: false,
+            before: Vec::new(),
+            after: Vec::new(),
+            packet_loss: 0.0,
+            gateway_concealment: false,
+            bit_errors: 0.0,
+            input_suppression: false,
+            output_suppression: false,
         }
     }
 
@@ -110,6 +135,10 @@ impl LineSpec {
     pub fn validate(&self) -> Result<(), Error> {
         within("loss", self.loss, 0.0..=1.0)?;
         within("burst", self.burst, 1.0..=MAX_BURST)?;
+        within("packet_loss", self.packet_loss, 0.0..=1.0)?;
+        within("bit_errors", self.bit_errors, 0.0..=1.0)?;
+        within("before", self.before.len(), 0..=MAX_FURTHER_CODECS)?;
+        within("after", self.after.len(), 0..=MAX_FURTHER_CODECS)?;
         span("delay", &self.delay, MAX_DELAY)?;
         self.change.iter().try_for_each(|(_, frames)| span("change", frames, MAX_PERIOD))?;
         if let Some((samples, period)) = self.gaps {

@@ -158,6 +158,10 @@ fn a_bad_field_is_named() {
     for (name, spec) in [
         ("loss", spec(|s| s.loss = 5.0)),
         ("loss", spec(|s| s.loss = f64::NAN)),
+        ("packet_loss", spec(|s| s.packet_loss = -0.1)),
+        ("bit_errors", spec(|s| s.bit_errors = 2.0)),
+        ("before", spec(|s| s.before = vec![Codec::ALaw; 9])),
+        ("after", spec(|s| s.after = vec![Codec::ALaw; 9])),
         ("burst", spec(|s| s.burst = 0.5)),
         ("delay", spec(|s| s.delay = 0..=usize::MAX)),
         ("delay", spec(|s| s.delay = std::ops::RangeInclusive::new(2, 1))),

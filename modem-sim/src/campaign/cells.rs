@@ -1,6 +1,6 @@
 //! The lines on which delivery is measured.
 
-use crate::{AmrMode, AmrWbMode, Codec, Jump, LineSpec};
+use crate::{AmrMode, AmrWbMode, Codec, G726Rate, Jump, LineSpec, OpusRate};
 
 /// One kind of line, alike in both directions.
 #[derive(Clone, Debug)]
@@ -77,4 +77,67 @@ pub fn hard_cells() -> Vec<Cell> {
         cell(Codec::AmrWb(AmrWbMode::Mr1265), "5% lost", &|line| line.loss = 0.05),
         cell(Codec::AmrWb(AmrWbMode::Mr660), "5% lost", &|line| line.loss = 0.05),
     ]
+}
+
+/// Lines through gateways: their codecs and processing alone, and before and after a mobile codec.
+/// The detector was trained on none of them.
+pub fn gateway_cells() -> Vec<Cell> {
+    use Codec::{ALaw, G722, G726, G729, GsmFr, Opus};
+    const AMR_12_2: Codec = Codec::Amr(AmrMode::Mr122);
+    const AMR_5_9: Codec = Codec::Amr(AmrMode::Mr59);
+    const G726_32: Codec = G726(G726Rate::Kbit32);
+    const OPUS_16: Codec = Opus(OpusRate::Kbit16);
+    let chain = |before: &[Codec], codec, after: &[Codec]| gateway_cell(before, codec, after, "", |_| {});
+    let concealed = |before: &[Codec], codec, after: &[Codec]| {
+        gateway_cell(before, codec, after, ", concealed", |line| line.gateway_concealment = true)
+    };
+    let bit_errors = |before: &[Codec], after: &[Codec]| {
+        gateway_cell(before, GsmFr, after, ", 5% bit errors", |line| line.bit_errors = 0.05)
+    };
+    vec![
+        chain(&[], G726(G726Rate::Kbit16), &[]),
+        chain(&[], G726(G726Rate::Kbit24), &[]),
+        chain(&[], G726_32, &[]),
+        chain(&[], G726(G726Rate::Kbit40), &[]),
+        chain(&[G726_32], AMR_12_2, &[]),
+        chain(&[], AMR_5_9, &[G726_32]),
+        chain(&[], G722, &[]),
+        chain(&[G722], AMR_5_9, &[]),
+        chain(&[], Codec::AmrWb(AmrWbMode::Mr1265), &[G722]),
+        chain(&[], G729, &[]),
+        chain(&[G729], GsmFr, &[]),
+        chain(&[], AMR_12_2, &[G729]),
+        chain(&[], Opus(OpusRate::Kbit12), &[]),
+        chain(&[OPUS_16], AMR_12_2, &[]),
+        chain(&[], AMR_12_2, &[OPUS_16]),
+        concealed(&[], ALaw, &[]),
+        concealed(&[ALaw], AMR_12_2, &[]),
+        concealed(&[], AMR_5_9, &[ALaw]),
+        gateway_cell(&[], ALaw, &[], ", suppressor after", |line| line.output_suppression = true),
+        gateway_cell(&[], AMR_12_2, &[], ", suppressor before", |line| line.input_suppression = true),
+        gateway_cell(&[], AMR_12_2, &[], ", suppressor after", |line| line.output_suppression = true),
+        bit_errors(&[], &[]),
+        bit_errors(&[AMR_12_2], &[]),
+        bit_errors(&[], &[AMR_12_2]),
+    ]
+}
+
+/// `codec` loses 3% of its frames, as a fair radio leg or a busy network does, and each other codec 1%.
+fn gateway_cell(
+    before: &[Codec],
+    codec: Codec,
+    after: &[Codec],
+    what: &str,
+    impair: fn(&mut LineSpec),
+) -> Cell {
+    let names: Vec<_> = [before, &[codec], after].concat().iter().map(Codec::to_string).collect();
+    let mut line = LineSpec {
+        before: before.to_vec(),
+        after: after.to_vec(),
+        loss: 0.03,
+        packet_loss: 0.01,
+        ..LineSpec::new(codec)
+    };
+    impair(&mut line);
+    Cell::new(names.join(" > ") + what, line)
 }

@@ -6,6 +6,6 @@ mod soak;
 mod trial;
 
 pub use acks::Ending;
-pub use cells::{Cell, hard_cells, standard_cells};
+pub use cells::{Cell, gateway_cells, hard_cells, standard_cells};
 pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell};
 pub use trial::{IvsEnd, Outcome, PsapEnd, Summary, Trial};

@@ -2,7 +2,7 @@
 
 use super::Stage;
 use crate::loss::Loss;
-use crate::{Codec, Error, FRAME_SAMPLES};
+use crate::{Error, FRAME_SAMPLES};
 use modem_media::codec::{self, Transcoder};
 
 pub(crate) struct Hop {
@@ -15,14 +15,18 @@ pub(crate) struct Hop {
 
 impl Hop {
     /// The input starts `offset` samples into the codec's first frame, and is delayed by just that.
-    pub(crate) fn new(codec: Codec, loss: Loss, offset: usize) -> Result<Self, Error> {
-        Ok(Self { codec: codec::open(codec)?, successor: None, loss, waiting: vec![0; offset] })
+    pub(crate) fn new(codec: Box<dyn Transcoder>, loss: Loss, offset: usize) -> Self {
+        Self { codec, successor: None, loss, waiting: vec![0; offset] }
     }
 
-    pub(crate) fn change_to(&mut self, codec: Codec, after_frames: usize) -> Result<(), Error> {
-        self.successor = Some((codec::open(codec)?, after_frames));
-        Ok(())
+    pub(crate) fn change_to(&mut self, codec: Box<dyn Transcoder>, after_frames: usize) {
+        self.successor = Some((codec, after_frames));
     }
+}
+
+/// Noise suppression with gain control, which works frame by frame as a codec does.
+pub(crate) fn suppressor() -> Result<Box<dyn Stage>, Error> {
+    Ok(Box::new(Hop::new(codec::noise_suppressor()?, Loss::none(), 0)))
 }
 
 impl Stage for Hop {

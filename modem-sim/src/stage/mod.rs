@@ -5,7 +5,7 @@ mod hop;
 mod timing;
 
 pub(crate) use analogue::{filtered, gain, noise, speech};
-pub(crate) use hop::Hop;
+pub(crate) use hop::{Hop, suppressor};
 pub(crate) use timing::{Drift, flips, gaps, jumps};
 
 /// One step of a line.

@@ -34,10 +34,7 @@ impl fmt::Display for Error {
                 write!(f, "unknown codec {name:?}; choose one of {}", names.join(", "))
             }
             Self::Library { package, reason } => {
-                write!(
-                    f,
-                    "the codec's library is missing ({reason}); install it with `apt-get install {package}`"
-                )
+                write!(f, "a library is missing ({reason}); install it with `apt-get install {package}`")
             }
             Self::Invalid { field, reason } => write!(f, "{field} {reason}"),
         }
