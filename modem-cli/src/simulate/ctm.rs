@@ -3,7 +3,7 @@
 use super::run::Run;
 use anyhow::{Result, ensure};
 use modem_ctm::pull::{Config, Event, Failure, Ivs, Psap};
-use modem_sim::{Exchange, Link, Script};
+use modem_sim::{Exchange, Script};
 
 fn reason(failure: Failure) -> &'static str {
     match failure {
@@ -14,7 +14,7 @@ fn reason(failure: Failure) -> &'static str {
 }
 
 pub fn run(script: &Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
-    let (mut link, mut run) = (Link::new(&script.line, script.seed)?, Run::default());
+    let (mut link, mut run) = (script.link(script.seed)?, Run::default());
     let (mut ivs, mut psap) = (Ivs::new(0), Psap::new(Config::DEFAULT));
     ensure!(ivs.set_msd(msd), "the MSD is too long");
     psap.request();

@@ -3,10 +3,11 @@
 mod bearer;
 mod ctm;
 mod esms;
+mod line;
+mod notation;
 mod run;
 mod timeline;
 
-use crate::arguments::percent;
 use crate::files::Files;
 use crate::input;
 use crate::output::{self, Format, Verdict};
@@ -15,7 +16,7 @@ use modem_core::Tables;
 use modem_inspect::{Analysis, Entry, Page};
 use modem_media::recording::Output;
 use modem_media::{Sink, Track};
-use modem_sim::{Codec, Exchange, LineSpec, Script};
+use modem_sim::{Exchange, Script};
 use modem_text::msd::{EXAMPLE, Reading};
 use modem_text::tables_name;
 use run::Run;
@@ -30,18 +31,13 @@ pub use bearer::Bearer;
 #[command(after_help = "Examples:
   ecall simulate
   ecall simulate --codec amr-4.75 --loss 10 --push --seed 7 --record call.wav
+  ecall simulate --codec amr-5.9,g726-32 --loss 5 --packet-loss 1 --noise -20 --delay 300
   ecall simulate --drop-after 1.5 --requests 1
   ecall simulate --bearer ctm --loss 5")]
 pub struct Args {
     /// What carries the MSD. Only the in-band modem is the standard
     #[arg(long, default_value = "inband")]
     bearer: Bearer,
-    /// The speech codec in both directions
-    #[arg(long, default_value = "gsm-fr")]
-    codec: Codec,
-    /// Frames lost in each direction, 0 to 100
-    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
-    loss: f64,
     /// Let the vehicle ask to send, instead of the call centre asking for the MSD
     #[arg(long)]
     push: bool,
@@ -65,6 +61,8 @@ pub struct Args {
     report: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    line: Box<line::Flags>,
 }
 
 /// In milliseconds.
@@ -80,6 +78,8 @@ struct Report {
     is_timing_model: bool,
     codec: String,
     loss_percent: f64,
+    /// What else the line does, in words.
+    impairments: Vec<String>,
     seed: u64,
     tables: &'static str,
     timeline: Vec<Entry>,
@@ -95,13 +95,17 @@ struct Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { codec, loss_percent, seed, tables, .. } = self;
+        let impairments: String = self.impairments.iter().map(|text| format!(", {text}")).collect();
         match self.bearer {
             Bearer::Inband => {
-                writeln!(f, "{codec}, {loss_percent}% of frames lost, seed {seed}, {tables} tables\n")
+                writeln!(
+                    f,
+                    "{codec}, {loss_percent}% of frames lost{impairments}, seed {seed}, {tables} tables\n"
+                )
             }
             Bearer::Ctm => writeln!(
                 f,
-                "CTM (never adopted) through {codec}, {loss_percent}% of frames lost, seed {seed}\n"
+                "CTM (never adopted) through {codec}, {loss_percent}% of frames lost{impairments}, seed {seed}\n"
             ),
             Bearer::Esms => writeln!(
                 f,
@@ -133,11 +137,9 @@ fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -
     }
     (0..2).for_each(|id| analysis.close(id));
     let exchanges = analysis.exchanges();
-    let notes = vec![
-        report.codec.clone(),
-        format!("{}% of frames lost", report.loss_percent),
-        format!("seed {}", report.seed),
-    ];
+    let mut notes = vec![report.codec.clone(), format!("{}% of frames lost", report.loss_percent)];
+    notes.extend_from_slice(&report.impairments);
+    notes.push(format!("seed {}", report.seed));
     Page { title: "Simulated eCall".into(), notes, timeline: &report.timeline }
         .write(path, &analysis, &exchanges)
 }
@@ -151,8 +153,9 @@ impl Args {
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE))?;
-    let mut script = Script::new(LineSpec::new(args.codec), args.seed);
-    script.line.loss = args.loss / 100.0;
+    let impairments = args.line.impairments();
+    let mut script = Script::new(args.line.uplink(), args.seed);
+    script.downlink = Some(args.line.downlink());
     script.push = args.push;
     script.drop_after = args.drop_after;
     script.requests = args.requests;
@@ -163,9 +166,12 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         }
         Bearer::Ctm => (args.push || args.requests > 0)
             .then_some("CTM runs one pull: it takes neither --push nor --requests"),
+        Bearer::Esms if !impairments.is_empty() => {
+            Some("eSMS has no speech line: of the impairments it takes only --loss")
+        }
         Bearer::Esms => args.record.is_some().then_some("eSMS makes no sound to record"),
     };
-    if let Some(refusal) = refusal {
+    if let Some(refusal) = refusal.or(args.line.refusal()) {
         output::wrong_usage(refusal);
     }
     // In stereo, with the uplink on the left.
@@ -186,8 +192,9 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let report = Report {
         bearer: args.bearer,
         is_timing_model: args.bearer == Bearer::Esms,
-        codec: args.codec.to_string(),
-        loss_percent: args.loss,
+        codec: args.line.codec.to_string(),
+        loss_percent: args.line.loss,
+        impairments,
         seed: args.seed,
         tables: tables_name(tables),
         timeline,

@@ -5,6 +5,7 @@ mod campaign;
 mod diagnosis;
 mod files;
 mod formats;
+mod lines;
 mod modem;
 mod msd;
 mod sip;
