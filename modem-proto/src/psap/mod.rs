@@ -29,6 +29,8 @@ pub struct Psap<'t> {
     events: Queue<PsapEvent>,
     pushes: Pushes,
     receiver: Receiver<'t>,
+    /// CRC trials of the requests before the receiver's.
+    earlier_crc_trials: u32,
     msd: Option<Msd>,
 }
 
@@ -43,6 +45,7 @@ impl<'t> Psap<'t> {
             events: Queue::EMPTY,
             pushes: Pushes::NONE,
             receiver: Receiver::new(tables, config.kernels),
+            earlier_crc_trials: 0,
             msd: None,
         }
     }
@@ -152,6 +155,12 @@ impl<'t> Psap<'t> {
         self.msd.as_ref()
     }
 
+    /// CRC trials over all requests so far, with the one that passed for each MSD. Each trial on a
+    /// wrong block has a chance of 2^-28 to pass.
+    pub fn crc_trials(&self) -> u32 {
+        self.earlier_crc_trials.saturating_add(self.receiver.crc_trials().into())
+    }
+
     fn count_send(&mut self, heard: &Heard) {
         let is_send = heard.message == Some(Message::Link(Word::Send)) && heard.quality >= Quality::Reliable;
         if !is_send || self.machine.has_request() {
@@ -177,10 +186,11 @@ impl<'t> Psap<'t> {
 
     /// The machine, and what carries out its outputs.
     fn machine_and_outputs(&mut self) -> (&mut Machine, impl FnMut(Output)) {
-        let Self { machine, transmitter, events, pushes, receiver, .. } = self;
+        let Self { machine, transmitter, events, pushes, receiver, earlier_crc_trials, .. } = self;
         let carry_out = move |output| match output {
             Output::Report(event) => events.push(event),
             Output::ExpectMsd => {
+                *earlier_crc_trials = earlier_crc_trials.saturating_add(receiver.crc_trials().into());
                 receiver.expect_msd();
                 pushes.settle_as_ecall();
             }

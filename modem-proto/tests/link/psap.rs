@@ -96,6 +96,17 @@ fn acks_may_be_cut_short_or_left_out_for_higher_layer_acks() {
 }
 
 #[test]
+fn crc_trials_add_up_over_requests() {
+    let mut bench = psap(Standard);
+    for requests in 0..3 {
+        bench.end.request();
+        assert_eq!(bench.end.crc_trials(), requests);
+        bench.hear([uplink(MSD, Fast, 75), silence(130)].concat());
+        assert_eq!(bench.end.crc_trials(), requests + 1);
+    }
+}
+
+#[test]
 fn eight_versions_without_success_send_it_back_to_start() {
     for timing in [Standard, Eager] {
         let mut bench = requesting(timing);
