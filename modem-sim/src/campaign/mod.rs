@@ -2,10 +2,16 @@
 
 mod acks;
 mod cells;
+mod course;
+mod setup;
 mod soak;
+mod summary;
 mod trial;
 
 pub use acks::Ending;
 pub use cells::{Cell, gateway_cells, hard_cells, standard_cells};
-pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell};
-pub use trial::{IvsEnd, Outcome, PsapEnd, Summary, Trial};
+pub use course::Course;
+pub use setup::Setup;
+pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell, impairments};
+pub use summary::{FromConnection, Summary};
+pub use trial::{IvsEnd, Outcome, PsapEnd, Timed, Trial};

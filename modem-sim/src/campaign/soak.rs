@@ -91,10 +91,50 @@ pub fn impaired_cell(seed: u64, number: u32) -> Cell {
     Cell::new("impaired", line)
 }
 
+/// In words, all that [`impaired_cell`] draws: the codec, and then each impairment that `line` has.
+pub fn impairments(line: &LineSpec) -> String {
+    let seconds = |samples: usize| samples as f64 / modem_core::SAMPLE_RATE as f64;
+    let jumps = line.jumps.map(|(jump, period)| {
+        let (samples, how) = match jump {
+            Jump::Cut(samples) => (samples, "cut"),
+            Jump::Insert(samples) => (samples, "inserted"),
+            Jump::BothWays(samples) => (samples, "in and out by turns"),
+        };
+        format!("{samples} samples {how} every {:.1} s", seconds(period))
+    });
+    let parts = [
+        Some(line.codec.to_string()),
+        line.tandem.map(|codec| format!("then {codec}")),
+        Some(format!("{:.1}% lost in bursts of {:.1}", 100.0 * line.loss, line.burst)),
+        Some(format!("{:+.0} dB", line.gain_db)),
+        line.inverted.then(|| "negated".into()),
+        line.noise_db.map(|db| format!("noise at {db:.0} dB")),
+        line.speech_db.map(|db| format!("speech at {db:.0} dB")),
+        line.echo_db.map(|db| format!("far echo at {db:.0} dB")),
+        line.ac_coupling_hz.map(|hz| format!("AC coupling at {hz:.0} Hz")),
+        (line.drift_ppm != 0.0).then(|| format!("clock {:+.0} ppm", line.drift_ppm)),
+        line.gaps
+            .map(|(gap, period)| format!("{:.0} ms gap every {:.1} s", 1e3 * seconds(gap), seconds(period))),
+        jumps,
+        line.flips.map(|period| format!("polarity flips every {:.1} s", seconds(period))),
+        line.telephone_band.then(|| "300 to 3400 Hz".into()),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use modem_core::{Message, Word};
+
+    #[test]
+    fn a_line_is_told_by_the_impairments_that_it_has() {
+        let line = LineSpec { loss: 0.05, flips: Some(12_000), ..LineSpec::new(Codec::GsmFr) };
+        assert_eq!(
+            impairments(&line),
+            "gsm-fr, 5.0% lost in bursts of 1.0, +0 dB, polarity flips every 1.5 s"
+        );
+    }
 
     #[test]
     fn a_real_message_does_count_as_an_alarm() {

@@ -1,21 +1,26 @@
 //! One timed call, between any two modems.
 
-use super::Cell;
+use super::{Cell, Setup};
 use crate::{Error, Frame, Link, Rng};
-use modem_core::{MSD_BYTES, Msd, crc28};
-use modem_proto::{Ivs, IvsConfig, Psap, PsapConfig, Tables, Timing};
+use modem_core::{Msd, crc28};
+use modem_proto::{Ivs, IvsConfig, Progress, Psap, PsapConfig, Tables, Timing};
 
 /// A call not delivered in this time is lost, and counts as this long.
-const LOST_SECONDS: f64 = 30.0;
+pub(super) const LOST_SECONDS: f64 = 30.0;
 const FRAMES_PER_SECOND: f64 = 50.0;
 
-/// A vehicle's modem that has its MSD and waits for START.
+/// A vehicle's modem that has its MSD and waits for START or has been told to push.
 pub trait IvsEnd {
     /// Overwrites the frame heard with the frame to send.
     fn step(&mut self, frame: &mut Frame);
+
+    /// Whether it has gone on from SEND to its MSD. One that never pushes need not say.
+    fn is_past_push(&self) -> bool {
+        true
+    }
 }
 
-/// A call centre's modem that has been told to ask for the MSD.
+/// A call centre's modem that has been told to ask for the MSD, or waits for a push.
 pub trait PsapEnd {
     /// Overwrites the frame heard with the frame to send, and gives the MSD once it is in.
     fn step(&mut self, frame: &mut Frame) -> Option<Msd>;
@@ -24,6 +29,10 @@ pub trait PsapEnd {
 impl IvsEnd for Ivs<'_> {
     fn step(&mut self, frame: &mut Frame) {
         self.process(frame);
+    }
+
+    fn is_past_push(&self) -> bool {
+        matches!(self.status().progress, Progress::Transferring { .. })
     }
 }
 
@@ -45,22 +54,45 @@ pub enum Outcome {
     Wrong,
 }
 
+/// How a call ended, and how long after the connection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Timed {
+    /// With the time from the sync frame.
+    pub outcome: Outcome,
+    /// Seconds from the call's first frame to the delivery of the right MSD, if there was one.
+    pub from_connection: Option<f64>,
+}
+
+impl Timed {
+    /// A call that ended with `outcome`, so many `seconds` after the connection.
+    pub fn new(outcome: Outcome, seconds: f64) -> Self {
+        Self { outcome, from_connection: matches!(outcome, Outcome::Delivered(_)).then_some(seconds) }
+    }
+}
+
 /// The line and the random MSD of one call.
 #[derive(Debug)]
 pub struct Trial {
     msd: Msd,
     seed: u64,
+    push: bool,
     pub(super) link: Link,
 }
 
 impl Trial {
     /// Call number `call` of `cell`. Every seed, cell and call has draws of its own.
     pub fn new(cell: &Cell, seed: u64, call: u32) -> Result<Self, Error> {
+        Self::with_setup(cell, seed, call, Setup::DEFAULT)
+    }
+
+    /// As [`Self::new`], on the same line, with another size of MSD or with a push.
+    pub fn with_setup(cell: &Cell, seed: u64, call: u32, setup: Setup) -> Result<Self, Error> {
         let which = u64::from(crc28(cell.name.as_bytes())) << 32 | u64::from(call);
-        let (mut rng, mut msd) = (Rng::stream(seed, which), [0; MSD_BYTES]);
-        rng.fill(&mut msd);
+        let mut rng = Rng::stream(seed, which);
+        let msd = setup.draw_msd(&mut rng)?;
         let seed = rng.next_u64();
-        Ok(Self { msd, seed, link: Link::new(&cell.line, seed)? })
+        Ok(Self { msd, seed, push: setup.push, link: Link::new(&cell.line, seed)? })
     }
 
     /// The seed of its line.
@@ -75,89 +107,101 @@ impl Trial {
 
     /// [`Self::run`] with our modems at both ends.
     pub fn run_ours(self, tables: Tables, timing: Timing) -> Outcome {
-        let (mut ivs, mut psap) = self.our_ends(tables, timing);
-        self.run(&mut ivs, &mut psap)
+        self.time_ours(tables, timing).outcome
     }
 
-    /// Runs the call in pull mode until the MSD arrives or is lost.
-    pub fn run(mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Outcome {
+    /// [`Self::time`] with our modems at both ends.
+    pub fn time_ours(self, tables: Tables, timing: Timing) -> Timed {
+        let (mut ivs, mut psap) = self.our_ends(tables, timing);
+        self.time(&mut ivs, &mut psap)
+    }
+
+    /// Runs the call until the MSD arrives or is lost. One end must have been told to open it.
+    pub fn run(self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Outcome {
+        self.time(ivs, psap).outcome
+    }
+
+    /// As [`Self::run`], with the time from the connection too.
+    pub fn time(mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Timed {
         self.deliver(ivs, psap)
     }
 
-    /// An IVS that has the MSD, and a PSAP that asks for it.
+    /// An IVS that has the MSD, and a PSAP. One of them has opened the exchange.
     pub(super) fn our_ends<'t>(&self, tables: Tables<'t>, timing: Timing) -> (Ivs<'t>, Psap<'t>) {
         let mut ivs = Ivs::new(tables, IvsConfig::new(timing));
         ivs.set_msd(&self.msd).expect("a whole MSD is not too long");
         let mut psap = Psap::new(tables, PsapConfig::new(timing));
-        psap.request();
+        if self.push {
+            ivs.push().expect("it has an MSD");
+        } else {
+            psap.request();
+        }
         (ivs, psap)
     }
 
-    /// As [`Self::run`], and leaves the line as it is in the frame of the delivery.
-    pub(super) fn deliver(&mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Outcome {
+    /// As [`Self::time`], and leaves the line as it is in the frame of the delivery.
+    pub(super) fn deliver(&mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Timed {
         let limit = (LOST_SECONDS * FRAMES_PER_SECOND) as u32;
         let (mut waiting, mut sending, mut received) = (0, 0, None);
         while received.is_none() && waiting < limit && sending < limit {
             let ivs = |frame: &mut Frame| {
                 ivs.step(frame);
-                // In pull mode the IVS's first sound is its sync frame.
-                let begun = sending > 0 || frame.iter().any(|&sample| sample != 0);
+                // The IVS's first sound after any push is its sync frame.
+                let begun = sending > 0 || (ivs.is_past_push() && frame.iter().any(|&sample| sample != 0));
                 *(if begun { &mut sending } else { &mut waiting }) += 1;
             };
             self.link.step(ivs, |frame| received = psap.step(frame));
         }
-        match received {
+        let outcome = match received {
             Some(msd) if msd == self.msd => Outcome::Delivered(f64::from(sending) / FRAMES_PER_SECOND),
             Some(_) => Outcome::Wrong,
             None => Outcome::Lost,
-        }
-    }
-}
-
-/// The figures of a set of calls. One that was lost or wrong counts as 30 s.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Calls made.
-    pub calls: usize,
-    /// Calls with no MSD.
-    pub lost: usize,
-    /// Calls with a wrong MSD.
-    pub wrong: usize,
-    /// The mean delivery time in seconds.
-    pub mean: f64,
-    /// The time within which 95% were delivered.
-    pub p95: f64,
-}
-
-impl Summary {
-    /// Sums up `outcomes`. With none, the times are zero.
-    pub fn of(outcomes: &[Outcome]) -> Self {
-        let seconds = |outcome: &Outcome| {
-            if let Outcome::Delivered(seconds) = *outcome { seconds } else { LOST_SECONDS }
         };
-        let mut times: Vec<f64> = outcomes.iter().map(seconds).collect();
-        times.sort_by(f64::total_cmp);
-        let count = |kind| outcomes.iter().filter(|&&outcome| outcome == kind).count();
-        Self {
-            calls: times.len(),
-            lost: count(Outcome::Lost),
-            wrong: count(Outcome::Wrong),
-            mean: times.iter().sum::<f64>() / times.len().max(1) as f64,
-            p95: times.get((times.len() * 95).div_ceil(100).saturating_sub(1)).copied().unwrap_or(0.0),
-        }
+        Timed::new(outcome, f64::from(waiting + sending) / FRAMES_PER_SECOND)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Codec, LineSpec};
+
+    fn trial(setup: Setup, delay_ms: usize) -> Result<Trial, Error> {
+        let line = LineSpec { delay: 8 * delay_ms..=8 * delay_ms, ..LineSpec::new(Codec::GsmFr) };
+        Trial::with_setup(&Cell::new("test", line), 2, 0, setup)
+    }
+
+    /// The seconds from the sync frame, and from the connection.
+    fn seconds(push: bool, delay_ms: usize) -> (f64, f64) {
+        let trial = trial(Setup { push, ..Setup::DEFAULT }, delay_ms).unwrap();
+        let timed = trial.time_ours(Tables::stand_in(), Timing::Eager);
+        let Outcome::Delivered(from_sync) = timed.outcome else { panic!("{timed:?}") };
+        (from_sync, timed.from_connection.unwrap())
+    }
 
     #[test]
-    fn failures_count_as_30_seconds() {
-        let mut outcomes: Vec<_> = (1..=38).map(|n| Outcome::Delivered(f64::from(n) / 2.0)).collect();
-        outcomes.extend([Outcome::Lost, Outcome::Wrong]);
-        let mean = (370.5 + 60.0) / 40.0;
-        assert_eq!(Summary::of(&outcomes), Summary { calls: 40, lost: 1, wrong: 1, mean, p95: 19.0 });
+    fn a_shorter_msd_is_padded_and_meets_the_same_line() {
+        let sized = |msd_bytes| trial(Setup { msd_bytes, padding: 0xFF, push: false }, 100);
+        let (whole, short) = (sized(140).unwrap(), sized(38).unwrap());
+        assert_eq!(short.msd()[..], [&whole.msd()[..38], &[0xFF; 102]].concat());
+        assert_eq!(short.seed(), whole.seed());
+        assert!(sized(141).unwrap_err().to_string().contains("at most 140"));
+    }
+
+    #[test]
+    fn a_push_adds_one_send_before_the_sync_frame_and_nothing_after_it() {
+        let (pull_sync, pull_connection) = seconds(false, 100);
+        let (push_sync, push_connection) = seconds(true, 100);
+        assert!((push_sync - pull_sync).abs() < 0.05, "{push_sync} against {pull_sync}");
+        // Two STARTs and the delay; then a SEND and the delay as well.
+        assert!((0.85..0.95).contains(&(pull_connection - pull_sync)), "{pull_connection}");
+        assert!((1.3..1.5).contains(&(push_connection - push_sync)), "{push_connection}");
+    }
+
+    #[test]
+    fn a_delay_of_400_ms_costs_at_most_450_ms_more_than_one_of_100() {
+        for push in [false, true] {
+            assert!(seconds(push, 400).0 - seconds(push, 100).0 <= 0.45, "push: {push}");
+        }
     }
 }
