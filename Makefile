@@ -32,8 +32,10 @@ harness:
 reference:
 	@c-tests/reference.sh "$$REF"
 
+# For example: make campaign SET=hard MSD_BYTES=38 PADDING=FF PUSH=1 TABLES=import-case PSAPS=peer,eager
 campaign:
-	$(CARGO) run --release -p c-tests --example versus -- $(CALLS) $(SEED) $(SET)
+	$(CARGO) run --release -p c-tests $(TABLES:%=--features %) --example versus -- $(CALLS) $(SEED) $(SET) \
+		$(MSD_BYTES:%=--msd-bytes %) $(PADDING:%=--padding %) $(PSAPS:%=--psaps %) $(if $(filter-out 0,$(PUSH)),--push)
 
 bench: target/itpp
 	ITPP_BENCH=target/itpp $(CARGO) run --release -p c-tests --example speed

@@ -14,6 +14,10 @@ impl IvsEnd for PeerIvs {
     fn step(&mut self, frame: &mut Frame) {
         self.process(frame);
     }
+
+    fn is_past_push(&self) -> bool {
+        self.has_event(PeerIvsEvent::SendingMsd)
+    }
 }
 
 impl PsapEnd for PeerPsap {

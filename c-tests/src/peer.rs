@@ -9,6 +9,8 @@ use std::ffi::c_int;
 use std::rc::{Rc, Weak};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use modem_core::{Conventions, Provenance, Rom, TABLE_FILE_BYTES};
+
 use crate::{PeerIvsEvent, PeerPsapEvent};
 
 const MSD_BYTES: usize = 140;
@@ -151,6 +153,11 @@ impl PeerIvs {
         IVS_EVENTS.take()
     }
 
+    /// Whether `event` is among those not yet taken.
+    pub(crate) fn has_event(&self, event: PeerIvsEvent) -> bool {
+        IVS_EVENTS.with_borrow(|events| events.contains(&event))
+    }
+
     /// The values of the higher-layer ACKs received since the last call.
     pub fn take_hlacks(&mut self) -> Vec<u8> {
         HLACKS.take()
@@ -253,6 +260,21 @@ pub fn decode(soft: &[i32; CODE_BITS]) -> Option<Msd> {
     let _decoder = lock(&DECODER);
     // SAFETY: the decoder's lock is held.
     unsafe { peer_fec_decode(soft, &mut msd) }.then_some(msd)
+}
+
+/// The peer's tables and conventions, for our modem: the stand-ins, or those of the `import-case` feature.
+pub fn table_file() -> [u8; TABLE_FILE_BYTES] {
+    let rom = Rom {
+        tone_500: peer_wakeupSin500,
+        tone_800: peer_wakeupSin800,
+        scrambler: peer_scramblingSeq.map(|bit| bit != 0),
+        interleaver: peer_interleaverSeq,
+        versions: peer_redVerIndex,
+    };
+    let mut conventions = Conventions::default();
+    conventions.byte_lowest_first = cfg!(feature = "import-case");
+    conventions.symbol_lowest_first = cfg!(feature = "import-case");
+    rom.to_file(conventions, Provenance::StandIn)
 }
 
 /// The stand-in scrambling sequence, one bit a byte.

@@ -1,0 +1,79 @@
+//! Which calls to make.
+
+use modem_core::MSD_BYTES;
+use modem_sim::campaign::{Cell, Setup, gateway_cells, hard_cells, standard_cells};
+
+/// The peer's IVS against the peer's PSAP and ours, on the same seeds
+#[derive(clap::Parser)]
+pub struct Plan {
+    /// Calls a cell
+    #[arg(default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    pub calls: u32,
+    /// The same seed gives the same figures
+    #[arg(default_value_t = 1)]
+    pub seed: u64,
+    /// Which lines
+    #[arg(default_value = "campaign")]
+    pub set: Set,
+    /// Random bytes in each MSD
+    #[arg(long, default_value_t = MSD_BYTES as u8, value_parser = clap::value_parser!(u8).range(..=MSD_BYTES as i64))]
+    msd_bytes: u8,
+    /// The byte that fills the rest, in hex
+    #[arg(long, default_value = "00", value_parser = |text: &str| u8::from_str_radix(text, 16))]
+    padding: u8,
+    /// The vehicle pushes. Otherwise the call centre pulls
+    #[arg(long)]
+    push: bool,
+    /// Which PSAPs to run. Without the peer's, no time is compared
+    #[arg(long, value_delimiter = ',', default_value = "peer,standard,eager")]
+    psaps: Vec<Answerer>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+pub enum Set {
+    #[value(alias = "standard")]
+    Campaign,
+    Hard,
+    Gateway,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+pub enum Answerer {
+    Peer,
+    Standard,
+    Eager,
+}
+
+impl Answerer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Peer => "the peer",
+            Self::Standard => "ours, standard",
+            Self::Eager => "ours, eager",
+        }
+    }
+}
+
+impl Plan {
+    pub fn cells(&self) -> Vec<Cell> {
+        match self.set {
+            Set::Campaign => standard_cells(),
+            Set::Hard => hard_cells(),
+            Set::Gateway => gateway_cells(),
+        }
+    }
+
+    /// Each once, and in the table's order.
+    pub fn psaps(&self) -> Vec<Answerer> {
+        let all = [Answerer::Peer, Answerer::Standard, Answerer::Eager];
+        all.into_iter().filter(|psap| self.psaps.contains(psap)).collect()
+    }
+
+    pub fn setup(&self) -> Setup {
+        let mut setup = Setup::DEFAULT;
+        setup.msd_bytes = self.msd_bytes.into();
+        setup.padding = self.padding;
+        setup.push = self.push;
+        setup
+    }
+}
