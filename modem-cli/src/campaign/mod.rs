@@ -1,7 +1,10 @@
 //! `ecall campaign`
 
+mod payload;
 mod plot;
 mod report;
+
+pub use payload::Payload;
 
 use crate::arguments::Timing;
 use crate::files::Files;
@@ -11,15 +14,17 @@ use crate::simulate::Bearer;
 use anyhow::{Context, Result};
 use modem_core::Tables;
 use modem_sim::Script;
-use modem_sim::campaign::{Cell, Outcome, Trial, hard_cells, standard_cells};
+use modem_sim::campaign::{Cell, Outcome, Setup, Timed, Trial, gateway_cells, hard_cells, standard_cells};
 use report::{Group, Report, Row};
 use std::path::PathBuf;
 
 /// Measure delivery time over many calls, through each codec and on the hard lines
 #[derive(clap::Args)]
 #[command(after_help = "It exits with 1 if any call is lost or wrong.
+The mean and the 95% are timed from the sync frame, and the last two columns from the connection.
 
 Examples:
+  ecall campaign --set campaign --msd-bytes 38 --push
   ecall campaign --calls 20 --svg campaign.svg
   ecall campaign --set hard --only echo --json")]
 pub struct Args {
@@ -35,6 +40,11 @@ pub struct Args {
     /// Calls on each line, at most 100000
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     calls: u32,
+    #[command(flatten)]
+    payload: Payload,
+    /// The vehicle pushes. Otherwise the call centre pulls
+    #[arg(long)]
+    push: bool,
     /// The timing of both ends
     #[arg(long, default_value = "eager")]
     timing: Timing,
@@ -54,23 +64,38 @@ enum Set {
     Campaign,
     /// One bad impairment each
     Hard,
-    /// Both
+    /// The campaign and the hard lines
     All,
+    /// The codecs and the processing of gateways, which need more libraries
+    Gateway,
+}
+
+impl Set {
+    fn groups(self) -> Vec<(&'static str, Vec<Cell>)> {
+        match self {
+            Self::Campaign => vec![("campaign", standard_cells())],
+            Self::Hard => vec![("hard", hard_cells())],
+            Self::All => [Self::Campaign.groups(), Self::Hard.groups()].concat(),
+            Self::Gateway => vec![("gateway", gateway_cells())],
+        }
+    }
 }
 
 fn measure(name: &str, cells: &[Cell], args: &Args, tables: Tables) -> Result<Group> {
     let outcomes = progress::on_all_cores(cells.len() as u32 * args.calls, |index| {
         let cell = &cells[(index / args.calls) as usize];
-        let trial = Trial::new(cell, args.seed, index % args.calls)?;
+        let trial = Trial::with_setup(cell, args.seed, index % args.calls, args.setup())?;
         if args.bearer == Bearer::Inband {
-            return anyhow::Ok(trial.run_ours(tables, args.timing.into()));
+            return anyhow::Ok(trial.time_ours(tables, args.timing.into()));
         }
         let run = args.bearer.run(tables, Script::new(cell.line.clone(), trial.seed()), trial.msd(), drop)?;
-        Ok(match run.received.first().zip(run.delivery) {
-            Some((msd, time)) if msd == trial.msd() => Outcome::Delivered(crate::output::seconds(time)),
+        let seconds = run.delivery.map_or(0.0, crate::output::seconds);
+        let outcome = match run.received.first().zip(run.delivery) {
+            Some((msd, _)) if msd == trial.msd() => Outcome::Delivered(seconds),
             Some(_) => Outcome::Wrong,
             None => Outcome::Lost,
-        })
+        };
+        Ok(Timed::new(outcome, seconds))
     })?;
     let lines = cells
         .iter()
@@ -83,21 +108,36 @@ impl Args {
     pub fn files(&self) -> Files {
         Files::default().writes(self.svg.as_ref())
     }
+
+    fn setup(&self) -> Setup {
+        let mut setup = self.payload.setup();
+        setup.push = self.push;
+        setup
+    }
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
-    let mut sets = vec![(Set::Campaign, "campaign", standard_cells()), (Set::Hard, "hard", hard_cells())];
-    sets.iter_mut().for_each(|(.., cells)| cells.retain(|cell| cell.name.contains(&args.only)));
-    sets.retain(|(set, _, cells)| [*set, Set::All].contains(&args.set) && !cells.is_empty());
+    if args.bearer != Bearer::Inband && args.setup() != Setup::DEFAULT {
+        crate::output::wrong_usage("--msd-bytes, --padding and --push are for the in-band modem only");
+    }
+    let mut sets = args.set.groups();
+    sets.iter_mut().for_each(|(_, cells)| cells.retain(|cell| cell.name.contains(&args.only)));
+    sets.retain(|(_, cells)| !cells.is_empty());
     if sets.is_empty() {
         crate::output::wrong_usage(format!("no line's name holds {:?}", args.only));
     }
     // A missing library should show now, not minutes in.
-    sets.iter().flat_map(|(.., cells)| cells).try_for_each(|cell| Trial::new(cell, 0, 0).map(drop))?;
+    sets.iter().flat_map(|(_, cells)| cells).try_for_each(|cell| Trial::new(cell, 0, 0).map(drop))?;
 
-    let sets =
-        sets.iter().map(|(_, name, cells)| measure(name, cells, args, tables)).collect::<Result<_>>()?;
-    let report = Report { bearer: args.bearer, timing: args.timing, seed: args.seed, sets };
+    let sets = sets.iter().map(|(name, cells)| measure(name, cells, args, tables)).collect::<Result<_>>()?;
+    let report = Report {
+        bearer: args.bearer,
+        timing: args.timing,
+        seed: args.seed,
+        payload: args.payload,
+        push: args.push,
+        sets,
+    };
     args.format.print(&report)?;
     if let Some(path) = &args.svg {
         std::fs::write(path, plot::draw(&report)?)
