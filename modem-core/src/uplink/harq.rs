@@ -13,6 +13,8 @@ use crate::{Msd, Tables, Timing};
 const ENOUGH_AT_FIELD_END: u32 = 800;
 /// The same between the ends, where a missed chance costs only a frame.
 const ENOUGH_IN_FIELD: u32 = 1140;
+/// The information in bits from which a failure to decode shows that some of it is false.
+const STUCK: u32 = 1600;
 /// Overlap with the earlier transmissions' parity, in eighths of a nat, that shows whether the MSD is the same.
 const EVIDENCE: i32 = 400;
 /// The most that one bit adds to that overlap, so that no few bits decide.
@@ -35,7 +37,7 @@ enum Second {
 }
 
 pub(super) struct Harq {
-    /// The transmission being received. No hypothesis touches it, so a wrong one costs no time.
+    /// The transmission being received, or its part since a fresh start. No hypothesis touches it, so a wrong one costs no time.
     latest: Soft,
     second: Soft,
     holds: Second,
@@ -145,6 +147,15 @@ impl Harq {
         let mut worth_trying =
             buffers.into_iter().filter(|(soft, wanted)| *wanted && soft.whole_bits() >= enough);
         worth_trying.find_map(|(soft, _)| attempt.run(soft, None, &mut self.crc_trials))
+    }
+
+    /// Runs before a version that holds the whole block. If far more than enough has not decoded, some
+    /// of it is wrong, so what follows is also decoded on its own.
+    pub(super) fn start_afresh_if_stuck(&mut self) {
+        if self.latest.whole_bits() >= STUCK {
+            self.new_transmission();
+            self.holds = Second::Combined { overlap: EVIDENCE, agreement: EVIDENCE };
+        }
     }
 
     fn decode_padded(&mut self, attempt: Attempt, combine: bool, enough: u32) -> Option<Msd> {

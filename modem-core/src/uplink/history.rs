@@ -70,7 +70,9 @@ impl History {
                 .map(|t| i64::from(sharpen(self.at(t.plus(-2)), self.at(t), self.at(t.plus(2)))).pow(2))
                 .sum()
         };
-        let is_robust = power(ROBUST_PEAK) > 2 * power(ROBUST_PEAK + ROBUST_STEP / 2);
+        // The timing may rest on a side lobe, two samples from the peak.
+        let peaks = [ROBUST_PEAK - 2, ROBUST_PEAK, ROBUST_PEAK + 2];
+        let is_robust = peaks.into_iter().any(|peak| power(peak) > 2 * power(peak + ROBUST_STEP / 2));
         if is_robust { Modulator::Robust } else { Modulator::Fast }
     }
 }

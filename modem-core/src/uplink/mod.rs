@@ -2,6 +2,7 @@
 
 mod attempt;
 mod detector;
+mod fragment;
 mod harq;
 mod history;
 mod inputs;

@@ -180,6 +180,15 @@ impl Probe {
         inputs
     }
 
+    /// Weighs `signal`, by its offset from the peak, with the pulses' shape. Noise keeps its deviation.
+    pub(super) fn match_shape(&self, signal: impl Fn(i32) -> i32) -> i32 {
+        let shape = self.shape.map(Mean::get);
+        let norm = shape.iter().map(|tap| (tap * tap) as u32).sum::<u32>().isqrt();
+        let offsets = -(SHAPE_TAPS as i32 / 2)..;
+        shape.iter().zip(offsets).map(|(tap, offset)| tap * signal(offset)).sum::<i32>()
+            / (norm as i32).max(1)
+    }
+
     /// The samples by which the pulses have drifted, -1 to 1. The shape moves along with the timing.
     pub(super) fn take_drift(&mut self) -> i32 {
         let Energies { early, on_time, late, between } = self.energies;

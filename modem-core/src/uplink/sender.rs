@@ -4,7 +4,8 @@
 //! counts, and only one of about the sender's height, which speech and our own echo do not have.
 //! Lost frames can spoil one, so after a good one, data at an unchanged level stands in for the next.
 
-use super::tracker::{DRIFT, FOUND_AGAIN_SUM, IN_PLACE_SUM, Position, Tracker, search_around};
+use super::fragment::{FOUND_AGAIN_SUM, IN_PLACE_SUM, search_around};
+use super::tracker::{DRIFT, Position, Tracker};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;

@@ -3,24 +3,18 @@
 //! Drift is followed from symbol to symbol by where the pulses' energy lies. Jumps and changes of polarity show
 //! at the next fragment.
 
+use super::fragment::Expected;
 use super::history::{self, History};
-use super::inputs::Inputs;
+use super::inputs::{Inputs, PLACES};
 use super::probe::{self, Probe};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, SYNC_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
-use crate::waveform::FRAGMENT_PULSES;
-use crate::{FRAME_SAMPLES, Heard, Modulator, Time, VERSIONS};
+use crate::{Heard, Modulator, Time, VERSIONS};
 
-/// A fragment's least sum where it is expected: 3.5 deviations of noise.
-pub(super) const IN_PLACE_SUM: i32 = 36;
-/// Its least sum anywhere else in the range. A concealed frame leaves ghosts of nearly this.
-const MOVED_SUM: i32 = 85;
-/// The same after a failed check, when there is less to lose: 5 deviations.
-pub(super) const FOUND_AGAIN_SUM: i32 = 52;
 /// At 1000 ppm, one robust fragment lies this many samples from where the one before puts it.
 pub(super) const DRIFT: i32 = 6;
-/// A fragment that has moved no further than this has only drifted.
-const HARMLESS_MOVE: u16 = 4;
+/// A fragment that has moved no further than this has only drifted. One further has slipped by a step of the pulse.
+const HARMLESS_MOVE: u16 = 2;
 /// The frames of data that have arrived when a sync frame is reported.
 const FIRST_DATA_FRAMES: usize = 5;
 
@@ -183,38 +177,26 @@ impl Tracker {
         self.field += 1;
         self.symbol = 0;
 
-        // The pulses' shape and the sharpened fragment may disagree by a sample.
-        let in_place = (-1..=1)
-            .map(|offset| self.sign * trace.correlate(due.plus(offset), FRAGMENT_PULSES))
-            .fold(0, i32::max);
-        // Noise must not move good timing, so another place has to be clearly better.
-        let least = (2 * in_place).max(if self.failed_checks == 0 { MOVED_SUM } else { FOUND_AGAIN_SUM });
-        let peak = search_around(trace, due, least)
-            .filter(|&(_, height)| {
-                // A quarter above our own echo.
-                !self.is_echo(height) && echo.is_none_or(|echo| height / 5 > echo.height / 4)
-            })
-            .map(|found| found.0);
-        self.failed_checks =
-            if peak.is_some() || in_place >= IN_PLACE_SUM { 0 } else { self.failed_checks + 1 };
-        self.is_steady &=
-            in_place >= IN_PLACE_SUM || peak.is_some_and(|peak| peak.end.since(due).abs() <= DRIFT);
-        let Some(peak) = peak else {
-            let passed = SyncCheck::Passed { moved: 0, flipped: false };
-            return Some(if self.failed_checks == 0 { passed } else { SyncCheck::Failed });
+        let expected = Expected {
+            end: due,
+            sign: self.sign,
+            step: self.modulator.symbol_samples() as i32 / PLACES as i32,
+            was_missed: self.failed_checks > 0,
         };
-        let (moved, flipped) = (peak.end.since(due), peak.sum.signum() != self.sign);
+        // A quarter above our own echo.
+        let is_senders =
+            |height| !self.is_echo(height) && echo.is_none_or(|echo| height / 5 > echo.height / 4);
+        let Some(found) = expected.find(trace, &self.probe, is_senders) else {
+            self.failed_checks += 1;
+            self.is_steady = false;
+            return Some(SyncCheck::Failed);
+        };
+        let moved = found.end.since(due);
+        let flipped = found.sum.signum() != self.sign;
+        self.failed_checks = 0;
+        self.is_steady &= moved.abs() <= DRIFT;
         self.origin = self.origin.plus(moved);
-        self.sign = peak.sum.signum();
+        self.sign = found.sum.signum();
         Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
-}
-
-/// The highest fragment within the tracking range of `due` whose sum reaches `least`, and its height.
-pub(super) fn search_around(trace: &Trace, due: Time, least: i32) -> Option<(Peak, u16)> {
-    let blocks = (-TRACKING_RANGE..TRACKING_RANGE)
-        .step_by(FRAME_SAMPLES)
-        .chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
-    let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
-    peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES))).max_by_key(|&(_, height)| height)
 }

@@ -69,6 +69,10 @@ impl Transmission {
             if check.is_break() {
                 self.distrust(field, line.tables, harq);
             }
+            // Even versions hold the whole block.
+            if self.tracker.field.is_multiple_of(2 * FIELDS) {
+                harq.start_afresh_if_stuck();
+            }
         }
         reception.failed = true;
     }

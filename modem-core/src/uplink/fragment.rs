@@ -1,0 +1,89 @@
+//! Finds a transmission's next sync fragment, and by it the true timing and polarity.
+//!
+//! The data holds the timing only up to a whole step of the pulse, and tells nothing of the polarity.
+//! Nor does the fragment's highest peak: a line's filters can make a side lobe, two samples off and
+//! negated, as high. So the fragment is matched with the shape that the data's pulses have just now.
+
+use super::probe::Probe;
+use crate::layout::TRACKING_RANGE;
+use crate::sync::{Peak, Trace};
+use crate::waveform::FRAGMENT_PULSES;
+use crate::{FRAME_SAMPLES, Time};
+
+/// A fragment's least sum where it is expected: 3.5 deviations of noise.
+pub(super) const IN_PLACE_SUM: i32 = 36;
+/// Its least match there with the other polarity.
+const FLIPPED_SUM: i32 = 40;
+/// Its least match a step of the pulse away.
+const SLIPPED_SUM: i32 = 60;
+/// Its least sum anywhere else in the range. A concealed frame leaves ghosts of nearly this.
+const MOVED_SUM: i32 = 70;
+/// The same after a failed check, when there is less to lose: 5 deviations.
+pub(super) const FOUND_AGAIN_SUM: i32 = 52;
+/// From a sharpened pulse's peak to its side lobes.
+const LOBE_DISTANCE: i32 = 2;
+
+/// What the transmission so far says of its next fragment.
+pub(super) struct Expected {
+    pub end: Time,
+    /// -1 on an inverted line.
+    pub sign: i32,
+    /// The samples between two places of a pulse.
+    pub step: i32,
+    /// Whether the fragment before it was not found.
+    pub was_missed: bool,
+}
+
+impl Expected {
+    /// Our own preambles also match a fragment, so one that has moved must have a height that `is_senders`.
+    pub(super) fn find(
+        &self,
+        trace: &Trace,
+        probe: &Probe,
+        is_senders: impl Fn(u16) -> bool,
+    ) -> Option<Peak> {
+        // The pulses' shape and the sharpened fragment may disagree by a sample.
+        let sums = [-1, 0, 1].map(|offset| trace.correlate(self.end.plus(offset), FRAGMENT_PULSES));
+        // Noise must not move good timing, so another place has to be clearly better.
+        let here = sums.iter().fold(0, |best, sum| sum.abs().max(best));
+        let least = (2 * here).max(if self.was_missed { FOUND_AGAIN_SUM } else { MOVED_SUM });
+        if let Some((peak, _)) =
+            search_around(trace, self.end, least).filter(|&(_, height)| is_senders(height))
+        {
+            return Some(self.main_lobe(trace, peak));
+        }
+        let is_in_place = sums.iter().any(|sum| self.sign * sum >= IN_PLACE_SUM);
+        self.find_by_shape(trace, probe)
+            .or(is_in_place.then_some(Peak { end: self.end, sum: self.sign * here }))
+    }
+
+    /// The fragment, if it has slipped by a step or flipped.
+    fn find_by_shape(&self, trace: &Trace, probe: &Probe) -> Option<Peak> {
+        let [early, on_time, late] = [-self.step, 0, self.step].map(|offset| {
+            let end = self.end.plus(offset);
+            Peak { end, sum: probe.match_shape(|tap| trace.correlate(end.plus(tap), FRAGMENT_PULSES)) }
+        });
+        let slipped = if early.sum.abs() > late.sum.abs() { early } else { late };
+        if slipped.sum.abs() >= SLIPPED_SUM.max(on_time.sum.abs() * 3 / 2) {
+            return Some(slipped);
+        }
+        (self.sign * on_time.sum <= -FLIPPED_SUM).then_some(on_time)
+    }
+
+    /// A jump and a flip at once are rare, so a lobe of the old polarity goes first if it is nearly as high.
+    fn main_lobe(&self, trace: &Trace, peak: Peak) -> Peak {
+        let ends = (-LOBE_DISTANCE..=LOBE_DISTANCE).map(|offset| peak.end.plus(offset));
+        let lobes = ends.map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) });
+        let best = lobes.max_by_key(|lobe| self.sign * lobe.sum);
+        best.filter(|lobe| 4 * self.sign * lobe.sum >= 3 * peak.sum.abs()).unwrap_or(peak)
+    }
+}
+
+/// The highest fragment within the tracking range of `due` whose sum reaches `least`, and its height.
+pub(super) fn search_around(trace: &Trace, due: Time, least: i32) -> Option<(Peak, u16)> {
+    let blocks = (-TRACKING_RANGE..TRACKING_RANGE)
+        .step_by(FRAME_SAMPLES)
+        .chain([TRACKING_RANGE + 1 - FRAME_SAMPLES as i32]);
+    let peaks = blocks.filter_map(|offset| trace.search(due.plus(offset), FRAGMENT_PULSES, least));
+    peaks.map(|peak| (peak, trace.height(peak, FRAGMENT_PULSES))).max_by_key(|&(_, height)| height)
+}
