@@ -119,3 +119,63 @@ fn an_msd_that_begins_like_a_control_word_is_received() {
     }
     assert!(alike > 0);
 }
+
+/// The frame in which an eager PSAP has `msd`, if the uplink is `signal`.
+fn delivery(msd: &[u8], signal: Signal) -> usize {
+    let mut bench = requesting(Eager);
+    bench.hear(signal);
+    assert_eq!(bench.end.msd(), pad_msd(msd).as_ref());
+    bench.frames_of(MsdReceived)[0]
+}
+
+/// `length` bytes that are never zero, then `padding`.
+fn padded(length: usize, padding: u8) -> [u8; 140] {
+    std::array::from_fn(|i| if i < length { (i * i % 251 + 1) as u8 } else { padding })
+}
+
+/// With so much of each field lost, 140 unknown bytes need more than two versions.
+fn lossy_delivery(msd: &[u8]) -> usize {
+    let mut signal = uplink(msd, Fast, 400);
+    signal.chunks_mut(160).enumerate().skip(20).step_by(3).for_each(|(_, frame)| frame.fill(0));
+    delivery(msd, signal)
+}
+
+#[test]
+fn zeros_after_the_msd_bring_it_sooner_at_any_length() {
+    let unknown = lossy_delivery(&padded(140, 0));
+    for length in [0, 1, 20, 38, 39, 60, 90] {
+        assert!(lossy_delivery(&padded(length, 0)) + 5 < unknown, "{length}");
+    }
+}
+
+#[test]
+fn other_padding_and_a_stray_byte_arrive_exactly_and_no_later() {
+    let unknown = lossy_delivery(&padded(140, 0));
+    assert!(lossy_delivery(&padded(38, 0xFF)) <= unknown + 1);
+    for (at, stray) in (39..140).step_by(4).zip([1, 0x80, 0xFF, 0x10].into_iter().cycle()) {
+        let mut msd = padded(38, 0);
+        msd[at] = stray;
+        assert!(lossy_delivery(&msd) <= unknown, "{at}");
+    }
+}
+
+#[test]
+fn a_stretch_of_false_soft_bits_does_not_poison_the_request() {
+    // The data of two versions is negated, and their fragments are not: nothing shows it.
+    let msd = padded(140, 0);
+    let mut signal = uplink(&msd, Fast, 300);
+    let data = signal[160 * 13..160 * (13 + 2 * 66)].iter_mut().filter(|sample| sample.abs() != 20000);
+    data.for_each(|sample| *sample = -*sample);
+    assert!(delivery(&msd, signal) <= 13 + 3 * 66);
+}
+
+#[test]
+fn timing_that_has_slipped_by_a_step_of_the_pulse_is_put_right() {
+    let msd = padded(140, 0);
+    for slip in [-4, 4] {
+        let mut signal = uplink(&msd, Fast, 250);
+        let rest = signal.split_off(160 * 20);
+        signal.resize(signal.len().wrapping_add_signed(slip), 0);
+        assert!(delivery(&msd, [signal, rest].concat()) <= 13 + 2 * 66, "{slip}");
+    }
+}
