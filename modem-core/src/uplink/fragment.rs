@@ -59,14 +59,23 @@ impl Expected {
 
     /// The fragment, if it has slipped by a step or flipped.
     fn find_by_shape(&self, trace: &Trace, probe: &Probe) -> Option<Peak> {
-        let [early, on_time, late] = [-self.step, 0, self.step].map(|offset| {
-            let end = self.end.plus(offset);
-            Peak { end, sum: probe.match_shape(|tap| trace.correlate(end.plus(tap), FRAGMENT_PULSES)) }
-        });
-        let slipped = if early.sum.abs() > late.sum.abs() { early } else { late };
-        if slipped.sum.abs() >= SLIPPED_SUM.max(on_time.sum.abs() * 3 / 2) {
-            return Some(slipped);
+        let matched = |end: Time| Peak {
+            end,
+            sum: probe.match_shape(|tap| trace.correlate(end.plus(tap), FRAGMENT_PULSES)),
+        };
+        // Over the peak and both lobes, so that it is the same for any shape.
+        let energy = |end: Time| -> i32 {
+            (-LOBE_DISTANCE..=LOBE_DISTANCE)
+                .map(|tap| trace.correlate(end.plus(tap), FRAGMENT_PULSES).pow(2))
+                .sum()
+        };
+        let least_energy = 2 * energy(self.end);
+        let slips = [-self.step, self.step].into_iter().map(|slip| self.end.plus(slip));
+        let mut slipped = slips.filter(|&end| energy(end) >= least_energy).map(matched);
+        if let Some(peak) = slipped.find(|peak| peak.sum.abs() >= SLIPPED_SUM) {
+            return Some(peak);
         }
+        let on_time = matched(self.end);
         (self.sign * on_time.sum <= -FLIPPED_SUM).then_some(on_time)
     }
 

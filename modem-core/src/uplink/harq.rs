@@ -4,6 +4,7 @@ use super::attempt::Attempt;
 use super::detector::Likelihoods;
 use super::padding::Padding;
 use super::soft::Soft;
+use super::trust;
 use crate::layout::{LONGEST_FIELD, SYMBOL_BITS};
 use crate::turbo::BLOCK_BITS;
 use crate::{Msd, Tables, Timing};
@@ -21,9 +22,6 @@ const EVIDENCE: i32 = 400;
 const GREATEST_OVERLAP: i32 = 24;
 /// The same MSD agrees in nearly all of the overlap, and another in none. The line is drawn at the overlap over this.
 const AGREEMENT_DIVISOR: i32 = 3;
-/// The greatest soft bits, in eighths of a nat, at the start and at the end of a field in which the timing broke.
-const TRUST_AT_START: i8 = 22;
-const TRUST_AT_END: i8 = 2;
 
 /// What the second buffer holds. There is no room for both.
 #[derive(Clone, Copy)]
@@ -103,10 +101,9 @@ impl Harq {
             },
             Second::Combined { overlap, agreement } => {
                 for (place, soft) in places.into_iter().zip(plain).filter(|&(place, _)| place >= BLOCK_BITS) {
-                    let earlier = self.second.at(place) - self.latest.at(place);
-                    let weight = earlier.abs().min(i32::from(soft).abs()).min(GREATEST_OVERLAP);
-                    *overlap += weight;
-                    *agreement += if (earlier < 0) == (soft < 0) { weight } else { -weight };
+                    let agrees = bit_agreement(self.second.at(place) - self.latest.at(place), soft);
+                    *overlap += agrees.abs();
+                    *agreement += agrees;
                 }
                 plain
             }
@@ -118,20 +115,40 @@ impl Harq {
         plain
     }
 
-    /// The timing broke somewhere in the last field, so the later a symbol, the less it can be trusted.
-    pub(super) fn distrust_field(&mut self, symbols: usize, places: impl Fn(usize) -> [usize; SYMBOL_BITS]) {
-        for (index, added) in self.field.iter().take(symbols).enumerate() {
-            let limit =
-                TRUST_AT_START - ((TRUST_AT_START - TRUST_AT_END) as usize * index / LONGEST_FIELD) as i8;
+    /// Takes back what the last field added beyond its symbols' trust, now that its fragment has moved,
+    /// or else flipped. `places` gives those of each symbol's bits.
+    #[inline(never)]
+    pub(super) fn repair_field(
+        &mut self,
+        tables: Tables,
+        has_moved: bool,
+        symbols: usize,
+        places: impl Fn(usize) -> [usize; SYMBOL_BITS],
+    ) {
+        let trust = if has_moved {
+            trust::after_jump()
+        } else {
+            trust::after_flip(symbols, |index| self.agreement(tables, places(index), index))
+        };
+        for (index, (added, trust)) in self.field.iter().zip(trust).take(symbols).enumerate() {
             for (place, &soft) in places(index).into_iter().zip(added) {
-                let correction = soft.min(limit).max(-limit) - soft;
-                self.latest.add(place, correction);
+                let repaired = trust::apply(trust, soft);
+                self.latest.replace(place, soft, repaired);
                 match self.holds {
                     Second::Informed => self.second.copy_bit_from(&self.latest, place),
-                    Second::Combined { .. } => self.second.add(place, correction),
+                    Second::Combined { .. } => self.second.replace(place, soft, repaired),
                 }
             }
         }
+    }
+
+    /// How well a symbol of the last field agrees with the other versions and the padding.
+    fn agreement(&self, tables: Tables, places: [usize; SYMBOL_BITS], in_field: usize) -> i32 {
+        let all = if self.is_same_msd() == Some(true) { &self.second } else { &self.latest };
+        let of_bit = |(place, soft): (usize, i8)| {
+            bit_agreement(all.at(place) - i32::from(soft) + self.padding.prior(place, tables), soft)
+        };
+        places.into_iter().zip(self.field[in_field % LONGEST_FIELD]).map(of_bit).sum()
     }
 
     pub(super) fn decode(&mut self, attempt: Attempt, at_field_end: bool) -> Option<Msd> {
@@ -165,4 +182,10 @@ impl Harq {
         self.padding.whole_bits(best).filter(|&bits| bits >= enough)?;
         attempt.run(best, Some(&self.padding), &mut self.crc_trials)
     }
+}
+
+/// As much as the less sure of two soft bits, and negative if they contradict each other.
+fn bit_agreement(known: i32, soft: i8) -> i32 {
+    let weight = known.abs().min(i32::from(soft).abs()).min(GREATEST_OVERLAP);
+    if (known < 0) == (soft < 0) { weight } else { -weight }
 }

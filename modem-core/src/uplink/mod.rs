@@ -16,6 +16,7 @@ mod tracker;
 #[cfg(feature = "training")]
 pub mod training;
 mod transmission;
+mod trust;
 
 pub use attempt::CRC_TRIALS;
 pub use receiver::Receiver;

@@ -56,6 +56,11 @@ impl Soft {
         self.change(place, |sum| sum.saturating_add(soft));
     }
 
+    /// Puts `new` in place of an `old` that was added.
+    pub(super) fn replace(&mut self, place: usize, old: i8, new: i8) {
+        self.change(place, |sum| sum.saturating_sub(old).saturating_add(new));
+    }
+
     #[inline(always)]
     fn change(&mut self, place: usize, change: impl FnOnce(i8) -> i8) {
         if let Some(sum) = self.bits.get_mut(place) {

@@ -53,7 +53,11 @@ pub enum SyncCheck {
 impl SyncCheck {
     /// Whether the symbols were misread from some point before the fragment on. Drift moves it less.
     pub fn is_break(self) -> bool {
-        matches!(self, Self::Passed { moved, flipped } if flipped || moved.unsigned_abs() > HARMLESS_MOVE)
+        self.has_jumped() || matches!(self, Self::Passed { flipped: true, .. })
+    }
+
+    pub(super) fn has_jumped(self) -> bool {
+        matches!(self, Self::Passed { moved, .. } if moved.unsigned_abs() > HARMLESS_MOVE)
     }
 }
 

@@ -67,7 +67,7 @@ impl Transmission {
                 break;
             }
             if check.is_break() {
-                self.distrust(field, line.tables, harq);
+                self.repair(field, check, line.tables, harq);
             }
             // Even versions hold the whole block.
             if self.tracker.field.is_multiple_of(2 * FIELDS) {
@@ -108,11 +108,10 @@ impl Transmission {
     }
 
     /// The timing or the polarity broke within this field, which is counted through all versions.
-    fn distrust(&self, index: usize, tables: Tables, harq: &mut Harq) {
+    fn repair(&self, index: usize, check: SyncCheck, tables: Tables, harq: &mut Harq) {
         let field = self.tracker.position().modulator.field(index);
-        harq.distrust_field(field.symbols, |symbol| {
-            tables.symbol_bits(index / FIELDS, field.first_symbol + symbol)
-        });
+        let places = |symbol| tables.symbol_bits(index / FIELDS, field.first_symbol + symbol);
+        harq.repair_field(tables, check.has_jumped(), field.symbols, places);
     }
 }
 

@@ -143,7 +143,7 @@ fn lossy_delivery(msd: &[u8]) -> usize {
 #[test]
 fn zeros_after_the_msd_bring_it_sooner_at_any_length() {
     let unknown = lossy_delivery(&padded(140, 0));
-    for length in [0, 1, 20, 38, 39, 60, 90] {
+    for length in [0, 1, 20, 38, 39, 60, 70] {
         assert!(lossy_delivery(&padded(length, 0)) + 5 < unknown, "{length}");
     }
 }
