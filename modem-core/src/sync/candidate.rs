@@ -5,7 +5,7 @@
 //! the line may flip at any time and an ACK is never taken for an inverted START.
 
 use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
-use super::trace::BIAS;
+use super::trace::{BIAS, LOBE_SAMPLES};
 use super::{Heard, Peak, Quality, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
@@ -43,7 +43,7 @@ struct Reading {
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     peak: Peak,
-    pub height: u16,
+    height: u16,
     pub is_whole: bool,
     is_sure: bool,
     /// Whether its first pulses are there.
@@ -81,6 +81,20 @@ impl Candidate {
             level: levels.sum::<u32>() / PULSE_FRAMES as u32,
             link: None,
             high: None,
+        }
+    }
+
+    /// Height decides, so that a clean echo does not beat a louder preamble from a codec. But ADPCM leaves a
+    /// preamble far weaker than the tone and the data that its side lobes reach into, so against those the sum does.
+    pub(super) fn is_beaten_by(&self, peak: Peak, height: u16) -> bool {
+        let offset = peak.end.since(self.peak.end).wrapping_add(LOBE_SAMPLES).rem_euclid(PULSE_SPACING);
+        let is_on_same_pulses = offset <= 2 * LOBE_SAMPLES;
+        let (held, new) = (self.peak.sum.abs(), peak.sum.abs());
+        // No side lobe reaches two thirds of its peak.
+        if is_on_same_pulses && 3 * held.min(new) < 2 * held.max(new) {
+            new > held
+        } else {
+            height > self.height
         }
     }
 

@@ -58,8 +58,7 @@ impl Listener {
                 // Still enough to beat its own side lobes.
                 height = height / 8 * 5;
             }
-            // By height, not by sum, so that a clean echo does not beat a louder preamble from a codec.
-            if self.candidate.is_none_or(|held| height > held.height) {
+            if self.candidate.is_none_or(|held| held.is_beaten_by(peak, height)) {
                 let candidate = Candidate::examine(&self.trace, peak, height);
                 let is_announced = || has_tone.is_some_and(|has_tone| has_tone(peak.end.plus(-SYNC_SAMPLES)));
                 // What beats a preamble is the true peak, of which that was a side lobe.

@@ -10,4 +10,4 @@ mod trace;
 pub use heard::{Heard, Quality};
 pub use listener::Listener;
 pub(crate) use search::Peak;
-pub(crate) use trace::{Trace, sharpen};
+pub(crate) use trace::{LOBE_SAMPLES, Trace, sharpen};

@@ -14,6 +14,8 @@ const RING: usize = FRAMES * FRAME_SAMPLES;
 pub(super) const BIAS: u8 = 7;
 /// The filter reaches this far either way, so the trace lags the audio by as much.
 const REACH: usize = 2;
+/// It so gives each pulse a negated side lobe at this distance.
+pub(crate) const LOBE_SAMPLES: i32 = REACH as i32;
 /// The RMS to which each frame is scaled.
 pub(super) const RMS: u32 = 2;
 /// Gains are times 2 to this power.

@@ -6,7 +6,7 @@
 
 use super::probe::Probe;
 use crate::layout::TRACKING_RANGE;
-use crate::sync::{Peak, Trace};
+use crate::sync::{LOBE_SAMPLES, Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
 use crate::{FRAME_SAMPLES, Time};
 
@@ -20,8 +20,6 @@ const SLIPPED_SUM: i32 = 60;
 const MOVED_SUM: i32 = 70;
 /// The same after a failed check, when there is less to lose: 5 deviations.
 pub(super) const FOUND_AGAIN_SUM: i32 = 52;
-/// From a sharpened pulse's peak to its side lobes.
-const LOBE_DISTANCE: i32 = 2;
 
 /// What the transmission so far says of its next fragment.
 pub(super) struct Expected {
@@ -65,7 +63,7 @@ impl Expected {
         };
         // Over the peak and both lobes, so that it is the same for any shape.
         let energy = |end: Time| -> i32 {
-            (-LOBE_DISTANCE..=LOBE_DISTANCE)
+            (-LOBE_SAMPLES..=LOBE_SAMPLES)
                 .map(|tap| trace.correlate(end.plus(tap), FRAGMENT_PULSES).pow(2))
                 .sum()
         };
@@ -81,7 +79,7 @@ impl Expected {
 
     /// A jump and a flip at once are rare, so a lobe of the old polarity goes first if it is nearly as high.
     fn main_lobe(&self, trace: &Trace, peak: Peak) -> Peak {
-        let ends = (-LOBE_DISTANCE..=LOBE_DISTANCE).map(|offset| peak.end.plus(offset));
+        let ends = (-LOBE_SAMPLES..=LOBE_SAMPLES).map(|offset| peak.end.plus(offset));
         let lobes = ends.map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) });
         let best = lobes.max_by_key(|lobe| self.sign * lobe.sum);
         best.filter(|lobe| 4 * self.sign * lobe.sum >= 3 * peak.sum.abs()).unwrap_or(peak)

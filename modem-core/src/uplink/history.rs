@@ -1,7 +1,7 @@
 //! The last half second of audio, and what it tells of the modulator in use.
 
 use crate::layout::TONE_SAMPLES;
-use crate::sync::sharpen;
+use crate::sync::{LOBE_SAMPLES, sharpen};
 use crate::waveform::{FAST_TONE_PERIOD, ROBUST_TONE_PERIOD};
 use crate::{FRAME_SAMPLES, Frame, Modulator, Time};
 
@@ -62,16 +62,24 @@ impl History {
         self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32))
     }
 
+    /// The RMS of the sharpened samples from `start`.
+    pub(super) fn level(&self, start: Time, samples: i32) -> u16 {
+        let energy: i64 = (0..samples).map(|n| self.sharp_energy(start.plus(n))).sum();
+        ((energy / i64::from(samples.max(1))) as u32).isqrt() as u16
+    }
+
+    fn sharp_energy(&self, time: Time) -> i64 {
+        i64::from(sharpen(self.at(time.plus(-2)), self.at(time), self.at(time.plus(2)))).pow(2)
+    }
+
     /// The modulator of the symbols from `start`. Fast pulses lie evenly about the robust ones' peaks and gaps.
     pub(super) fn modulator_by_data(&self, start: Time, samples: i32) -> Modulator {
         let power = |phase: i32| -> i64 {
             let times = (0..samples / ROBUST_STEP).map(|n| start.plus(ROBUST_STEP * n + phase));
-            times
-                .map(|t| i64::from(sharpen(self.at(t.plus(-2)), self.at(t), self.at(t.plus(2)))).pow(2))
-                .sum()
+            times.map(|time| self.sharp_energy(time)).sum()
         };
-        // The timing may rest on a side lobe, two samples from the peak.
-        let peaks = [ROBUST_PEAK - 2, ROBUST_PEAK, ROBUST_PEAK + 2];
+        // The timing may rest on a side lobe.
+        let peaks = [ROBUST_PEAK - LOBE_SAMPLES, ROBUST_PEAK, ROBUST_PEAK + LOBE_SAMPLES];
         let is_robust = peaks.into_iter().any(|peak| power(peak) > 2 * power(peak + ROBUST_STEP / 2));
         if is_robust { Modulator::Robust } else { Modulator::Fast }
     }

@@ -180,6 +180,11 @@ impl Probe {
         inputs
     }
 
+    /// A fragment has shown that the height is that of real data, even if it is far below the first guess.
+    pub(super) fn confirm_height(&mut self) {
+        self.floor = self.floor.min(self.height.get() / 2);
+    }
+
     /// Weighs `signal`, by its offset from the peak, with the pulses' shape. Noise keeps its deviation.
     pub(super) fn match_shape(&self, signal: impl Fn(i32) -> i32) -> i32 {
         let shape = self.shape.map(Mean::get);

@@ -17,6 +17,8 @@ pub(super) const DRIFT: i32 = 6;
 const HARMLESS_MOVE: u16 = 2;
 /// The frames of data that have arrived when a sync frame is reported.
 const FIRST_DATA_FRAMES: usize = 5;
+/// Data that is this many times as loud as the sync pulses has not come the same way.
+const MUCH_LOUDER: u16 = 3;
 
 /// How far a transmission has been received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,19 +113,23 @@ impl Tracker {
 
     pub(super) fn from_sync_frame(heard: &Heard, history: &History) -> Self {
         let origin = heard.start.plus(SYNC_SAMPLES);
-        let by_data =
-            || history.modulator_by_data(origin.plus(layout::frames(1)), layout::frames(FIRST_DATA_FRAMES));
+        let data = origin.plus(layout::frames(1));
+        let data_samples = layout::frames(FIRST_DATA_FRAMES);
+        let by_data = || history.modulator_by_data(data, data_samples);
         let modulator = history.modulator_by_tone(heard.start).unwrap_or_else(by_data);
-        Self { height: heard.height, ..Self::new(origin, modulator, heard.inverted, heard.level) }
+        let level = first_level(heard.level, history.level(data, data_samples));
+        Self { height: heard.height, ..Self::new(origin, modulator, heard.inverted, level) }
     }
 
     /// Takes `fragment` for the transmission's first, and goes back as far as the history does.
     pub(super) fn from_fragment(fragment: Peak, level: u16, history: &History, now: Time) -> Self {
         let field_end = fragment.end.plus(-FRAGMENT_SAMPLES);
+        let data_samples = layout::frames(FIRST_DATA_FRAMES);
         let fast = Modulator::Fast.field(0);
         let modulator =
             history.modulator_by_data(field_end.plus(fast.start - fast.end), fast.end - fast.start);
         let field = modulator.field(0);
+        let level = first_level(level, history.level(field_end.plus(-data_samples), data_samples));
         let mut tracker = Self::new(field_end.plus(-field.end), modulator, fragment.sum < 0, level);
         let forgotten =
             now.since(tracker.origin.plus(field.start)) - (history::SAMPLES - probe::LOOK_BACK) as i32;
@@ -198,9 +204,16 @@ impl Tracker {
         let moved = found.end.since(due);
         let flipped = found.sum.signum() != self.sign;
         self.failed_checks = 0;
+        self.probe.confirm_height();
         self.is_steady &= moved.abs() <= DRIFT;
         self.origin = self.origin.plus(moved);
         self.sign = found.sum.signum();
         Some(SyncCheck::Passed { moved: moved as i16, flipped })
     }
+}
+
+/// As sent, the sync pulses and the data have about the same level. The pulses are the better guide, since
+/// lost frames leave data quiet. But ADPCM follows no lone pulse, and leaves them 45 dB down.
+fn first_level(sync_level: u16, data_level: u16) -> u16 {
+    if data_level / MUCH_LOUDER > sync_level { data_level } else { sync_level }
 }
