@@ -12,7 +12,9 @@ use crate::{FRAME_SAMPLES, Time};
 
 /// A fragment's least sum where it is expected: 3.5 deviations of noise.
 pub(super) const IN_PLACE_SUM: i32 = 36;
-/// Its least match there with the other polarity.
+/// More places to look give noise more chances, so each sample of drift takes this much more sum.
+pub(super) const DRIFT_PENALTY: i32 = 3;
+/// Its least match in place with the other polarity.
 const FLIPPED_SUM: i32 = 40;
 /// Its least match a step of the pulse away.
 const SLIPPED_SUM: i32 = 60;
@@ -40,17 +42,18 @@ impl Expected {
         probe: &Probe,
         is_senders: impl Fn(u16) -> bool,
     ) -> Option<Peak> {
-        // The pulses' shape and the sharpened fragment may disagree by a sample.
-        let sums = [-1, 0, 1].map(|offset| trace.correlate(self.end.plus(offset), FRAGMENT_PULSES));
+        let sum_at = |offset| trace.correlate(self.end.plus(offset), FRAGMENT_PULSES);
         // Noise must not move good timing, so another place has to be clearly better.
-        let here = sums.iter().fold(0, |best, sum| sum.abs().max(best));
+        let here = (-LOBE_SAMPLES..=LOBE_SAMPLES).map(|offset| sum_at(offset).abs()).fold(0, i32::max);
         let least = (2 * here).max(if self.was_missed { FOUND_AGAIN_SUM } else { MOVED_SUM });
         if let Some((peak, _)) =
             search_around(trace, self.end, least).filter(|&(_, height)| is_senders(height))
         {
             return Some(self.main_lobe(trace, peak));
         }
-        let is_in_place = sums.iter().any(|sum| self.sign * sum >= IN_PLACE_SUM);
+        // A line that smears the pulses can put the sharpened peak as far out as a lobe.
+        let is_in_place = (-LOBE_SAMPLES..=LOBE_SAMPLES)
+            .any(|offset| self.sign * sum_at(offset) >= IN_PLACE_SUM + DRIFT_PENALTY * offset.abs());
         self.find_by_shape(trace, probe)
             .or(is_in_place.then_some(Peak { end: self.end, sum: self.sign * here }))
     }

@@ -4,15 +4,13 @@
 //! counts, and only one of about the sender's height, which speech and our own echo do not have.
 //! Lost frames can spoil one, so after a good one, data at an unchanged level stands in for the next.
 
-use super::fragment::{FOUND_AGAIN_SUM, IN_PLACE_SUM, search_around};
+use super::fragment::{DRIFT_PENALTY, FOUND_AGAIN_SUM, IN_PLACE_SUM, search_around};
 use super::tracker::{DRIFT, Position, Tracker};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
 use crate::waveform::FRAGMENT_PULSES;
 use crate::{Heard, Modulator, Time};
 
-/// More places to look give noise more chances, so each sample of drift takes this much more sum.
-const DRIFT_PENALTY: i32 = 3;
 /// As many frames of data as the trace still holds when the fragment after them is checked.
 const DATA_FRAMES: usize = 4;
 /// Fragments missed in a row after which another sender could have taken this one's place unseen.
