@@ -75,7 +75,9 @@ fn each_fault_of_the_line_is_named_with_its_size() {
     assert_finds(&impaired(|line| line.drift_ppm = -600.0), "drift", -750.0..=-450.0);
     assert_finds(&impaired(|line| line.jumps = Some((Jump::Cut(53), 7000))), "jump", -53.0..=-53.0);
     assert_finds(&impaired(|line| line.flips = Some(12_000)), "polarity_flip", 0.0..=3.0);
-    assert_finds(&impaired(|line| line.noise_db = Some(3.0)), "versions", 2.0..=3.0);
+    // With padding, one version would do.
+    let full = transmission(Tables::stand_in(), &[0xC6; 140], Modulator::Fast).take(300).flatten().collect();
+    assert_finds(&through(full, |line| line.noise_db = Some(3.0)), "versions", 2.0..=3.0);
 }
 
 #[test]
