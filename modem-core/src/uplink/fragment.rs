@@ -7,7 +7,7 @@
 use super::probe::Probe;
 use crate::layout::TRACKING_RANGE;
 use crate::sync::{LOBE_SAMPLES, Peak, Trace};
-use crate::waveform::FRAGMENT_PULSES;
+use crate::waveform::{FRAGMENT_PULSES, PULSE_SPACING};
 use crate::{FRAME_SAMPLES, Time};
 
 /// A fragment's least sum where it is expected: 3.5 deviations of noise.
@@ -22,6 +22,10 @@ const SLIPPED_SUM: i32 = 60;
 const MOVED_SUM: i32 = 70;
 /// The same after a failed check, when there is less to lose: 5 deviations.
 pub(super) const FOUND_AGAIN_SUM: i32 = 52;
+/// No side lobe of a fragment reaches this.
+pub(super) const BEYOND_LOBE_SUM: i32 = 100;
+/// The preamble's nearest side lobes, in pulses from its peak.
+const FAR_LOBES: [i32; 4] = [-15, -12, 12, 15];
 
 /// What the transmission so far says of its next fragment.
 pub(super) struct Expected {
@@ -32,6 +36,8 @@ pub(super) struct Expected {
     pub step: i32,
     /// Whether the fragment before it was not found.
     pub was_missed: bool,
+    /// Whether no fragment so far has reached [`BEYOND_LOBE_SUM`].
+    pub may_be_on_lobe: bool,
 }
 
 impl Expected {
@@ -46,9 +52,9 @@ impl Expected {
         // Noise must not move good timing, so another place has to be clearly better.
         let here = (-LOBE_SAMPLES..=LOBE_SAMPLES).map(|offset| sum_at(offset).abs()).fold(0, i32::max);
         let least = (2 * here).max(if self.was_missed { FOUND_AGAIN_SUM } else { MOVED_SUM });
-        if let Some((peak, _)) =
-            search_around(trace, self.end, least).filter(|&(_, height)| is_senders(height))
-        {
+        let past_lobes = || self.may_be_on_lobe.then(|| self.search_past_lobes(trace, here)).flatten();
+        let moved = search_around(trace, self.end, least).or_else(past_lobes);
+        if let Some((peak, _)) = moved.filter(|&(_, height)| is_senders(height)) {
             return Some(self.main_lobe(trace, peak));
         }
         // A line that smears the pulses can put the sharpened peak as far out as a lobe.
@@ -56,6 +62,21 @@ impl Expected {
             .any(|offset| self.sign * sum_at(offset) >= IN_PLACE_SUM + DRIFT_PENALTY * offset.abs());
         self.find_by_shape(trace, probe)
             .or(is_in_place.then_some(Peak { end: self.end, sum: self.sign * here }))
+    }
+
+    /// The timing may rest on one of the preamble's side lobes. A fragment has those too, so it seems to be
+    /// in place, and they lie beyond the tracking range.
+    fn search_past_lobes(&self, trace: &Trace, here: i32) -> Option<(Peak, u16)> {
+        let ends = FAR_LOBES
+            .into_iter()
+            .flat_map(|pulses| (-1..=1).map(move |offset| pulses * PULSE_SPACING + offset));
+        let peaks = ends
+            .map(|offset| self.end.plus(offset))
+            .map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) });
+        let peak = peaks
+            .max_by_key(|peak| peak.sum.abs())
+            .filter(|peak| peak.sum.abs() >= MOVED_SUM.max(3 * here / 2))?;
+        Some((peak, trace.height(peak, FRAGMENT_PULSES)))
     }
 
     /// The fragment, if it has slipped by a step or flipped.

@@ -16,6 +16,8 @@ const ENOUGH_AT_FIELD_END: u32 = 800;
 const ENOUGH_IN_FIELD: u32 = 1140;
 /// The information in bits from which a failure to decode shows that some of it is false.
 const STUCK: u32 = 1600;
+/// Less than this is a false start, such as a SEND that the sync frame cuts short, and not worth the second buffer.
+const WORTH_KEEPING: u32 = 200;
 /// Overlap with the earlier transmissions' parity, in eighths of a nat, that shows whether the MSD is the same.
 const EVIDENCE: i32 = 400;
 /// The most that one bit adds to that overlap, so that no few bits decide.
@@ -66,7 +68,10 @@ impl Harq {
         if matches!(self.holds, Second::Informed) || self.is_same_msd() == Some(false) {
             self.second.copy_from(&self.latest);
         }
-        let has_earlier = self.second.whole_bits() > 0;
+        let has_earlier = self.second.whole_bits() >= WORTH_KEEPING;
+        if !has_earlier {
+            self.second.clear();
+        }
         self.holds =
             if has_earlier { Second::Combined { overlap: 0, agreement: 0 } } else { Second::Informed };
         self.latest.clear();

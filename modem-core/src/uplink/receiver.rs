@@ -4,12 +4,12 @@ use super::harq::Harq;
 use super::history::History;
 use super::reception::Reception;
 use super::sender::Sender;
-use super::tracker::{Position, Tracker};
+use super::tracker::{Position, SyncCheck, Tracker};
 use super::transmission::{Evidence, Line, Transmission};
 use crate::layout::{self, FRAGMENT_SAMPLES, SYNC_SAMPLES};
 use crate::sync::Peak;
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Heard, Kernels, Listener, Quality, Tables, Time, Timing};
+use crate::{Frame, Heard, Kernels, Listener, Message, Quality, Tables, Time, Timing};
 use core::fmt;
 
 /// A fragment's least sum where none is expected: 6.7 deviations of noise.
@@ -131,8 +131,8 @@ impl<'t> Receiver<'t> {
                 self.transmission = None;
                 reception.failed = true;
             }
-            (_, Some(_)) => {}
-            (_, None) => {
+            (_, Some(_)) if !self.transmission.as_ref().is_some_and(|held| held.tracker.is_astray()) => {}
+            (_, Some(_) | None) => {
                 if let Some(tracker) = self.find_lone_fragment() {
                     self.begin(tracker, Evidence::Fragment);
                     reception.recovered = true;
@@ -146,7 +146,10 @@ impl<'t> Receiver<'t> {
             return false;
         }
         // A lost frame can spoil the next few, so a preamble with nothing after it is worth a try.
-        let is_likely = heard.opens_msd || heard.message.is_none();
+        // So is one whose data begins a little like a higher-layer ACK, which no vehicle sends.
+        let is_like_hlack =
+            matches!(heard.message, Some(Message::Hlack(_))) && heard.quality == Quality::Doubtful;
+        let is_likely = heard.opens_msd || heard.message.is_none() || is_like_hlack;
         let Some(Transmission { evidence: Evidence::Firm, tracker }) = &self.transmission else {
             return is_likely;
         };
@@ -178,7 +181,8 @@ impl<'t> Receiver<'t> {
         let silence_follows = 4 * trace.level(fragment.end.plus(layout::frames(1))) < 3 * level;
         let is_preamble =
             self.listener.has_candidate() || self.history.has_tone(fragment.end.plus(-HEAD_END));
-        (silence_follows && !is_preamble)
+        let is_expected = self.transmission.as_ref().is_some_and(|held| held.tracker.expects(fragment.end));
+        (silence_follows && !is_preamble && !is_expected)
             .then(|| Tracker::from_fragment(fragment, level as u16, &self.history, self.now()))
     }
 
@@ -193,6 +197,9 @@ impl<'t> Receiver<'t> {
             echo: self.echo.as_ref(),
         };
         transmission.follow(line, &mut self.harq, reception);
+        if reception.check.is_some_and(|check| check != SyncCheck::Failed) {
+            self.lone_fragment = None;
+        }
         if reception.msd.is_some() {
             let sender = Sender::after(&transmission.tracker);
             self.cancel();

@@ -3,7 +3,7 @@
 //! Drift is followed from symbol to symbol by where the pulses' energy lies. Jumps and changes of polarity show
 //! at the next fragment.
 
-use super::fragment::Expected;
+use super::fragment::{BEYOND_LOBE_SUM, Expected};
 use super::history::{self, History};
 use super::inputs::{Inputs, PLACES};
 use super::probe::{self, Probe};
@@ -92,6 +92,7 @@ pub(super) struct Tracker {
     pub failed_checks: u8,
     /// Whether every fragment so far was in its place.
     pub is_steady: bool,
+    may_be_on_lobe: bool,
     probe: Probe,
 }
 
@@ -107,6 +108,7 @@ impl Tracker {
             height: 0,
             failed_checks: 0,
             is_steady: true,
+            may_be_on_lobe: true,
             probe: Probe::new(sync_level),
         }
     }
@@ -140,6 +142,20 @@ impl Tracker {
     /// Whether pulses of this height are too weak to be this sender's: those of our own messages.
     pub(super) fn is_echo(&self, height: u16) -> bool {
         height < self.height / 2
+    }
+
+    /// Whether no fragment has been where its preamble put it. That may have been a SEND, cut short by the true sync frame.
+    pub(super) fn is_astray(&self) -> bool {
+        self.field > 0 && usize::from(self.failed_checks) == self.field
+    }
+
+    /// Whether the next check will find a fragment that ends at `end`.
+    pub(super) fn expects(&self, end: Time) -> bool {
+        end.since(self.fragment_due()).unsigned_abs() <= TRACKING_RANGE.unsigned_abs()
+    }
+
+    fn fragment_due(&self) -> Time {
+        self.origin.plus(self.modulator.field(self.field).end + FRAGMENT_SAMPLES)
     }
 
     /// Whether the eighth version has ended by `now`.
@@ -180,7 +196,7 @@ impl Tracker {
     /// Our own preambles also match a fragment, so one that has moved must be louder than their `echo`.
     pub(super) fn check(&mut self, trace: &Trace, echo: Option<&Heard>) -> Option<SyncCheck> {
         let field = self.modulator.field(self.field);
-        let due = self.origin.plus(field.end + FRAGMENT_SAMPLES);
+        let due = self.fragment_due();
         if self.symbol < field.symbols || trace.end().since(due) < TRACKING_RANGE {
             return None;
         }
@@ -191,6 +207,7 @@ impl Tracker {
             end: due,
             sign: self.sign,
             step: self.modulator.symbol_samples() as i32 / PLACES as i32,
+            may_be_on_lobe: self.may_be_on_lobe,
             was_missed: self.failed_checks > 0,
         };
         // A quarter above our own echo.
@@ -204,6 +221,7 @@ impl Tracker {
         let moved = found.end.since(due);
         let flipped = found.sum.signum() != self.sign;
         self.failed_checks = 0;
+        self.may_be_on_lobe &= found.sum.abs() < BEYOND_LOBE_SUM;
         self.probe.confirm_height();
         self.is_steady &= moved.abs() <= DRIFT;
         self.origin = self.origin.plus(moved);
