@@ -1,7 +1,8 @@
 //! Chains of codecs, and what gateways do to audio.
 
 use modem_media::codec::{g722, g726, g729, opus};
-use modem_sim::campaign::gateway_cells;
+use modem_proto::{Tables, Timing};
+use modem_sim::campaign::{Cell, Outcome, Trial, gateway_cells};
 use modem_sim::{Codec, Error, G726Rate, Line, LineSpec, Rng};
 use std::collections::BTreeSet;
 
@@ -159,4 +160,17 @@ fn the_gateway_cells_are_valid_and_have_names_of_their_own() {
     let cells = gateway_cells();
     assert_eq!(cells.iter().map(|cell| &cell.name).collect::<BTreeSet<_>>().len(), cells.len());
     cells.iter().for_each(|cell| drop(installed(Line::new(&cell.line, 1))));
+}
+
+#[test]
+fn g726_alone_delivers_within_version_0_at_every_rate() {
+    use G726Rate::*;
+    for rate in [Kbit16, Kbit24, Kbit32, Kbit40] {
+        let cell = Cell::new("g726", LineSpec::new(Codec::G726(rate)));
+        for call in 0..3 {
+            let Some(trial) = installed(Trial::new(&cell, 7, call)) else { return };
+            let outcome = trial.run_ours(Tables::stand_in(), Timing::Eager);
+            assert!(matches!(outcome, Outcome::Delivered(seconds) if seconds < 1.6), "{rate:?}: {outcome:?}");
+        }
+    }
 }

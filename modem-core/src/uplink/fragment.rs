@@ -22,8 +22,8 @@ const SLIPPED_SUM: i32 = 60;
 const MOVED_SUM: i32 = 70;
 /// The same after a failed check, when there is less to lose: 5 deviations.
 pub(super) const FOUND_AGAIN_SUM: i32 = 52;
-/// No side lobe of a fragment reaches this.
-pub(super) const BEYOND_LOBE_SUM: i32 = 100;
+/// No side lobe of a fragment reaches this: the highest has 15 of its 27 pulses.
+pub(super) const BEYOND_LOBE_SUM: i32 = 110;
 /// The preamble's nearest side lobes, in pulses from its peak.
 const FAR_LOBES: [i32; 4] = [-15, -12, 12, 15];
 
@@ -52,8 +52,10 @@ impl Expected {
         // Noise must not move good timing, so another place has to be clearly better.
         let here = (-LOBE_SAMPLES..=LOBE_SAMPLES).map(|offset| sum_at(offset).abs()).fold(0, i32::max);
         let least = (2 * here).max(if self.was_missed { FOUND_AGAIN_SUM } else { MOVED_SUM });
-        let past_lobes = || self.may_be_on_lobe.then(|| self.search_past_lobes(trace, here)).flatten();
-        let moved = search_around(trace, self.end, least).or_else(past_lobes);
+        let in_range = search_around(trace, self.end, least);
+        let best_in_range = in_range.map_or(here, |(peak, _)| peak.sum.abs());
+        let past_lobes = self.may_be_on_lobe.then(|| self.search_past_lobes(trace, best_in_range));
+        let moved = past_lobes.flatten().or(in_range);
         if let Some((peak, _)) = moved.filter(|&(_, height)| is_senders(height)) {
             return Some(self.main_lobe(trace, peak));
         }
@@ -66,16 +68,16 @@ impl Expected {
 
     /// The timing may rest on one of the preamble's side lobes. A fragment has those too, so it seems to be
     /// in place, and they lie beyond the tracking range.
-    fn search_past_lobes(&self, trace: &Trace, here: i32) -> Option<(Peak, u16)> {
-        let ends = FAR_LOBES
-            .into_iter()
-            .flat_map(|pulses| (-1..=1).map(move |offset| pulses * PULSE_SPACING + offset));
+    fn search_past_lobes(&self, trace: &Trace, best_in_range: i32) -> Option<(Peak, u16)> {
+        let ends = FAR_LOBES.into_iter().flat_map(|pulses| {
+            (-LOBE_SAMPLES..=LOBE_SAMPLES).map(move |offset| pulses * PULSE_SPACING + offset)
+        });
         let peaks = ends
             .map(|offset| self.end.plus(offset))
             .map(|end| Peak { end, sum: trace.correlate(end, FRAGMENT_PULSES) });
         let peak = peaks
             .max_by_key(|peak| peak.sum.abs())
-            .filter(|peak| peak.sum.abs() >= MOVED_SUM.max(3 * here / 2))?;
+            .filter(|peak| peak.sum.abs() >= MOVED_SUM.max(3 * best_in_range / 2))?;
         Some((peak, trace.height(peak, FRAGMENT_PULSES)))
     }
 

@@ -179,3 +179,40 @@ fn timing_that_has_slipped_by_a_step_of_the_pulse_is_put_right() {
         assert!(delivery(&msd, [signal, rest].concat()) <= 13 + 2 * 66, "{slip}");
     }
 }
+
+#[test]
+fn a_send_that_the_sync_frame_cuts_short_does_not_hide_the_transmission() {
+    for send_frames in 12..16 {
+        let mut send = times(1, SEND);
+        send.truncate(160 * send_frames);
+        let mut transmission = uplink(FULL_MSD, Fast, 200);
+        transmission[160 * 5..160 * 13].fill(0);
+        assert!(delivery(FULL_MSD, [send, transmission].concat()) <= send_frames + 13 + 66, "{send_frames}");
+    }
+}
+
+#[test]
+fn timing_that_rests_on_a_side_lobe_of_the_preamble_is_put_right() {
+    for pulses in [-15, -12, 12, 15] {
+        let mut signal = uplink(FULL_MSD, Fast, 300);
+        let rest = signal.split_off(160 * 20);
+        signal.resize(signal.len().wrapping_add_signed(22 * pulses), 0);
+        let mut bench = requesting(Eager);
+        assert_eq!(
+            bench.hear([signal, rest].concat())[..3],
+            [Requesting, MsdSync(Fast), MsdReceived],
+            "{pulses}"
+        );
+    }
+}
+
+#[test]
+fn the_preambles_level_says_nothing_binding_about_the_datas() {
+    for (sync_divisor, data_divisor, versions) in [(180, 1, 1), (1, 60, 2)] {
+        let mut signal = uplink(FULL_MSD, Fast, 300);
+        for sample in &mut signal[512..] {
+            *sample /= if sample.abs() == 20000 { sync_divisor } else { data_divisor };
+        }
+        assert!(delivery(FULL_MSD, signal) <= 13 + versions * 66, "{sync_divisor} {data_divisor}");
+    }
+}

@@ -2,8 +2,11 @@
 
 use modem_core::training::{Inputs, observe};
 use modem_core::{CodeWord, FRAME_SAMPLES, Modulator, SYNC_FRAMES, Tables, write_uplink};
-use modem_sim::{AmrMode, AmrWbMode, Codec, Jump, Line, LineSpec, Rng};
+use modem_sim::{AmrMode, AmrWbMode, Codec, G726Rate, Jump, Line, LineSpec, Rng};
 use std::ops::Range;
+
+/// Of the lines, those that pass a gateway.
+const GATEWAY_SHARE: f64 = 0.06;
 
 pub struct Example {
     pub inputs: Inputs,
@@ -47,7 +50,26 @@ fn any_line(rng: &mut Rng) -> LineSpec {
             _ => line.drift_ppm = 1.0,
         }
     }
+    if rng.chance(GATEWAY_SHARE) {
+        add_gateway(&mut line, rng);
+    }
     line
+}
+
+/// Opus, G.726 at 40 kbit/s and noise suppression stay out, to show how the detector does on lines that it has not met.
+fn add_gateway(line: &mut LineSpec, rng: &mut Rng) {
+    use G726Rate::*;
+    let codecs = [Codec::G726(Kbit16), Codec::G726(Kbit24), Codec::G726(Kbit32), Codec::G722, Codec::G729];
+    let codec = codecs[[0, 0, 0, 1, 1, 2, 3, 4][rng.below(8)]];
+    match rng.below(6) {
+        0 => line.before = vec![codec],
+        1 => line.after = vec![codec],
+        _ => line.codec = codec,
+    }
+    line.gateway_concealment = rng.chance(0.5);
+    if line.codec == Codec::GsmFr {
+        line.bit_errors = rng.between(0.0, 0.06);
+    }
 }
 
 /// Two redundancy versions for each seed.

@@ -40,7 +40,7 @@ fn train(name: &str, modulator: Modulator, transmissions: u64, epochs: usize) {
 
 fn main() {
     std::thread::scope(|scope| {
-        scope.spawn(|| train("fast", Modulator::Fast, 8000, 20));
+        scope.spawn(|| train("fast", Modulator::Fast, 8500, 20));
         train("robust", Modulator::Robust, 2500, 12);
     });
 }
