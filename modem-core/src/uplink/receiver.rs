@@ -111,9 +111,16 @@ impl<'t> Receiver<'t> {
         self.history.write(self.now(), frame);
         let has_tone = |start| self.history.has_tone(start);
         let heard = self.listener.push_with(frame, self.wanted.then_some(&has_tone), self.echo.as_ref());
+        let heard = heard.map(|heard| self.with_tone_weighed(heard));
         // Only a vehicle sends SEND, and only we send the other words.
         self.echo = heard.filter(|heard| heard.is_control_message() && !heard.is_send()).or(self.echo);
         heard
+    }
+
+    /// The tone makes up for what lost frames have taken from a SEND's preamble.
+    fn with_tone_weighed(&self, heard: Heard) -> Heard {
+        let is_sure = heard.is_send() && self.history.has_tone(heard.start);
+        if is_sure { Heard { quality: Quality::Sure, ..heard } } else { heard }
     }
 
     /// Begins a transmission at a sync frame or a lone fragment, or drops one that never was.

@@ -144,9 +144,12 @@ impl Tracker {
         height < self.height / 2
     }
 
-    /// Whether no fragment has been where its preamble put it. That may have been a SEND, cut short by the true sync frame.
+    /// Whether a fragment elsewhere should be believed instead, since none has been where the preamble put it.
+    /// That may have been a SEND, cut short by the true sync frame. Or its modulator may have been misread,
+    /// and a fast transmission's first fragment comes before a robust one's.
     pub(super) fn is_astray(&self) -> bool {
-        self.field > 0 && usize::from(self.failed_checks) == self.field
+        (self.field > 0 || self.modulator == Modulator::Robust)
+            && usize::from(self.failed_checks) == self.field
     }
 
     /// Whether the next check will find a fragment that ends at `end`.

@@ -99,7 +99,11 @@ impl Transmission {
     /// Adds a sync check to the evidence. Says whether the transmission is still believed in.
     fn weigh(&mut self, check: SyncCheck) -> bool {
         match self.evidence {
-            Evidence::Preamble if check != SyncCheck::Failed => self.evidence = Evidence::Firm,
+            Evidence::Preamble if check != SyncCheck::Failed && !check.has_jumped() => {
+                self.evidence = Evidence::Firm
+            }
+            // By jumping twice it has only caught on to the fragments of a transmission that began elsewhere.
+            Evidence::Preamble if check.has_jumped() && self.tracker.field > 1 => return false,
             // The fragments are not spaced as from the first.
             Evidence::Fragment if check.is_break() => return false,
             Evidence::Fragment | Evidence::Preamble | Evidence::Firm => {}

@@ -216,3 +216,10 @@ fn the_preambles_level_says_nothing_binding_about_the_datas() {
         assert!(delivery(FULL_MSD, signal) <= 13 + versions * 66, "{sync_divisor} {data_divisor}");
     }
 }
+
+#[test]
+fn a_fast_transmission_after_the_robust_tone_is_found_at_its_first_fragment() {
+    let mut signal = uplink(FULL_MSD, Fast, 100);
+    signal[..512].copy_from_slice(&uplink(FULL_MSD, Robust, 4)[..512]);
+    assert!(delivery(FULL_MSD, signal) <= 13 + 66);
+}
