@@ -303,3 +303,15 @@ fn neither_echo_nor_speech_draws_out_the_acks_on_a_good_line() {
         assert_eq!(frame_of(PsapEvent::HlacksSent), end, "{line:?} {seed}: {:?}", call.log);
     }
 }
+
+#[test]
+fn a_noisy_echo_of_the_starts_does_not_keep_the_psap_from_asking() {
+    let mut line = LineSpec::new(Codec::GsmFr);
+    line.echo_db = Some(-15.0);
+    line.noise_db = Some(-19.0);
+    for seed in 0..12 {
+        let mut call = call(Timing::Eager, PsapConfig::DEFAULT, &line, seed);
+        call.psap.request();
+        assert_delivers(&mut call, b"first", 700);
+    }
+}

@@ -45,6 +45,13 @@ impl Heard {
         offset.rem_euclid(layout::frames(MESSAGE_FRAMES)) <= 2 * STEP_TOLERANCE
     }
 
+    /// Whether a message at `start` could be the next of the same run, or the one after, even if the timing has jumped.
+    pub(crate) fn is_followed_by(&self, start: Time) -> bool {
+        let distance =
+            |messages: usize| start.since(self.start).abs_diff(layout::frames(messages * MESSAGE_FRAMES));
+        distance(1).min(distance(2)) <= layout::TRACKING_RANGE.unsigned_abs()
+    }
+
     /// Whether a clear word follows the preamble, and no data.
     pub(crate) fn is_control_message(&self) -> bool {
         self.quality > Quality::Doubtful && !self.opens_msd

@@ -9,7 +9,7 @@ use super::transmission::{Evidence, Line, Transmission};
 use crate::layout::{self, FRAGMENT_SAMPLES, SYNC_SAMPLES};
 use crate::sync::Peak;
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Heard, Kernels, Listener, Message, Quality, Tables, Time, Timing};
+use crate::{Frame, Heard, Kernels, Listener, Message, Quality, Tables, Time, Timing, Word};
 use core::fmt;
 
 /// A fragment's least sum where none is expected: 6.7 deviations of noise.
@@ -32,6 +32,8 @@ pub struct Receiver<'t> {
     sender: Option<Sender>,
     /// The latest of our own messages that came back during this request.
     echo: Option<Heard>,
+    /// The latest preamble.
+    previous: Option<Heard>,
     listener: Listener,
     history: History,
     harq: Harq,
@@ -49,6 +51,7 @@ impl<'t> Receiver<'t> {
             transmission: None,
             sender: None,
             echo: None,
+            previous: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
             harq: Harq::EMPTY,
@@ -80,6 +83,7 @@ impl<'t> Receiver<'t> {
     pub fn reset(&mut self) {
         self.cancel();
         self.listener.reset();
+        self.previous = None;
     }
 
     /// How far the current transmission has come, if there is one.
@@ -111,7 +115,9 @@ impl<'t> Receiver<'t> {
         self.history.write(self.now(), frame);
         let has_tone = |start| self.history.has_tone(start);
         let heard = self.listener.push_with(frame, self.wanted.then_some(&has_tone), self.echo.as_ref());
-        let heard = heard.map(|heard| self.with_tone_weighed(heard));
+        let heard =
+            heard.map(|heard| self.with_tone_weighed(heard)).map(|heard| self.with_repeats_weighed(heard));
+        self.previous = heard.or(self.previous);
         // Only a vehicle sends SEND, and only we send the other words.
         self.echo = heard.filter(|heard| heard.is_control_message() && !heard.is_send()).or(self.echo);
         heard
@@ -121,6 +127,18 @@ impl<'t> Receiver<'t> {
     fn with_tone_weighed(&self, heard: Heard) -> Heard {
         let is_sure = heard.is_send() && self.history.has_tone(heard.start);
         if is_sure { Heard { quality: Quality::Sure, ..heard } } else { heard }
+    }
+
+    /// Noise fills the silence in a weak echo of our START or NACK, which then looks like an MSD that begins like
+    /// that word. But no vehicle sends a sync frame in step with such a word, message after message.
+    fn with_repeats_weighed(&self, heard: Heard) -> Heard {
+        let is_ours = |heard: &Heard| matches!(heard.message, Some(Message::Link(Word::Start | Word::Nack)));
+        let follows = |earlier: Heard| {
+            let is_alike = heard.height / 2 <= earlier.height;
+            is_ours(&earlier) && is_alike && earlier.is_followed_by(heard.start)
+        };
+        let is_echo = is_ours(&heard) && self.previous.is_some_and(follows);
+        Heard { opens_msd: heard.opens_msd && !is_echo, ..heard }
     }
 
     /// Begins a transmission at a sync frame or a lone fragment, or drops one that never was.
