@@ -4,10 +4,10 @@ use super::harq::Harq;
 use super::history::History;
 use super::reception::Reception;
 use super::sender::Sender;
-use super::tracker::{Position, SyncCheck, Tracker};
+use super::tracker::{DRIFT, Position, SyncCheck, Tracker};
 use super::transmission::{Evidence, Line, Transmission};
 use crate::layout::{self, FRAGMENT_SAMPLES, SYNC_SAMPLES};
-use crate::sync::Peak;
+use crate::sync::{LOBE_SAMPLES, Peak};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
 use crate::{Frame, Heard, Kernels, Listener, Message, Quality, Tables, Time, Timing, Word};
 use core::fmt;
@@ -34,6 +34,8 @@ pub struct Receiver<'t> {
     echo: Option<Heard>,
     /// The latest preamble.
     previous: Option<Heard>,
+    /// The message for which a sync frame of this request was taken.
+    msd_looks_like: Option<Message>,
     listener: Listener,
     history: History,
     harq: Harq,
@@ -52,6 +54,7 @@ impl<'t> Receiver<'t> {
             sender: None,
             echo: None,
             previous: None,
+            msd_looks_like: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
             harq: Harq::EMPTY,
@@ -69,6 +72,7 @@ impl<'t> Receiver<'t> {
         self.harq.new_request();
         self.wanted = true;
         self.echo = None;
+        self.msd_looks_like = None;
     }
 
     /// Goes back to control messages only.
@@ -159,11 +163,22 @@ impl<'t> Receiver<'t> {
             (_, Some(_)) if !self.transmission.as_ref().is_some_and(|held| held.tracker.is_astray()) => {}
             (_, Some(_) | None) => {
                 if let Some(tracker) = self.find_lone_fragment() {
+                    self.note_mistaken_sync_frame(tracker.position().origin);
                     self.begin(tracker, Evidence::Fragment);
                     reception.recovered = true;
                 }
             }
         }
+    }
+
+    /// A codec treats each restart alike, so a sync frame that passed for a message once would do so every time.
+    fn note_mistaken_sync_frame(&mut self, origin: Time) {
+        let is_there = |heard: &Heard| {
+            origin.since(heard.start).abs_diff(SYNC_SAMPLES)
+                <= LOBE_SAMPLES.unsigned_abs() + DRIFT.unsigned_abs()
+        };
+        let mistaken = self.previous.filter(|heard| heard.quality == Quality::Doubtful).filter(is_there);
+        self.msd_looks_like = mistaken.and_then(|heard| heard.message).or(self.msd_looks_like);
     }
 
     fn begins_transmission(&self, heard: &Heard) -> bool {
@@ -174,7 +189,10 @@ impl<'t> Receiver<'t> {
         // So is one whose data begins a little like a higher-layer ACK, which no vehicle sends.
         let is_like_hlack =
             matches!(heard.message, Some(Message::Hlack(_))) && heard.quality == Quality::Doubtful;
-        let is_likely = heard.opens_msd || heard.message.is_none() || is_like_hlack;
+        let is_likely = heard.opens_msd
+            || heard.message.is_none()
+            || is_like_hlack
+            || heard.message == self.msd_looks_like;
         let Some(Transmission { evidence: Evidence::Firm, tracker }) = &self.transmission else {
             return is_likely;
         };

@@ -223,3 +223,14 @@ fn a_fast_transmission_after_the_robust_tone_is_found_at_its_first_fragment() {
     signal[..512].copy_from_slice(&uplink(FULL_MSD, Robust, 4)[..512]);
     assert!(delivery(FULL_MSD, signal) <= 13 + 66);
 }
+
+#[test]
+fn a_sync_frame_that_passes_for_a_message_does_so_only_once() {
+    for word in [START, NACK, ACK, SEND] {
+        let mut signal = uplink(FULL_MSD, Fast, 60);
+        signal[160 * 13..160 * 20].copy_from_slice(&doubtful(1, word)[160 * 13..]);
+        let mut bench = requesting(Eager);
+        assert!(!bench.hear(signal.clone()).contains(&MsdSync(Fast)), "{word}");
+        assert!(bench.hear(signal).contains(&MsdSync(Fast)), "{word}");
+    }
+}
