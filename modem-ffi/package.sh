@@ -3,7 +3,7 @@
 #
 #   package.sh OUT_DIR
 #
-#   ECALL_TABLES=FILE    build these tables in
+#   ECALL_TABLES=FILE    build these tables in; for a TARGET, stand-ins draw a warning
 #   TARGET=TRIPLE        a Rust target other than the host
 #   CROSS=PREFIX         that target's binutils, such as arm-none-eabi-
 #   SYMBOL_PREFIX=p_     put this before every export and callback; writes OUT_DIR/ecall_prefix.h
@@ -77,4 +77,15 @@ if [[ -z $target ]]; then
   "${CC:-cc}" -shared -Wl,-soname,libecall_modem.so.0,-Bsymbolic-functions,-z,noexecstack,-z,defs "$work"/*.o \
     -o "$out/libecall_modem.so.0"
   ln -sf libecall_modem.so.0 "$out/libecall_modem.so"
+fi
+
+# Last, so that nothing scrolls it away. Byte 10 of a table file is its provenance, and 0 is stand-in.
+if [[ -n $target ]] && { [[ -z ${ECALL_TABLES:-} ]] || (($(od -An -tu1 -j10 -N1 "$ECALL_TABLES") == 0)); }; then
+  cat >&2 <<WARNING
+********************************************************************************
+WARNING: $out/libecall_modem.a holds the made-up STAND-IN TABLES.
+With them, no real call centre can decode this firmware's MSD. DO NOT SHIP IT.
+Run 'make reference REF=DOWNLOAD' and pass its table file as ECALL_TABLES=FILE.
+********************************************************************************
+WARNING
 fi
