@@ -3,12 +3,12 @@
 # Exit codes: 0 equivalent, 1 not equivalent, 2 not compared.
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-[[ $# == 1 && -n $1 ]] || fail "usage: make reference REF=DIR, where DIR holds the unpacked TS 26.268 sources"
-[[ -d $1 ]] || fail "$1 is not a folder; unpack the TS 26.268 sources and name their folder"
-sources=$(cd "$1" && pwd)
+[[ $# == 1 && -n $1 ]] || fail "usage: make reference REF=DOWNLOAD, which is the zip file of TS 26.268 or a folder"
+[[ -e $1 ]] || fail "$1 does not exist; name the zip file of TS 26.268, or a folder"
+sources=$(realpath -- "$1")
 mkdir -p "${REF_OUT:-$target/reference}"
-out=$(cd "${REF_OUT:-$target/reference}" && pwd)
-tables=$out/ecall.tables
+out=$(cd "${REF_OUT:-$target/reference}" && pwd -P)
+tables=$out/ecall.tables unpacked=$out/unpacked
 
 step() {
   doing=$1
@@ -32,9 +32,27 @@ verdict() {
 trap verdict EXIT
 
 step "Finding ecall_rom.c"
-mapfile -d '' roms < <(find -L "$sources" -mindepth 1 -name '.*' -prune -o -type f -iname ecall_rom.c -print0)
-((${#roms[@]})) || fail "there is no ecall_rom.c under $sources; is a zip file in it still packed?"
+find_roms() {
+  mapfile -d '' roms < <(find -L "$sources" -mindepth 1 -name '.*' -prune -o -type f -iname ecall_rom.c -print0)
+}
+# REF may be one of the versions that an earlier run unpacked.
+if [[ $sources/ == "$unpacked"/* ]]; then
+  find_roms
+else
+  rm -rf "$unpacked"
+  find_roms
+  ecall tables unpack "$sources" -o "$unpacked"
+  # Sources that the user has unpacked are built where they are.
+  if ((${#roms[@]} == 0)); then
+    sources=$unpacked
+    find_roms
+  else
+    rm -rf "$unpacked"
+  fi
+fi
+((${#roms[@]})) || fail "there is no ecall_rom.c under $1; name the zip file of TS 26.268, or a folder"
 ((${#roms[@]} == 1)) || fail "name the folder of one version only; found: ${roms[*]}"
+echo "${roms[0]}"
 
 step "Building the sources"
 "$root/c-tests/build-other.sh" "$sources" "$out"

@@ -27,7 +27,7 @@ else
 fi
 if [[ $tables == stand-in && ${STAND_IN:-} != 1 ]]; then
   fail "refusing the made-up stand-in tables, with which no MSD passes to or from a real eCall modem.
-Run 'make reference REF=DIR' and pass its table file as ECALL_TABLES=FILE, or set STAND_IN=1 for a trial."
+Run 'make reference REF=DOWNLOAD' and pass its table file as ECALL_TABLES=FILE, or set STAND_IN=1 for a trial."
 fi
 
 # Build everything first, so that a failure installs nothing.

@@ -1,12 +1,13 @@
 //! `ecall tables import`
 
+use super::download;
 use super::summary::Summary;
 use crate::files::Files;
 use crate::output::{self, Format, Verdict};
 use crate::{input, recording};
 use anyhow::{Context, Result};
 use modem_core::Tables;
-use modem_import::{Outcome, Recording, Reproduced, Source, save};
+use modem_import::{Download, Outcome, Recording, Reproduced, Source, save};
 use serde::Serialize;
 use std::fmt;
 use std::path::PathBuf;
@@ -16,8 +17,8 @@ use std::path::PathBuf;
 #[command(after_help = "Example:
   ecall tables import ecall_rom.c --recording uplink.pcm --msd msd.hex -o real.tables")]
 pub struct Args {
-    /// The C file that defines the tables
-    #[arg(value_name = "ecall_rom.c")]
+    /// TS 26.268 as its zip file or a folder, or the ecall_rom.c from it
+    #[arg(value_name = "ZIP|FOLDER|ecall_rom.c")]
     source: PathBuf,
     /// The sender's own output as it sends the MSD: mono 16-bit WAV at 8 kHz, or headerless s16le
     #[arg(long, value_name = "FILE", requires = "msd")]
@@ -63,8 +64,10 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Verdict> {
-    let text = input::text(&args.source, Source::MAX_BYTES as u64)?;
-    let source = Source::parse(&text).with_context(|| args.source.display().to_string())?;
+    let download = download::read(&args.source, Download::new(&args.source))?;
+    download.inputs.iter().fold(args.files(), |files, path| files.reads(Some(path))).check()?;
+    let (path, text) = download.rom()?;
+    let source = Source::parse(&text).with_context(|| path.display().to_string())?;
     let recording = match (&args.recording, &args.msd) {
         (Some(path), Some(msd)) => {
             Some(Recording { msd: input::padded_msd(msd)?, samples: recording::read_exact(path)? })

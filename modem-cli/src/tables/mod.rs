@@ -1,5 +1,6 @@
 //! `ecall tables`, and the loading of table files.
 
+mod download;
 mod import;
 mod summary;
 
@@ -24,6 +25,8 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     Import(import::Args),
+    #[command(hide = true)]
+    Unpack(download::Args),
     /// Check a table file, and print its provenance, conventions and checksum
     #[command(after_help = "Example:\n  ecall tables show real.tables --json")]
     Show {
@@ -44,7 +47,7 @@ impl Args {
     pub fn files(&self) -> Files {
         match &self.command {
             Command::Import(args) => args.files(),
-            Command::Show { .. } => Files::default(),
+            Command::Unpack(_) | Command::Show { .. } => Files::default(),
         }
     }
 }
@@ -52,6 +55,7 @@ impl Args {
 pub fn run(args: &Args, in_use: Tables) -> Result<Verdict> {
     match &args.command {
         Command::Import(args) => import::run(args),
+        Command::Unpack(args) => download::unpack(args),
         Command::Show { file, format } => {
             format.print(&Summary::from(file.as_deref().map(load).transpose()?.unwrap_or(in_use)))?;
             Ok(Verdict::Success)

@@ -3,6 +3,7 @@
 mod bearers;
 mod campaign;
 mod diagnosis;
+mod download;
 mod files;
 mod formats;
 mod lines;

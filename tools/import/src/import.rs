@@ -37,9 +37,6 @@ pub struct Outcome {
 }
 
 impl Source {
-    /// A longer text is refused.
-    pub const MAX_BYTES: usize = c_reader::MAX_BYTES;
-
     /// Reads the text of `ecall_rom.c`.
     pub fn parse(text: &str) -> Result<Self> {
         checks::check(&c_reader::parse(text)?).map(Self)
