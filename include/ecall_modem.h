@@ -177,7 +177,7 @@
 /** Imported tables, with conventions that no recording has settled. */
 #define ECALL_TABLES_UNCONFIRMED 1
 
-/** Imported tables that have reproduced a recording. */
+/** Imported tables that have reproduced or decoded a recording, which settled their conventions. */
 #define ECALL_TABLES_CONFIRMED 2
 
 /** The other end has answered, or our answer to a call-back has gone through. */

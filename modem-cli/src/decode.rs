@@ -1,12 +1,14 @@
 //! `ecall decode`
 
 use crate::files::Files;
-use crate::output::{Format, Verdict};
+use crate::output::{self, Format, Verdict};
 use crate::recording;
 use anyhow::Result;
-use modem_core::Tables;
-use modem_inspect::{Analysis, Page, Report};
-use std::path::PathBuf;
+use modem_core::{Provenance, Tables};
+use modem_import::Choices;
+use modem_inspect::{Analysis, Exchange, Page, Report, Unsettled, try_conventions};
+use modem_media::Sink;
+use std::path::{Path, PathBuf};
 
 /// Find every eCall exchange in a recording or a packet capture, and explain it
 #[derive(clap::Args)]
@@ -35,10 +37,41 @@ impl Args {
     }
 }
 
+/// Reads the recording again, to see whether other conventions would have done better.
+fn advice_on_conventions(args: &Args, tables: Tables) -> Option<String> {
+    const REMEDY: &str = "run `ecall tables import` with this call as --recording";
+    if args.file == Path::new("-") || !args.file.is_file() {
+        return Some(format!(
+            "the tables are unconfirmed, and a pipe cannot be read again to try other conventions: {REMEDY}"
+        ));
+    }
+    let read = |sink: &mut dyn Sink| recording::read_quietly(&args.file, &args.hints, sink).map(drop);
+    match try_conventions(tables, read) {
+        Ok(Ok(fitting)) => {
+            let choices: Vec<_> = fitting.into_iter().map(|fit| Choices::from(fit).to_string()).collect();
+            let choices = choices.join("; or ");
+            Some(format!(
+                "the tables are unconfirmed, and other conventions give a valid MSD ({choices}): {REMEDY}"
+            ))
+        }
+        Ok(Err(Unsettled::NoTransmission | Unsettled::NoGoodCrc)) => None,
+        Ok(Err(reason)) => Some(format!("the tables are unconfirmed. With all conventions tried, {reason}")),
+        Err(error) => {
+            Some(format!("the tables are unconfirmed, and other conventions could not be tried: {error:#}"))
+        }
+    }
+}
+
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let mut analysis = Analysis::new(tables, args.report.is_some());
-    let summary = recording::read(&args.file, &args.hints, &mut analysis)?;
+    let mut summary = recording::read(&args.file, &args.hints, &mut analysis)?;
     let exchanges = analysis.exchanges();
+    if tables.provenance() == Provenance::Unconfirmed
+        && exchanges.iter().any(Exchange::has_transmission)
+        && !exchanges.iter().any(Exchange::has_valid_msd)
+    {
+        summary.warnings.extend(advice_on_conventions(args, tables).inspect(|advice| output::warn(advice)));
+    }
 
     if let Some(path) = &args.report {
         let notes = [&summary.format].into_iter().chain(&summary.warnings).cloned().collect();

@@ -31,6 +31,13 @@ fn open(path: &Path) -> Result<impl Read + 'static> {
 
 /// Streams a recording, or standard input for `-`, into `sink`.
 pub fn read(path: &Path, flags: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+    let summary = read_quietly(path, flags, sink)?;
+    summary.warnings.iter().for_each(output::warn);
+    Ok(summary)
+}
+
+/// [`read`], without printing the warnings.
+pub fn read_quietly(path: &Path, flags: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
     let hints = recording::Hints {
         encoding: flags.encoding,
         rate: flags.rate,
@@ -38,9 +45,7 @@ pub fn read(path: &Path, flags: &Hints, sink: &mut dyn Sink) -> Result<Summary> 
         payloads: flags.payloads.clone(),
         ..recording::Hints::default()
     };
-    let summary = recording::read(open(path)?, path, &hints, sink)?;
-    summary.warnings.iter().for_each(output::warn);
-    Ok(summary)
+    recording::read(open(path)?, path, &hints, sink)
 }
 
 /// The exact samples of a mono 16-bit recording at 8 kHz.

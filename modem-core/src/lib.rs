@@ -32,7 +32,7 @@ pub use layout::{
 pub use message::{Message, Word};
 pub use simd::Kernels;
 pub use sync::{Heard, Listener, Quality};
-pub use tables::{Conventions, Provenance, Rom, TABLE_FILE_BYTES, TableError, Tables};
+pub use tables::{Confirmation, Conventions, Provenance, Rom, TABLE_FILE_BYTES, TableError, Tables};
 pub use time::Time;
 pub use timing::Timing;
 pub use transmit::{transmission, write_uplink};

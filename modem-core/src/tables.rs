@@ -10,6 +10,10 @@ use core::fmt;
 
 const MAGIC: [u8; 8] = *b"eCallTbl";
 const FORMAT: u16 = 1;
+/// Adds [`BY_DECODING`], and is written only for that, so that earlier releases read all other files.
+const FORMAT_WITH_DECODING: u16 = 2;
+/// The provenance byte of tables that [`Confirmation::Decoding`] confirmed.
+const BY_DECODING: u8 = 3;
 
 const AT_FORMAT: usize = MAGIC.len();
 const AT_PROVENANCE: usize = AT_FORMAT + 2;
@@ -32,8 +36,18 @@ pub enum Provenance {
     StandIn = 0,
     /// Imported, with conventions that no recording has settled.
     Unconfirmed = 1,
-    /// Imported, and seen to reproduce a recording.
+    /// Imported, and seen to fit a recording under one choice of conventions only. See [`Confirmation`].
     Confirmed = 2,
+}
+
+/// How a recording confirmed a set of tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Confirmation {
+    /// They reproduced a sender's own output, sample for sample.
+    Samples,
+    /// They decoded a call to a good CRC and a valid MSD.
+    Decoding,
 }
 
 /// The four choices that the published standard leaves open. All false is our default.
@@ -143,11 +157,15 @@ impl Rom {
             .chain(indices.flat_map(|index| index.to_le_bytes()));
 
         let mut file = [0; TABLE_FILE_BYTES];
-        let (body, checksum) = file.split_at_mut(AT_CHECKSUM);
-        body.iter_mut().zip(content).for_each(|(place, byte)| *place = byte);
-        checksum.copy_from_slice(&crc28(body).to_le_bytes());
+        file.iter_mut().zip(content).for_each(|(place, byte)| *place = byte);
+        write_checksum(&mut file);
         file
     }
+}
+
+fn write_checksum(file: &mut [u8; TABLE_FILE_BYTES]) {
+    let (body, checksum) = file.split_at_mut(AT_CHECKSUM);
+    checksum.copy_from_slice(&crc28(body).to_le_bytes());
 }
 
 /// The scrambler, interleaver, redundancy versions, tones and conventions: a checked table file.
@@ -184,7 +202,7 @@ impl<'a> Tables<'a> {
             return Err(TableError::NotATableFile);
         };
         let format = u16::from_le_bytes([low, high]);
-        if format != FORMAT {
+        if format != FORMAT && format != FORMAT_WITH_DECODING {
             return Err(TableError::UnknownFormat(format));
         }
         let Some((file, [])) = bytes.split_first_chunk() else {
@@ -202,7 +220,9 @@ impl<'a> Tables<'a> {
             return Some(TableError::Checksum);
         }
         let spare_bits = self.file[AT_CONVENTIONS] >> 4 | self.file[AT_INTERLEAVER - 1] & 0xF;
-        if self.file[AT_PROVENANCE] > Provenance::Confirmed as u8 || spare_bits != 0 {
+        let last_provenance =
+            if self.word(AT_FORMAT) == FORMAT { Provenance::Confirmed as u8 } else { BY_DECODING };
+        if self.file[AT_PROVENANCE] > last_provenance || spare_bits != 0 {
             return Some(TableError::Flags);
         }
         let mut seen = [0u8; BLOCK_BYTES];
@@ -242,6 +262,36 @@ impl<'a> Tables<'a> {
             1 => Provenance::Unconfirmed,
             _ => Provenance::Confirmed,
         }
+    }
+
+    /// How the tables were confirmed, if they were.
+    pub const fn confirmation(self) -> Option<Confirmation> {
+        match self.provenance() {
+            Provenance::Confirmed if self.file[AT_PROVENANCE] == BY_DECODING => Some(Confirmation::Decoding),
+            Provenance::Confirmed => Some(Confirmation::Samples),
+            Provenance::StandIn | Provenance::Unconfirmed => None,
+        }
+    }
+
+    /// Writes a table file of these tables under `conventions`, confirmed so or not at all. Stand-ins stay stand-ins.
+    pub fn with_conventions(
+        self,
+        conventions: Conventions,
+        confirmation: Option<Confirmation>,
+    ) -> [u8; TABLE_FILE_BYTES] {
+        let provenance = match (self.provenance(), confirmation) {
+            (Provenance::StandIn, _) => Provenance::StandIn as u8,
+            (_, None) => Provenance::Unconfirmed as u8,
+            (_, Some(Confirmation::Samples)) => Provenance::Confirmed as u8,
+            (_, Some(Confirmation::Decoding)) => BY_DECODING,
+        };
+        let format = if provenance == BY_DECODING { FORMAT_WITH_DECODING } else { FORMAT };
+        let mut file = *self.file;
+        file[AT_FORMAT..AT_PROVENANCE].copy_from_slice(&format.to_le_bytes());
+        file[AT_PROVENANCE] = provenance;
+        file[AT_CONVENTIONS] = conventions.bits();
+        write_checksum(&mut file);
+        file
     }
 
     /// How the tables are applied.
@@ -329,7 +379,8 @@ pub(crate) mod tests {
         for (file, error) in [
             (Vec::new(), TableError::NotATableFile),
             (edited(0, b"E"), TableError::NotATableFile),
-            (edited(AT_FORMAT, &[2]), TableError::UnknownFormat(2)),
+            (edited(AT_FORMAT, &[3]), TableError::UnknownFormat(3)),
+            (edited(AT_FORMAT, &[2, 0, 4]), TableError::Flags),
             (good[..100].to_vec(), TableError::Length(100)),
             ([good, &[0]].concat(), TableError::Length(TABLE_FILE_BYTES + 1)),
             (damaged, TableError::Checksum),

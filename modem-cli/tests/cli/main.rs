@@ -2,6 +2,7 @@
 
 mod bearers;
 mod campaign;
+mod conventions;
 mod diagnosis;
 mod download;
 mod files;

@@ -3,7 +3,7 @@
 use crate::support::{Folder, pcm};
 use serde_json::json;
 
-const ROM: &str = include_str!("../../../c-tests/import-case/ecall_rom.c");
+pub const ROM: &str = include_str!("../../../c-tests/import-case/ecall_rom.c");
 const PEER_ROM: &str = include_str!("../../../c-tests/peer/ecall_rom.c");
 const RECORDING: &[u8] = include_bytes!("../../../c-tests/import-case/uplink.pcm");
 const IMPORT: &str = "tables import rom.c -o out.tables";
@@ -30,7 +30,7 @@ fn array(name: &str) -> Vec<i16> {
 }
 
 /// `ROM` with one array changed, and written without braces around its rows.
-fn edited(name: &str, edit: impl FnOnce(&mut Vec<i16>)) -> String {
+pub fn edited(name: &str, edit: impl FnOnce(&mut Vec<i16>)) -> String {
     let (mut values, mut rom) = (array(name), ROM.to_owned());
     edit(&mut values);
     rom.replace_range(span(name), &format!("{values:?}").replace('[', "{").replace(']', "}"));
@@ -53,7 +53,7 @@ fn constituent(input: &[u8]) -> (Vec<u8>, Vec<u8>) {
 }
 
 /// The sync frame and version 0, from `ROM` alone: it shares no code with the modem.
-fn send(msd: &[u8], conventions: u8, robust: bool) -> Vec<i16> {
+pub fn send(msd: &[u8], conventions: u8, robust: bool) -> Vec<i16> {
     let [byte_low, crc_low, writes, symbol_low] = [1, 2, 4, 8].map(|bit| conventions & bit != 0);
     let bit =
         |i: usize| msd.get(i / 8).map_or(0, |byte| byte >> if byte_low { i % 8 } else { 7 - i % 8 } & 1);
@@ -112,6 +112,20 @@ fn the_import_case_is_reproduced_exactly() {
     assert_eq!(folder.json("tables show out.tables")["checksum"], report["checksum"]);
     assert_eq!(folder.json("tables show --tables out.tables")["provenance"], "confirmed");
     assert_eq!(folder.json(IMPORT)["provenance"], "unconfirmed");
+}
+
+/// The file was written by the first release. Never regenerate it.
+#[test]
+fn a_file_of_version_1_loads_and_is_still_what_is_written() {
+    let folder = case();
+    folder.write("old.tables", include_bytes!("../../../c-tests/import-case/version-1.tables"));
+    let shown = folder.json("tables show old.tables");
+    assert_eq!((&shown["provenance"], &shown["confirmed_by"]), (&json!("confirmed"), &json!("samples")));
+    assert_eq!(shown["format_version"], 1);
+    folder.ok("--tables old.tables decode up.pcm");
+    folder.ok(CONFIRM);
+    assert!(folder.read("out.tables") == folder.read("old.tables"));
+    assert_eq!(folder.json(IMPORT)["format_version"], 1);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use modem_core::{TableError, Tables};
 pub const ECALL_TABLES_STAND_IN: c_int = 0;
 /// Imported tables, with conventions that no recording has settled.
 pub const ECALL_TABLES_UNCONFIRMED: c_int = 1;
-/// Imported tables that have reproduced a recording.
+/// Imported tables that have reproduced or decoded a recording, which settled their conventions.
 pub const ECALL_TABLES_CONFIRMED: c_int = 2;
 
 /// A checked table file. Any number of modems on any threads may share one.

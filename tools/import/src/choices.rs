@@ -31,3 +31,17 @@ impl fmt::Display for Choices {
         write!(f, "bytes {byte_order}, CRC {crc_order}, interleaver {interleaver}, symbols {symbol_order}")
     }
 }
+
+/// Names the conventions in which some of `fitting` differ.
+pub fn left_open(fitting: &[Conventions]) -> String {
+    let open = fitting.iter().fold(0, |open, other| open | other.bits() ^ fitting[0].bits());
+    let names = [
+        "the bit order in a byte",
+        "the CRC's order",
+        "the interleaver's direction",
+        "the bit order in a symbol",
+    ];
+    let open: Vec<_> =
+        (0..).zip(names).filter(|(bit, _)| open >> bit & 1 != 0).map(|(_, name)| name).collect();
+    open.join(", ")
+}

@@ -2,9 +2,10 @@
 
 use crate::c_reader;
 use crate::checks::{self, Checked};
+use crate::choices::left_open;
 use crate::settle::{Reproduced, settle};
 use anyhow::Result;
-use modem_core::{Conventions, Msd, Provenance, Rom, TABLE_FILE_BYTES, Tables};
+use modem_core::{Confirmation, Conventions, Msd, Provenance, Rom, TABLE_FILE_BYTES, Tables};
 use std::fmt;
 use std::ops::Range;
 
@@ -14,13 +15,18 @@ const CODING_TABLES: Range<usize> = 64..TABLE_FILE_BYTES - 4;
 /// The tables that a C source defines, read and checked.
 pub struct Source(Checked);
 
-/// A sender's own output, which settles the conventions.
+/// What settles the conventions.
 #[derive(Debug)]
-pub struct Recording {
-    /// What it sends.
-    pub msd: Msd,
-    /// At 8 kHz, through no codec or gain.
-    pub samples: Vec<i16>,
+pub enum Evidence {
+    /// A sender's own output.
+    Exact {
+        /// What it sends.
+        msd: Msd,
+        /// At 8 kHz, through no codec or gain.
+        samples: Vec<i16>,
+    },
+    /// The choices under which the [draft](Source::draft) decodes a call, or why there are none.
+    Decoded(Result<Vec<Conventions>, String>),
 }
 
 /// How an import turned out.
@@ -42,8 +48,15 @@ impl Source {
         checks::check(&c_reader::parse(text)?).map(Self)
     }
 
-    /// Makes the table file. Without a recording, its conventions are a guess.
-    pub fn import(self, recording: Option<&Recording>, allows_differences: bool) -> Outcome {
+    /// The tables as a file with the default conventions, which nothing has confirmed.
+    pub fn draft(&self) -> [u8; TABLE_FILE_BYTES] {
+        let provenance = if is_stand_in(&self.0.rom) { Provenance::StandIn } else { Provenance::Unconfirmed };
+        self.0.rom.to_file(Conventions::default(), provenance)
+    }
+
+    /// Makes the table file. Without evidence, its conventions are a guess.
+    pub fn import(self, evidence: Option<&Evidence>, allows_differences: bool) -> Outcome {
+        let draft = self.draft();
         let Checked { rom, differences, mut warnings } = self.0;
         let mut failures = Vec::new();
         if !differences.is_empty() && !allows_differences {
@@ -54,28 +67,44 @@ impl Source {
         }
 
         let mut conventions = Conventions::default();
-        let mut provenance = Provenance::Unconfirmed;
+        let mut confirmation = None;
         let mut reproduced = Vec::new();
-        match recording.map(|recording| settle(&rom, &recording.msd, &recording.samples)) {
-            Some(Ok((settled, transmissions))) => {
-                conventions = settled;
-                provenance = Provenance::Confirmed;
-                reproduced = transmissions;
-            }
-            Some(Err(reason)) => failures.push(reason.to_string()),
+        match evidence {
+            Some(Evidence::Exact { msd, samples }) => match settle(&rom, msd, samples) {
+                Ok((settled, transmissions)) => {
+                    conventions = settled;
+                    confirmation = Some(Confirmation::Samples);
+                    reproduced = transmissions;
+                }
+                Err(reason) => failures.push(reason.to_string()),
+            },
+            Some(Evidence::Decoded(Ok(fitting))) => match fitting[..] {
+                [settled] => {
+                    conventions = settled;
+                    confirmation = Some(Confirmation::Decoding);
+                }
+                _ => failures.push(format!(
+                    "{} of the 16 conventions decode the recording, which leaves open {}. \
+                     Use a longer recording or another call, from one vehicle",
+                    fitting.len(),
+                    left_open(fitting)
+                )),
+            },
+            Some(Evidence::Decoded(Err(reason))) => failures.push(reason.clone()),
             None => {}
         }
         if is_stand_in(&rom) {
-            provenance = Provenance::StandIn;
             warnings.push("these are our made-up stand-ins: no real vehicle's MSD decodes with them".into());
-        } else if recording.is_none() {
-            warnings.push("the conventions are a guess: --recording and --msd settle them".into());
+        } else if evidence.is_none() {
+            warnings.push("the conventions are a guess: --recording settles them".into());
         }
 
-        let file = if failures.is_empty() {
-            Ok(rom.to_file(conventions, provenance).into())
-        } else {
-            Err(failures.join("\n"))
+        let file = match Tables::from_file(&draft) {
+            Ok(tables) if failures.is_empty() => {
+                Ok(tables.with_conventions(conventions, confirmation).into())
+            }
+            Ok(_) => Err(failures.join("\n")),
+            Err(error) => Err(error.to_string()),
         };
         Outcome { file, reproduced, differences, warnings }
     }

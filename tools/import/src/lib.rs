@@ -15,6 +15,6 @@ mod settle;
 
 pub use choices::Choices;
 pub use download::Download;
-pub use import::{Outcome, Recording, Source};
+pub use import::{Evidence, Outcome, Source};
 pub use save::save;
 pub use settle::Reproduced;

@@ -1,7 +1,7 @@
 //! Finds the one choice of conventions that reproduces a recording, sample for sample.
 
 use crate::checks::PREAMBLE;
-use crate::choices::Choices;
+use crate::choices::{Choices, left_open};
 use anyhow::{Result, bail, ensure};
 use modem_core::{Conventions, FRAME_SAMPLES, Modulator, Msd, Provenance, Rom, Tables, transmission};
 use modem_text::modulator_name;
@@ -183,20 +183,11 @@ pub fn settle(rom: &Rom, msd: &Msd, recording: &[i16]) -> Result<(Conventions, V
         fitting.retain(|&conventions| fits.iter().any(|fit| fit.conventions == conventions));
     }
 
-    let open = fitting.iter().fold(0, |open, other| open | other.bits() ^ fitting[0].bits());
-    let names = [
-        "the bit order in a byte",
-        "the CRC's order",
-        "the interleaver's direction",
-        "the bit order in a symbol",
-    ];
-    let open: Vec<_> =
-        (0..).zip(names).filter(|(bit, _)| open >> bit & 1 != 0).map(|(_, name)| name).collect();
     ensure!(
-        open.is_empty(),
+        fitting.len() == 1,
         "{} of the 16 conventions fit the recording, which leaves open {}. To settle it, record {}",
         fitting.len(),
-        open.join(", "),
+        left_open(&fitting),
         match reproduced.iter().map(|burst| burst.versions).max() {
             Some(0) => "for longer: at least all of version 0, with an MSD of varied bytes",
             _ if msd.iter().all(|byte| byte.reverse_bits() == *byte) =>

@@ -17,7 +17,7 @@ pub struct Analysis<'t> {
     /// Points of waveform that may still be kept.
     points_left: usize,
     open: HashMap<usize, Box<Monitor<'t>>>,
-    bursts: Vec<Burst>,
+    pub(crate) bursts: Vec<Burst>,
 }
 
 impl<'t> Analysis<'t> {

@@ -104,6 +104,16 @@ impl Exchange {
         }
     }
 
+    /// Whether it has an MSD transmission.
+    pub fn has_transmission(&self) -> bool {
+        self.bursts.iter().any(|burst| burst.message().is_none())
+    }
+
+    /// Whether some bytes with a good CRC are a valid MSD.
+    pub fn has_valid_msd(&self) -> bool {
+        self.msds.iter().any(|reading| reading.msd.is_some())
+    }
+
     pub(crate) fn title(&self, number: usize) -> String {
         let outcome = match self.outcome {
             Outcome::Delivered => "MSD found",

@@ -1,7 +1,8 @@
 //! Tracks in; exchanges, findings and the report out.
 //!
 //! An [`Analysis`] listens to a recording and gives its [`Exchange`]s, which a [`Report`] puts as text or
-//! JSON and a [`Page`] as HTML. A [`Transcript`] listens for CTM text instead.
+//! JSON and a [`Page`] as HTML. A [`Transcript`] listens for CTM text instead, and [`try_conventions`]
+//! finds the conventions that a sender follows.
 //!
 //! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
 
@@ -16,6 +17,7 @@ mod picture;
 mod report;
 mod timeline;
 mod transcript;
+mod trial;
 
 pub use analysis::Analysis;
 pub use exchange::Exchange;
@@ -23,3 +25,4 @@ pub use page::Page;
 pub use report::Report;
 pub use timeline::Entry;
 pub use transcript::Transcript;
+pub use trial::{Unsettled, try_conventions};
