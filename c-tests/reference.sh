@@ -5,6 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 [[ $# == 1 && -n $1 ]] || fail "usage: make reference REF=DOWNLOAD, which is the zip file of TS 26.268 or a folder"
 [[ -e $1 ]] || fail "$1 does not exist; name the zip file of TS 26.268, or a folder"
+[[ -z ${VECTORS:-} || -d $VECTORS ]] || fail "VECTORS=$VECTORS is not a folder"
 sources=$(realpath -- "$1")
 mkdir -p "${REF_OUT:-$target/reference}"
 out=$(cd "${REF_OUT:-$target/reference}" && pwd -P)
@@ -67,6 +68,11 @@ ecall tables import "${roms[0]}" --recording "$out/uplink.pcm" --msd "$("$out/ha
 cmp -s "$out/new.tables" "$tables" || cp "$out/new.tables" "$tables"
 rm "$out/new.tables"
 imported=$tables
+
+if [[ -n ${VECTORS:-} ]]; then
+  step "Decoding the files of TS 26.269"
+  "$root/c-tests/vectors.sh" "$VECTORS" "$tables" | tee "$out/vectors.txt"
+fi
 
 step "Building the library with them"
 build_library "$out/lib" "$tables"
