@@ -18,6 +18,9 @@ static const char *const END_NAMES[] = {"IVS", "PSAP"};
 /* Silence after a recording, in which both modems finish what they heard. */
 enum { RUN_OUT_FRAMES = 50 };
 enum { RANDOM_MSDS = 24 };
+/* Keeps a restart's sync frame clear of the start of a PSAP's message, where the one frame that timing
+   may differ by would decide between START and NACK. */
+enum { RESTART_DELAY = 2 * PCM_LENGTH + 37 };
 
 static Ord8 msd[MSD_MAX_LENGTH];
 static const Request PULL = {msd, MSD_MAX_LENGTH, PSAP, NONE};
@@ -97,8 +100,8 @@ static void run_scenarios(void) {
     run_scenario("push", push, clean);
     run_scenario("push with delay", push, distant);
     run_scenario("push unanswered", push, (Line){.dead = true});
-    run_scenario("restart into robust", PULL, (Line){.delay = 37, .spoiled = 1});
-    run_scenario("restart after all robust versions", PULL, (Line){.delay = 37, .spoiled = 2});
+    run_scenario("restart into robust", PULL, (Line){.delay = RESTART_DELAY, .spoiled = 1});
+    run_scenario("restart after all robust versions", PULL, (Line){.delay = RESTART_DELAY, .spoiled = 2});
     run_random_msds();
     run_scenario("inverted pull", (Request){msd, MSD_MAX_LENGTH, PSAP, 6}, inverted);
     run_scenario("inverted push", push, inverted);
