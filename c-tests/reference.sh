@@ -9,7 +9,7 @@ source "$(dirname "$0")/common.sh"
 sources=$(realpath -- "$1")
 mkdir -p "${REF_OUT:-$target/reference}"
 out=$(cd "${REF_OUT:-$target/reference}" && pwd -P)
-tables=$out/ecall.tables unpacked=$out/unpacked
+tables=$out/ecall.tables unpacked=$out/unpacked survey=$out/survey
 
 step() {
   doing=$1
@@ -21,6 +21,7 @@ verdict() {
   echo
   case $code:$doing in
   0:*) echo "Verdict: EQUIVALENT in every scenario. Read the lines marked \"known\" above." ;;
+  1:Naming) echo "Verdict: NOT EQUIVALENT. The facts that differ are in $survey/facts.txt, which you can send to us." ;;
   1:Comparing) echo "Verdict: NOT EQUIVALENT. The lines marked \"differs\" above say where." ;;
   *)
     echo "Verdict: NOT COMPARED. This step failed: $doing."
@@ -59,14 +60,19 @@ step "Building the sources"
 "$root/c-tests/build-other.sh" "$sources" "$out"
 build_harness "$out/harness"
 
-step "Recording their IVS"
+step "Recording their modem"
+rm -rf "$survey"
+mkdir "$survey"
 "$out/harness" record "$out/other.so" "$out/uplink.pcm"
+"$out/harness" survey "$out/other.so" "$survey"
 
-step "Importing their tables"
-ecall tables import "${roms[0]}" --recording "$out/uplink.pcm" --msd "$("$out/harness" msd)" -o "$out/new.tables"
+step "Learning their tables"
+ecall tables learn "${roms[0]}" "$survey" || {
+  [[ -f $survey/facts.txt ]] && grep -q '^differs' "$survey/facts.txt" && doing=Naming
+  exit 1
+}
 # Unchanged tables keep their date, which spares a rebuild.
-cmp -s "$out/new.tables" "$tables" || cp "$out/new.tables" "$tables"
-rm "$out/new.tables"
+cmp -s "$survey/learnt.tables" "$tables" || cp "$survey/learnt.tables" "$tables"
 imported=$tables
 
 if [[ -n ${VECTORS:-} ]]; then

@@ -3,6 +3,7 @@
 #include "call.h"
 #include "compare.h"
 #include "report.h"
+#include "survey.h"
 #include <errno.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -11,6 +12,7 @@
 static const char USAGE[] =
     "usage: harness compare OURS.so OTHER.so [RECORDING...]\n"
     "       harness record OTHER.so OUT.pcm   write its sync frame and all 8 versions\n"
+    "       harness survey OTHER.so FOLDER    write what `ecall tables learn` reads\n"
     "       harness msd                       print the MSD that every recording carries\n"
     "A RECORDING is a pull call in stereo s16le of at most 59 s: uplink left, downlink right.\n"
     "Exit codes: 0 the same, 1 different, 2 could not compare.\n";
@@ -177,6 +179,9 @@ int main(int argc, char **argv) {
     if (argc == 4 && !strcmp(argv[1], "record")) {
         other_modem = load_modem(argv[2]);
         record(argv[3]);
+    } else if (argc == 4 && !strcmp(argv[1], "survey")) {
+        other_modem = load_modem(argv[2]);
+        survey(&other_modem, argv[3]);
     } else if (argc == 2 && !strcmp(argv[1], "msd")) {
         for (int i = 0; i < MSD_MAX_LENGTH; i++)
             printf("%02X", msd[i]);

@@ -2,6 +2,7 @@
 
 mod download;
 mod import;
+mod learn;
 mod summary;
 
 use crate::files::Files;
@@ -27,6 +28,8 @@ enum Command {
     Import(import::Args),
     #[command(hide = true)]
     Unpack(download::Args),
+    #[command(hide = true)]
+    Learn(learn::Args),
     /// Check a table file, and print its provenance, conventions and checksum
     #[command(after_help = "Example:\n  ecall tables show real.tables --json")]
     Show {
@@ -47,7 +50,7 @@ impl Args {
     pub fn files(&self) -> Files {
         match &self.command {
             Command::Import(args) => args.files(),
-            Command::Unpack(_) | Command::Show { .. } => Files::default(),
+            Command::Unpack(_) | Command::Learn(_) | Command::Show { .. } => Files::default(),
         }
     }
 }
@@ -56,6 +59,7 @@ pub fn run(args: &Args, in_use: Tables) -> Result<Verdict> {
     match &args.command {
         Command::Import(args) => import::run(args),
         Command::Unpack(args) => download::unpack(args),
+        Command::Learn(args) => learn::run(args),
         Command::Show { file, format } => {
             format.print(&Summary::from(file.as_deref().map(load).transpose()?.unwrap_or(in_use)))?;
             Ok(Verdict::Success)

@@ -3,6 +3,7 @@
 use crate::c_reader;
 use crate::checks::{self, Checked};
 use crate::choices::left_open;
+use crate::learn::{Findings, Survey, learn};
 use crate::settle::{Reproduced, settle};
 use anyhow::Result;
 use modem_core::{Confirmation, Conventions, Msd, Provenance, Rom, TABLE_FILE_BYTES, Tables};
@@ -52,6 +53,12 @@ impl Source {
     pub fn draft(&self) -> [u8; TABLE_FILE_BYTES] {
         let provenance = if is_stand_in(&self.0.rom) { Provenance::StandIn } else { Provenance::Unconfirmed };
         self.0.rom.to_file(Conventions::default(), provenance)
+    }
+
+    /// Makes the table file whose versions are those of the recordings, unless facts of the signal differ.
+    pub fn learn(self, survey: &Survey) -> Result<(Option<Vec<u8>>, Findings)> {
+        let draft = self.draft();
+        learn(self.0.rom, Tables::from_file(&draft)?, survey)
     }
 
     /// Makes the table file. Without evidence, its conventions are a guess.

@@ -10,11 +10,13 @@ mod checks;
 mod choices;
 mod download;
 mod import;
+mod learn;
 mod save;
 mod settle;
 
 pub use choices::Choices;
 pub use download::Download;
 pub use import::{Evidence, Outcome, Source};
+pub use learn::{Findings, Survey};
 pub use save::save;
 pub use settle::Reproduced;
