@@ -113,3 +113,6 @@ compared 'a restart shift of 87 samples' EQUIVALENT 'scenarios agree' "${togethe
   modem_ivs.c 's/int frame, nacks/Int16 line[2 * PCM_LENGTH]; int shift, frame, nacks/
   s/^    tx.state = SENDING;/& if (event == IVSEVENT_RESTARTMSD) tx.shift = (tx.shift + 87) % PCM_LENGTH;/
   s/^    IvsTxProcess\(pcm\);/& memcpy(tx.line, tx.line + PCM_LENGTH, 320); memcpy(tx.line + PCM_LENGTH, pcm, 320); memcpy(pcm, tx.line + PCM_LENGTH - tx.shift, 320);/'
+compared 'the sample at which a burst starts' EQUIVALENT 'scenarios agree' "${together[@]}" \
+  modem_ivs.c 's/int frame, nacks/Int16 line[2 * PCM_LENGTH]; int frame, nacks/
+  s/^    IvsTxProcess\(pcm\);/& memcpy(tx.line, tx.line + PCM_LENGTH, 320); memcpy(tx.line + PCM_LENGTH, pcm, 320); memcpy(pcm, tx.line + PCM_LENGTH - 40, 320);/'
