@@ -10,6 +10,14 @@
 
 #include "ecall_modem.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ====================================================================================================
+ * EcallCtmIvs and EcallCtmPsap: the two ends of a pull
+ * ==================================================================================================== */
+
 /** The frame is silence, and speech has the line. */
 #define ECALL_CTM_IDLE 0
 
@@ -31,10 +39,6 @@ typedef struct {
 typedef struct {
   double opaque[576];
 } EcallCtmPsap;
-
-#ifdef __cplusplus
-extern "C" {
-#endif
 
 /** Starts afresh, with no MSD. */
 int ecall_ctm_ivs_init(EcallCtmIvs *ivs);
@@ -63,4 +67,4 @@ int ecall_ctm_psap_msd(const EcallCtmPsap *psap, unsigned char *msd, size_t capa
 }
 #endif
 
-#endif  /* ECALL_CTM_H_ */
+#endif /* ECALL_CTM_H_ */

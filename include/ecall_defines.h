@@ -7,7 +7,6 @@
 #ifndef ECALL_DEFINES_H_
 #define ECALL_DEFINES_H_
 
-
 #ifndef MIN
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #endif
@@ -20,6 +19,14 @@
 #ifndef SIGN
 #define SIGN(a) ((a) < 0 ? -1 : 1)
 #endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ====================================================================================================
+ * Constants and types
+ * ==================================================================================================== */
 
 #define PCM_LENGTH 160
 
@@ -68,4 +75,8 @@ typedef unsigned short Ord16;
 
 typedef unsigned int Ord32;
 
-#endif  /* ECALL_DEFINES_H_ */
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* ECALL_DEFINES_H_ */

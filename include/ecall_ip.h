@@ -10,26 +10,13 @@
 
 #include "ecall_modem.h"
 
-/** From the vehicle, unasked: the data is an MSD. */
-#define ECALL_ESMS_PUSH 1
+#ifdef __cplusplus
+extern "C" {
+#endif
 
-/** From the call centre: send a fresh MSD. */
-#define ECALL_ESMS_PULL 2
-
-/** From the vehicle, in answer to a pull: the data is an MSD. */
-#define ECALL_ESMS_MSD 3
-
-/** From the call centre: the MSD is being acted on. */
-#define ECALL_ESMS_ACK 4
-
-/** From the call centre: end the call. */
-#define ECALL_ESMS_CLEAR_DOWN 5
-
-/** The most data in a message. */
-#define ECALL_ESMS_DATA_BYTES 1024
-
-/** The longest PDU that is written. */
-#define ECALL_ESMS_PDU_BYTES 176
+/* ====================================================================================================
+ * EcallSipBody: IMS eCall with your own SIP stack
+ * ==================================================================================================== */
 
 /** A buffer for a message needs this many bytes more than its session description. */
 #define ECALL_IMS_BUFFER_BYTES 4096
@@ -61,11 +48,6 @@
 /** The call failed: choose a domain again. */
 #define ECALL_ANSWER_FAILED 4
 
-/** The memory in which one sender's segments are put together. */
-typedef struct {
-  double opaque[144];
-} EcallEsms;
-
 /** What matters of a SIP message, received or to send. */
 typedef struct {
   /** The Content-Type header. */
@@ -89,47 +71,6 @@ typedef struct {
   /** 1 if a fresh MSD is asked for. */
   int wants_msd;
 } EcallSipContents;
-
-/**
- * The memory of a receiver for one G.711 stream. It places samples by timestamp, so that reordering
- * and loss never shift the modem's timing.
- */
-typedef struct {
-  double opaque[2048];
-} EcallRtp;
-
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/**
- * Writes segment `index`, from 0, of a message to `number` as an SMS-SUBMIT through service centre 112.
- * Returns the PDU's length, or 0 past the last segment. `AT+CMGS` takes that length less 4, then the hex.
- *
- * `kind` is one of `ECALL_ESMS_*`. `reference`, up to 65535, must differ from the last message's.
- */
-int ecall_esms_write(const char *number,
-                     int kind,
-                     unsigned int reference,
-                     const unsigned char *data,
-                     size_t length,
-                     size_t index,
-                     unsigned char *pdu,
-                     size_t capacity);
-
-/** Starts afresh. */
-int ecall_esms_init(EcallEsms *esms);
-
-/**
- * Takes a received PDU. If it completes a message, returns 1, with the kind and the data's length in
- * `message`; else 0. `capacity` must be at least `ECALL_ESMS_DATA_BYTES`.
- */
-int ecall_esms_receive(EcallEsms *esms,
-                       const unsigned char *pdu,
-                       size_t length,
-                       EcallEvent *message,
-                       unsigned char *data,
-                       size_t capacity);
 
 /** Reads a received body. On `ECALL_ERROR_MESSAGE`, `contents` still has what could be read. */
 int ecall_ims_read(const EcallSipBody *message, EcallSipContents *contents);
@@ -184,6 +125,18 @@ int ecall_ims_answer(const char *id,
 /** Call centre: writes the body of an INFO that asks for a fresh MSD, and returns 1. */
 int ecall_ims_request_msd(const char *id, unsigned char *buffer, size_t capacity, EcallSipBody *out);
 
+/* ====================================================================================================
+ * EcallRtp: a receiver for G.711 over RTP
+ * ==================================================================================================== */
+
+/**
+ * The memory of a receiver for one G.711 stream. It places samples by timestamp, so that reordering
+ * and loss never shift the modem's timing.
+ */
+typedef struct {
+  double opaque[2048];
+} EcallRtp;
+
 /** Starts afresh. A frame with samples missing is held for `wait_ms`, at most 200. */
 int ecall_rtp_init(EcallRtp *rtp, unsigned int wait_ms);
 
@@ -191,21 +144,75 @@ int ecall_rtp_init(EcallRtp *rtp, unsigned int wait_ms);
  * Takes a datagram of up to 200 ms. Returns 1 if its audio was placed, or 0 if it is late, foreign or
  * neither PCMU nor PCMA. Then take frames until there are none.
  */
-int ecall_rtp_push(EcallRtp *rtp,
-                   const unsigned char *datagram,
-                   size_t length);
+int ecall_rtp_push(EcallRtp *rtp, const unsigned char *datagram, size_t length);
 
 /**
  * Gives the next frame and returns 1, or returns 0 if it is not due. With `force` it gives the frame as
  * it stands: for when your clock says that it is due and nothing has come.
  */
-int ecall_rtp_pop(EcallRtp *rtp,
-                  short *frame,
-                  size_t samples,
-                  int force);
+int ecall_rtp_pop(EcallRtp *rtp, short *frame, size_t samples, int force);
+
+/* ====================================================================================================
+ * EcallEsms: the MSD in text messages
+ * ==================================================================================================== */
+
+/** From the vehicle, unasked: the data is an MSD. */
+#define ECALL_ESMS_PUSH 1
+
+/** From the call centre: send a fresh MSD. */
+#define ECALL_ESMS_PULL 2
+
+/** From the vehicle, in answer to a pull: the data is an MSD. */
+#define ECALL_ESMS_MSD 3
+
+/** From the call centre: the MSD is being acted on. */
+#define ECALL_ESMS_ACK 4
+
+/** From the call centre: end the call. */
+#define ECALL_ESMS_CLEAR_DOWN 5
+
+/** The most data in a message. */
+#define ECALL_ESMS_DATA_BYTES 1024
+
+/** The longest PDU that is written. */
+#define ECALL_ESMS_PDU_BYTES 176
+
+/** The memory in which one sender's segments are put together. */
+typedef struct {
+  double opaque[144];
+} EcallEsms;
+
+/**
+ * Writes segment `index`, from 0, of a message to `number` as an SMS-SUBMIT through service centre 112.
+ * Returns the PDU's length, or 0 past the last segment. `AT+CMGS` takes that length less 4, then the hex.
+ *
+ * `kind` is one of `ECALL_ESMS_*`. `reference`, up to 65535, must differ from the last message's.
+ */
+int ecall_esms_write(const char *number,
+                     int kind,
+                     unsigned int reference,
+                     const unsigned char *data,
+                     size_t length,
+                     size_t index,
+                     unsigned char *pdu,
+                     size_t capacity);
+
+/** Starts afresh. */
+int ecall_esms_init(EcallEsms *esms);
+
+/**
+ * Takes a received PDU. If it completes a message, returns 1, with the kind and the data's length in
+ * `message`; else 0. `capacity` must be at least `ECALL_ESMS_DATA_BYTES`.
+ */
+int ecall_esms_receive(EcallEsms *esms,
+                       const unsigned char *pdu,
+                       size_t length,
+                       EcallEvent *message,
+                       unsigned char *data,
+                       size_t capacity);
 
 #ifdef __cplusplus
 }
 #endif
 
-#endif  /* ECALL_IP_H_ */
+#endif /* ECALL_IP_H_ */

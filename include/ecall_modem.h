@@ -18,41 +18,13 @@
 
 #include <stddef.h>
 
-/** Take the operator off the line, and send the modem's frames. */
-#define ECALL_CENTRE_MUTE 301
+#ifdef __cplusplus
+extern "C" {
+#endif
 
-/** Give the line to the operator. Value: one of `ECALL_HANDOVER_*`. */
-#define ECALL_CENTRE_UNMUTE 302
-
-/** A valid MSD has arrived: call `ecall_centre_msd`. Its ACK leaves from the next transmit on. */
-#define ECALL_CENTRE_MSD_ACCEPTED 303
-
-/** The modem delivered bytes that are no valid MSD. `ecall_msd_decode` says why. */
-#define ECALL_CENTRE_MSD_REJECTED 304
-
-/** The clear-down has been sent: end the call. */
-#define ECALL_CENTRE_HANG_UP 305
-
-/** A good MSD has been acknowledged. */
-#define ECALL_HANDOVER_MSD_ACCEPTED 1
-
-/** What arrived was no valid MSD. */
-#define ECALL_HANDOVER_MSD_REJECTED 2
-
-/** No MSD arrived within T8. */
-#define ECALL_HANDOVER_MSD_FAILED 3
-
-/** No SEND was heard. */
-#define ECALL_HANDOVER_VOICE_CALL 4
-
-/** The operator has cancelled the request. */
-#define ECALL_HANDOVER_CANCELLED 5
-
-/** The standard's decoding points and message counts. */
-#define ECALL_TIMING_STANDARD 0
-
-/** Decodes as soon as there is enough, and acts on fewer but surer messages. */
-#define ECALL_TIMING_EAGER 1
+/* ====================================================================================================
+ * Results and errors
+ * ==================================================================================================== */
 
 /** Success. */
 #define ECALL_OK 0
@@ -87,6 +59,75 @@
 /** A received message is malformed, or past a limit. */
 #define ECALL_ERROR_MESSAGE (-10)
 
+/** A result code in words. The text is static. */
+const char *ecall_error_text(int code);
+
+/* ====================================================================================================
+ * EcallTables: the tables that define the signal
+ * ==================================================================================================== */
+
+/** Made-up tables, with which no real vehicle or call centre is understood. */
+#define ECALL_TABLES_STAND_IN 0
+
+/** Imported tables, with conventions that no recording has settled. */
+#define ECALL_TABLES_UNCONFIRMED 1
+
+/** Imported tables that have reproduced or decoded a recording, which settled their conventions. */
+#define ECALL_TABLES_CONFIRMED 2
+
+/** A checked table file. Any number of modems on any threads may share one. */
+typedef struct {
+  const void *opaque[4];
+} EcallTables;
+
+/** The tables that `ECALL_TABLES` named when the library was built, or else the stand-ins. */
+const EcallTables *ecall_tables_built_in(void);
+
+/**
+ * Checks the bytes of a file from `ecall tables import`. They are not copied: keep them, unchanged,
+ * for as long as a modem uses them. They need no alignment, and may be in flash.
+ */
+int ecall_tables_load(EcallTables *tables, const unsigned char *file, size_t length);
+
+/** Where the tables come from: one of `ECALL_TABLES_*`, or an error. */
+int ecall_tables_provenance(const EcallTables *tables);
+
+/** The checksum that `ecall tables show` prints, or an error. */
+long ecall_tables_checksum(const EcallTables *tables);
+
+/* ====================================================================================================
+ * EcallConfig: a modem's settings
+ * ==================================================================================================== */
+
+/** The standard's decoding points and message counts. */
+#define ECALL_TIMING_STANDARD 0
+
+/** Decodes as soon as there is enough, and acts on fewer but surer messages. */
+#define ECALL_TIMING_EAGER 1
+
+/** A modem's settings. Fill it with `ecall_config_init`, then change what you need. */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** Null for the built-in tables. */
+  const EcallTables *tables;
+  /** One of `ECALL_TIMING_*`: eager by default. */
+  int timing;
+  /** PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500. */
+  unsigned int starts;
+  /** PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5. */
+  unsigned int acks;
+  /** PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5. */
+  unsigned int hlacks;
+} EcallConfig;
+
+/** Fills in the defaults. Pass `sizeof *config` as `size`. */
+int ecall_config_init(EcallConfig *config, size_t size);
+
+/* ====================================================================================================
+ * EcallStatus and EcallEvent: what a modem reports
+ * ==================================================================================================== */
+
 /** Samples in a frame: 20 ms at 8 kHz. */
 #define ECALL_FRAME_SAMPLES 160
 
@@ -108,77 +149,358 @@
 /** The transfer was given up. */
 #define ECALL_PROGRESS_FAILED 4
 
-/** IVS: it has begun to send SEND. */
+/** A modem's state after one frame. */
+typedef struct {
+  /** 1: send the modem's frame, and mute microphone and loudspeaker. 0: speech has the line. */
+  int modem_owns_audio;
+  /** One of `ECALL_PROGRESS_*`. */
+  int progress;
+  /** While transferring: 1 with the robust modulator. */
+  int robust;
+  /** While transferring: the redundancy version, 0 to 7. */
+  int version;
+  /** While transferring: how much of that version has passed, 0 to 100. */
+  int percent;
+  /** Zero. */
+  int reserved[3];
+} EcallStatus;
+
+/** Something that has happened. Ignore kinds that you do not know: later releases may add some. */
+typedef struct {
+  /** One of the kinds that the polling function names. */
+  int kind;
+  /** As the kind says, or zero. */
+  int value;
+} EcallEvent;
+
+/* ====================================================================================================
+ * EcallIvs: the modem in the vehicle
+ * ==================================================================================================== */
+
+/** Event: the IVS has begun to send SEND. */
 #define ECALL_IVS_PUSHING 1
 
-/** IVS: five SENDs have gone unanswered. It goes on listening. */
+/** Event: five SENDs have gone unanswered. It goes on listening. */
 #define ECALL_IVS_PUSH_UNANSWERED 2
 
-/** IVS: it has heard a preamble, and is not yet locked. */
+/** Event: the IVS has heard a preamble, and is not yet locked. */
 #define ECALL_IVS_CONTROL_SYNC 3
 
-/** IVS: it has locked to the PSAP's messages. */
+/** Event: the IVS has locked to the PSAP's messages. */
 #define ECALL_IVS_CONTROL_LOCK 4
 
-/** IVS: it has begun to send. An MSD that is set within 12 frames is still the one sent. Value: 1 if robust. */
+/** Event: the IVS has begun to send. An MSD that is set within 12 frames is still the one sent. Value: 1 if robust. */
 #define ECALL_IVS_SENDING_MSD 5
 
-/** IVS: it starts over. Value: 1 if robust. */
+/** Event: the IVS starts over. Value: 1 if robust. */
 #define ECALL_IVS_RESTARTING 6
 
-/** IVS: the link-layer ACK has arrived. */
+/** Event: the link-layer ACK has arrived. */
 #define ECALL_IVS_ACK_RECEIVED 7
 
-/** IVS: a higher-layer ACK has arrived. Value: its four bits. */
+/** Event: a higher-layer ACK has arrived. Value: its four bits. */
 #define ECALL_IVS_HLACK_RECEIVED 8
 
-/** IVS: it has given up the transmission. */
+/** Event: the IVS has given up the transmission. */
 #define ECALL_IVS_TIMEOUT 9
 
-/** PSAP: it has heard one SEND. */
+/** The memory of one IVS. It holds no resources, so it needs no clean-up. */
+typedef struct {
+  double opaque[512];
+} EcallIvs;
+
+/** Starts afresh. A null `config` stands for the defaults. */
+int ecall_ivs_init(EcallIvs *ivs, const EcallConfig *config);
+
+/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
+int ecall_ivs_receive(EcallIvs *ivs, const short *frame, size_t samples);
+
+/** Gives the frame to send, silence when idle. `status` may be null. */
+int ecall_ivs_transmit(EcallIvs *ivs, short *frame, size_t samples, EcallStatus *status);
+
+/**
+ * Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none.
+ * The queue holds 16. When it is full, other events give way to those of a received ACK.
+ */
+int ecall_ivs_poll_event(EcallIvs *ivs, EcallEvent *event);
+
+/**
+ * Sets the MSD, of 0 to 140 bytes, which is copied and padded with zeros. Until then no request is
+ * answered. A transmission that is past its sync frame keeps the earlier MSD.
+ */
+int ecall_ivs_set_msd(EcallIvs *ivs, const unsigned char *msd, size_t length);
+
+/** Asks the PSAP to ask for the MSD. It does nothing while a push or transmission is under way. */
+int ecall_ivs_push(EcallIvs *ivs);
+
+/** Gives up a push or transmission. A later START is still answered. */
+int ecall_ivs_cancel(EcallIvs *ivs);
+
+/* ====================================================================================================
+ * EcallPsap: the modem in the call centre
+ * ==================================================================================================== */
+
+/** Event: the PSAP has heard one SEND. */
 #define ECALL_PSAP_PUSH_HEARD 101
 
-/** PSAP: it has accepted a push. */
+/** Event: the PSAP has accepted a push. */
 #define ECALL_PSAP_PUSH_ACCEPTED 102
 
-/** PSAP: its first 2 s have passed with no SEND and no request. */
+/** Event: its first 2 s have passed with no SEND and no request. */
 #define ECALL_PSAP_VOICE_CALL 103
 
-/** PSAP: it has begun to send START. */
+/** Event: the PSAP has begun to send START. */
 #define ECALL_PSAP_REQUESTING 104
 
-/** PSAP: it has found a sync frame. Value: 1 if robust. */
+/** Event: the PSAP has found a sync frame. Value: 1 if robust. */
 #define ECALL_PSAP_MSD_SYNC 105
 
-/** PSAP: the reception failed, and it is back to START. */
+/** Event: the reception failed, and it is back to START. */
 #define ECALL_PSAP_RESTARTING 106
 
-/** PSAP: an MSD has arrived: call `ecall_psap_msd`. */
+/** Event: an MSD has arrived: call `ecall_psap_msd`. */
 #define ECALL_PSAP_MSD_RECEIVED 107
 
-/** PSAP: the first link-layer ACK has begun. */
+/** Event: the first link-layer ACK has begun. */
 #define ECALL_PSAP_SENDING_ACK 108
 
-/** PSAP: the first higher-layer ACK has begun. Value: its four bits. */
+/** Event: the first higher-layer ACK has begun. Value: its four bits. */
 #define ECALL_PSAP_SENDING_HLACK 109
 
-/** PSAP: the link-layer ACKs have ended, and no higher-layer ACK follows. */
+/** Event: the link-layer ACKs have ended, and no higher-layer ACK follows. */
 #define ECALL_PSAP_ACKS_SENT 110
 
-/** PSAP: the higher-layer ACKs have ended. */
+/** Event: the higher-layer ACKs have ended. */
 #define ECALL_PSAP_HLACKS_SENT 111
 
-/** PSAP: it has given up the request. */
+/** Event: the PSAP has given up the request. */
 #define ECALL_PSAP_TIMEOUT 112
 
-/** Made-up tables, with which no real vehicle or call centre is understood. */
-#define ECALL_TABLES_STAND_IN 0
+/** The memory of one PSAP. It holds no resources, so it needs no clean-up. */
+typedef struct {
+  double opaque[2496];
+} EcallPsap;
 
-/** Imported tables, with conventions that no recording has settled. */
-#define ECALL_TABLES_UNCONFIRMED 1
+/** Starts afresh. A null `config` stands for the defaults. */
+int ecall_psap_init(EcallPsap *psap, const EcallConfig *config);
 
-/** Imported tables that have reproduced or decoded a recording, which settled their conventions. */
-#define ECALL_TABLES_CONFIRMED 2
+/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
+int ecall_psap_receive(EcallPsap *psap, const short *frame, size_t samples);
+
+/** Gives the frame to send, silence when idle. `status` may be null. */
+int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStatus *status);
+
+/**
+ * Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none.
+ * The queue holds 16. When it is full, other events give way to `ECALL_PSAP_MSD_RECEIVED`.
+ */
+int ecall_psap_poll_event(EcallPsap *psap, EcallEvent *event);
+
+/** Asks for the MSD: at once, or after the ACKs on the line. It does nothing during a transfer. */
+int ecall_psap_request(EcallPsap *psap);
+
+/** Copies the latest MSD, and returns its length, `ECALL_MSD_BYTES`. */
+int ecall_psap_msd(const EcallPsap *psap, unsigned char *msd, size_t capacity);
+
+/** Sends a higher-layer ACK of 0 to 15, once the latest request has brought an MSD. */
+int ecall_psap_acknowledge(EcallPsap *psap, unsigned int bits);
+
+/**
+ * Sends a higher-layer ACK of 0 to 15, such as a clear-down, as the very next message. A transfer
+ * under way is given up, and its IVS will take the MSD for delivered.
+ */
+int ecall_psap_send_hlack(EcallPsap *psap, unsigned int bits);
+
+/** Gives up whatever is under way or waiting, and falls silent after the message on the line. */
+int ecall_psap_cancel(EcallPsap *psap);
+
+/* ====================================================================================================
+ * EcallMsd: the content of an MSD
+ * ==================================================================================================== */
+
+/**
+ * An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
+ *
+ * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
+ */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** 1, 2 or 3. */
+  int version;
+  /** 1 for a call's first MSD. */
+  int message_id;
+  int automatic;
+  int test_call;
+  int position_trusted;
+  /** The index on the wire: 0 is M1. A class from a later edition is -1. */
+  int vehicle_class;
+  /** Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other. */
+  int propulsion;
+  int has_timestamp;
+  /** Seconds since 1970 UTC. */
+  unsigned long timestamp;
+  int has_position;
+  /** WGS-84 milliarcseconds, north positive. */
+  long latitude_mas;
+  /** East positive. */
+  long longitude_mas;
+  int has_heading;
+  /** Degrees clockwise from north. */
+  int heading;
+  int has_recent[2];
+  /** From the position to an earlier one, and from that to one before it, in 100 milliarcseconds. */
+  int recent_latitude[2];
+  int recent_longitude[2];
+  int has_occupants;
+  int occupants;
+  /** 0 if there is no additional data. */
+  size_t oid_length;
+  size_t data_length;
+  /** The additional data's relative OID, as on the wire. */
+  unsigned char oid[140];
+  unsigned char data[140];
+  /** 17 characters and a zero. */
+  char vin[24];
+} EcallMsd;
+
+/** What is wrong with an MSD. The texts are static; both are null if nothing is. */
+typedef struct {
+  /** Such as "vin". */
+  const char *field;
+  /** Such as "the bytes end too soon". */
+  const char *reason;
+} EcallMsdFault;
+
+/**
+ * Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
+ *
+ * Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
+ * the first warning, or the reason for `ECALL_ERROR_MSD`.
+ */
+int ecall_msd_decode(const unsigned char *bytes, size_t length, EcallMsd *msd, size_t size, EcallMsdFault *fault);
+
+/**
+ * Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null.
+ * It gets the reason for `ECALL_ERROR_MSD`.
+ */
+int ecall_msd_encode(const EcallMsd *msd, unsigned char *bytes, size_t capacity, EcallMsdFault *fault);
+
+/* ====================================================================================================
+ * EcallEraGlonass and EcallEuroNcap: an MSD's additional data
+ * ==================================================================================================== */
+
+/** ERA-GLONASS additional data (GOST 33464). `docs/msd.md` lists the bits. */
+typedef struct {
+  /** Whether `severity` is given. */
+  int has_severity;
+  /** ASI15 times 100. */
+  int severity;
+  /** A bit for each fault that is reported on. */
+  unsigned long diagnostics_present;
+  /** A bit for each fault that the unit has. */
+  unsigned long diagnostics;
+  /** A bit for each kind of crash that is reported on. */
+  unsigned long crash_present;
+  /** A bit for each kind of crash that has happened. */
+  unsigned long crash;
+  /** 0 not given, 1 WGS-84, 2 PZ-90. */
+  int datum;
+} EcallEraGlonass;
+
+/** Euro NCAP additional data. */
+typedef struct {
+  /** 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other. */
+  int impact;
+  /** Whether `rollover` is given. */
+  int has_rollover;
+  /** 1 if the vehicle rolled over. */
+  int rollover;
+  /** 100 to 255. */
+  int range_limit;
+  /** Along x and y, each within 255 either way. */
+  int delta_v[2];
+} EcallEuroNcap;
+
+/** Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none. */
+int ecall_msd_era_glonass(const EcallMsd *msd, EcallEraGlonass *data);
+
+/** Makes this the MSD's additional data. Set the MSD's version first. */
+int ecall_msd_set_era_glonass(EcallMsd *msd, const EcallEraGlonass *data);
+
+/** Reads the MSD's Euro NCAP data. Returns 1, or 0 if it has none. */
+int ecall_msd_euro_ncap(const EcallMsd *msd, EcallEuroNcap *data);
+
+/** Makes this the MSD's additional data. Set the MSD's version first. */
+int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
+
+/* ====================================================================================================
+ * EcallProcedure: the call procedure's settings
+ * ==================================================================================================== */
+
+/**
+ * The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
+ *
+ * Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
+ */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** Vehicle: whether to send SEND when the call is answered. Default: 1. */
+  int push;
+  /** Centre: whether to ask for a flagged call's MSD at once. Default: 1. */
+  int pull;
+  /** Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0. */
+  unsigned long t1;
+  /** Vehicle: the longest call. Default: 1 h. */
+  unsigned long t2;
+  /** Vehicle: the longest time for which SEND is sent. Default: 2 s. */
+  unsigned long t3;
+  /** Centre: the wait for SEND in a flagged call. Default: 5 s. */
+  unsigned long t4;
+  /** Vehicle: the wait for START. Default: 5 s. */
+  unsigned long t5;
+  /** Vehicle: the wait for the higher-layer ACK. Default: 5 s. */
+  unsigned long t6;
+  /** Vehicle: the longest transmission. Default: 20 s. */
+  unsigned long t7;
+  /** Centre: the wait for the MSD. Default: 20 s. */
+  unsigned long t8;
+  /** Vehicle: the least time registered after the call, for a call-back. Default: 1 h. */
+  unsigned long t9;
+  /** Vehicle: the most time registered after the call. Default: 12 h. */
+  unsigned long t10;
+  /** Vehicle: from one attempt to dial to the next. Default: 30 s. */
+  unsigned long dial_interval;
+  /** Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit. */
+  unsigned long dial_window;
+  /** Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s. */
+  unsigned long redial_window;
+  /**
+   * Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
+   * Default: 0, for no limit.
+   */
+  unsigned long attempts;
+  /** Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s. */
+  unsigned long dial_timeout;
+  /**
+   * Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
+   * long it then has to ask for the MSD. 0 means the default, 20 s.
+   */
+  unsigned long answer_timeout;
+  /**
+   * Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
+   * release, which it need not do. 0 means the default, 1 s.
+   */
+  unsigned long release_timeout;
+} EcallProcedure;
+
+/** Fills in the pan-European values. Pass `sizeof *procedure` as `size`. */
+int ecall_procedure_init(EcallProcedure *procedure, size_t size);
+
+/* ====================================================================================================
+ * EcallVehicle: the call procedure in the vehicle
+ * ==================================================================================================== */
 
 /** The other end has answered, or our answer to a call-back has gone through. */
 #define ECALL_NETWORK_CONNECTED 1
@@ -243,209 +565,6 @@
 /** The call centre could not be reached. */
 #define ECALL_INDICATION_FAILED 7
 
-/** The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`. */
-typedef struct {
-  double opaque[2560];
-} EcallCentre;
-
-/** A checked table file. Any number of modems on any threads may share one. */
-typedef struct {
-  const void *opaque[4];
-} EcallTables;
-
-/** A modem's settings. Fill it with `ecall_config_init`, then change what you need. */
-typedef struct {
-  /** The size of this struct in the caller's header. */
-  size_t size;
-  /** Null for the built-in tables. */
-  const EcallTables *tables;
-  /** One of `ECALL_TIMING_*`: eager by default. */
-  int timing;
-  /** PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500. */
-  unsigned int starts;
-  /** PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5. */
-  unsigned int acks;
-  /** PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5. */
-  unsigned int hlacks;
-} EcallConfig;
-
-/**
- * The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
- *
- * Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
- */
-typedef struct {
-  /** The size of this struct in the caller's header. */
-  size_t size;
-  /** Vehicle: whether to send SEND when the call is answered. Default: 1. */
-  int push;
-  /** Centre: whether to ask for a flagged call's MSD at once. Default: 1. */
-  int pull;
-  /** Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0. */
-  unsigned long t1;
-  /** Vehicle: the longest call. Default: 1 h. */
-  unsigned long t2;
-  /** Vehicle: the longest time for which SEND is sent. Default: 2 s. */
-  unsigned long t3;
-  /** Centre: the wait for SEND in a flagged call. Default: 5 s. */
-  unsigned long t4;
-  /** Vehicle: the wait for START. Default: 5 s. */
-  unsigned long t5;
-  /** Vehicle: the wait for the higher-layer ACK. Default: 5 s. */
-  unsigned long t6;
-  /** Vehicle: the longest transmission. Default: 20 s. */
-  unsigned long t7;
-  /** Centre: the wait for the MSD. Default: 20 s. */
-  unsigned long t8;
-  /** Vehicle: the least time registered after the call, for a call-back. Default: 1 h. */
-  unsigned long t9;
-  /** Vehicle: the most time registered after the call. Default: 12 h. */
-  unsigned long t10;
-  /** Vehicle: from one attempt to dial to the next. Default: 30 s. */
-  unsigned long dial_interval;
-  /** Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit. */
-  unsigned long dial_window;
-  /** Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s. */
-  unsigned long redial_window;
-  /**
-   * Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
-   * Default: 0, for no limit.
-   */
-  unsigned long attempts;
-  /** Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s. */
-  unsigned long dial_timeout;
-  /**
-   * Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
-   * long it then has to ask for the MSD. 0 means the default, 20 s.
-   */
-  unsigned long answer_timeout;
-  /**
-   * Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
-   * release, which it need not do. 0 means the default, 1 s.
-   */
-  unsigned long release_timeout;
-} EcallProcedure;
-
-/** A modem's state after one frame. */
-typedef struct {
-  /** 1: send the modem's frame, and mute microphone and loudspeaker. 0: speech has the line. */
-  int modem_owns_audio;
-  /** One of `ECALL_PROGRESS_*`. */
-  int progress;
-  /** While transferring: 1 with the robust modulator. */
-  int robust;
-  /** While transferring: the redundancy version, 0 to 7. */
-  int version;
-  /** While transferring: how much of that version has passed, 0 to 100. */
-  int percent;
-  /** Zero. */
-  int reserved[3];
-} EcallStatus;
-
-/** Something that has happened. Ignore kinds that you do not know: later releases may add some. */
-typedef struct {
-  /** One of the kinds that the polling function names. */
-  int kind;
-  /** As the kind says, or zero. */
-  int value;
-} EcallEvent;
-
-/** The memory of one IVS. It holds no resources, so it needs no clean-up. */
-typedef struct {
-  double opaque[512];
-} EcallIvs;
-
-/**
- * An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
- *
- * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
- */
-typedef struct {
-  /** The size of this struct in the caller's header. */
-  size_t size;
-  /** 1, 2 or 3. */
-  int version;
-  /** 1 for a call's first MSD. */
-  int message_id;
-  int automatic;
-  int test_call;
-  int position_trusted;
-  /** The index on the wire: 0 is M1. A class from a later edition is -1. */
-  int vehicle_class;
-  /** Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other. */
-  int propulsion;
-  int has_timestamp;
-  /** Seconds since 1970 UTC. */
-  unsigned long timestamp;
-  int has_position;
-  /** WGS-84 milliarcseconds, north positive. */
-  long latitude_mas;
-  /** East positive. */
-  long longitude_mas;
-  int has_heading;
-  /** Degrees clockwise from north. */
-  int heading;
-  int has_recent[2];
-  /** From the position to an earlier one, and from that to one before it, in 100 milliarcseconds. */
-  int recent_latitude[2];
-  int recent_longitude[2];
-  int has_occupants;
-  int occupants;
-  /** 0 if there is no additional data. */
-  size_t oid_length;
-  size_t data_length;
-  /** The additional data's relative OID, as on the wire. */
-  unsigned char oid[140];
-  unsigned char data[140];
-  /** 17 characters and a zero. */
-  char vin[24];
-} EcallMsd;
-
-/** What is wrong with an MSD. The texts are static; both are null if nothing is. */
-typedef struct {
-  /** Such as "vin". */
-  const char *field;
-  /** Such as "the bytes end too soon". */
-  const char *reason;
-} EcallMsdFault;
-
-/** ERA-GLONASS additional data (GOST 33464). `docs/msd.md` lists the bits. */
-typedef struct {
-  /** Whether `severity` is given. */
-  int has_severity;
-  /** ASI15 times 100. */
-  int severity;
-  /** A bit for each fault that is reported on. */
-  unsigned long diagnostics_present;
-  /** A bit for each fault that the unit has. */
-  unsigned long diagnostics;
-  /** A bit for each kind of crash that is reported on. */
-  unsigned long crash_present;
-  /** A bit for each kind of crash that has happened. */
-  unsigned long crash;
-  /** 0 not given, 1 WGS-84, 2 PZ-90. */
-  int datum;
-} EcallEraGlonass;
-
-/** Euro NCAP additional data. */
-typedef struct {
-  /** 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other. */
-  int impact;
-  /** Whether `rollover` is given. */
-  int has_rollover;
-  /** 1 if the vehicle rolled over. */
-  int rollover;
-  /** 100 to 255. */
-  int range_limit;
-  /** Along x and y, each within 255 either way. */
-  int delta_v[2];
-} EcallEuroNcap;
-
-/** The memory of one PSAP. It holds no resources, so it needs no clean-up. */
-typedef struct {
-  double opaque[2496];
-} EcallPsap;
-
 /**
  * The memory of an IVS with the whole eCall procedure around it.
  *
@@ -455,177 +574,8 @@ typedef struct {
   double opaque[576];
 } EcallVehicle;
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
-/**
- * Starts a call that is answered `now`. `is_flagged` is 1 if the network says that it is an eCall.
- * A null `config` or `procedure` stands for the defaults.
- */
-int ecall_centre_init(EcallCentre *centre,
-                      const EcallConfig *config,
-                      const EcallProcedure *procedure,
-                      unsigned long now,
-                      int is_flagged);
-
-/** Takes one received frame. Poll before transmitting to store an MSD ahead of any ACK. */
-int ecall_centre_receive(EcallCentre *centre,
-                         unsigned long now,
-                         const short *frame,
-                         size_t samples);
-
-/**
- * Gives the frame to send, and runs the timers. Call it every 20 ms: while no audio arrives, it alone
- * runs the centre. `status` may be null.
- */
-int ecall_centre_transmit(EcallCentre *centre,
-                          unsigned long now,
-                          short *frame,
-                          size_t samples,
-                          EcallStatus *status);
-
-/**
- * Takes the oldest action, of kind `ECALL_CENTRE_*` or, for the log, `ECALL_PSAP_*`. Returns 1, or 0
- * if there is none. Take all after each call of another function. The queue holds 16. When it is
- * full, the modem's events give way first: they never push out an `ECALL_CENTRE_*`.
- */
-int ecall_centre_poll_action(EcallCentre *centre,
-                             EcallEvent *action);
-
-/** Copies the latest MSD, accepted or not, and returns its length, `ECALL_MSD_BYTES`. */
-int ecall_centre_msd(const EcallCentre *centre, unsigned char *msd, size_t capacity);
-
-/** Asks for a fresh MSD. */
-int ecall_centre_request(EcallCentre *centre);
-
-/**
- * Gives up the request, under way or waiting. The operator gets the line after the message on it, with
- * `ECALL_HANDOVER_CANCELLED`, or after the ACKs for an MSD that has arrived.
- */
-int ecall_centre_cancel(EcallCentre *centre);
-
-/** Tells the vehicle to hang up and not to redial. */
-int ecall_centre_clear_down(EcallCentre *centre);
-
-/** Fills in the defaults. Pass `sizeof *config` as `size`. */
-int ecall_config_init(EcallConfig *config, size_t size);
-
-/** A result code in words. The text is static. */
-const char *ecall_error_text(int code);
-
-/** Starts afresh. A null `config` stands for the defaults. */
-int ecall_ivs_init(EcallIvs *ivs, const EcallConfig *config);
-
-/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
-int ecall_ivs_receive(EcallIvs *ivs, const short *frame, size_t samples);
-
-/** Gives the frame to send, silence when idle. `status` may be null. */
-int ecall_ivs_transmit(EcallIvs *ivs, short *frame, size_t samples, EcallStatus *status);
-
-/**
- * Takes the oldest event, of kind `ECALL_IVS_*`. Returns 1, or 0 if there is none.
- * The queue holds 16. When it is full, other events give way to those of a received ACK.
- */
-int ecall_ivs_poll_event(EcallIvs *ivs, EcallEvent *event);
-
-/**
- * Sets the MSD, of 0 to 140 bytes, which is copied and padded with zeros. Until then no request is
- * answered. A transmission that is past its sync frame keeps the earlier MSD.
- */
-int ecall_ivs_set_msd(EcallIvs *ivs, const unsigned char *msd, size_t length);
-
-/** Asks the PSAP to ask for the MSD. It does nothing while a push or transmission is under way. */
-int ecall_ivs_push(EcallIvs *ivs);
-
-/** Gives up a push or transmission. A later START is still answered. */
-int ecall_ivs_cancel(EcallIvs *ivs);
-
-/**
- * Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
- *
- * Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
- * the first warning, or the reason for `ECALL_ERROR_MSD`.
- */
-int ecall_msd_decode(const unsigned char *bytes,
-                     size_t length,
-                     EcallMsd *msd,
-                     size_t size,
-                     EcallMsdFault *fault);
-
-/**
- * Writes an MSD, and returns its length, at most `ECALL_MSD_BYTES`. `fault` may be null.
- * It gets the reason for `ECALL_ERROR_MSD`.
- */
-int ecall_msd_encode(const EcallMsd *msd, unsigned char *bytes, size_t capacity, EcallMsdFault *fault);
-
-/** Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none. */
-int ecall_msd_era_glonass(const EcallMsd *msd, EcallEraGlonass *data);
-
-/** Makes this the MSD's additional data. Set the MSD's version first. */
-int ecall_msd_set_era_glonass(EcallMsd *msd, const EcallEraGlonass *data);
-
-/** Reads the MSD's Euro NCAP data. Returns 1, or 0 if it has none. */
-int ecall_msd_euro_ncap(const EcallMsd *msd, EcallEuroNcap *data);
-
-/** Makes this the MSD's additional data. Set the MSD's version first. */
-int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
-
-/** Fills in the pan-European values. Pass `sizeof *procedure` as `size`. */
-int ecall_procedure_init(EcallProcedure *procedure, size_t size);
-
-/** Starts afresh. A null `config` stands for the defaults. */
-int ecall_psap_init(EcallPsap *psap, const EcallConfig *config);
-
-/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
-int ecall_psap_receive(EcallPsap *psap, const short *frame, size_t samples);
-
-/** Gives the frame to send, silence when idle. `status` may be null. */
-int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStatus *status);
-
-/**
- * Takes the oldest event, of kind `ECALL_PSAP_*`. Returns 1, or 0 if there is none.
- * The queue holds 16. When it is full, other events give way to `ECALL_PSAP_MSD_RECEIVED`.
- */
-int ecall_psap_poll_event(EcallPsap *psap, EcallEvent *event);
-
-/** Asks for the MSD: at once, or after the ACKs on the line. It does nothing during a transfer. */
-int ecall_psap_request(EcallPsap *psap);
-
-/** Copies the latest MSD, and returns its length, `ECALL_MSD_BYTES`. */
-int ecall_psap_msd(const EcallPsap *psap, unsigned char *msd, size_t capacity);
-
-/** Sends a higher-layer ACK of 0 to 15, once the latest request has brought an MSD. */
-int ecall_psap_acknowledge(EcallPsap *psap, unsigned int bits);
-
-/**
- * Sends a higher-layer ACK of 0 to 15, such as a clear-down, as the very next message. A transfer
- * under way is given up, and its IVS will take the MSD for delivered.
- */
-int ecall_psap_send_hlack(EcallPsap *psap, unsigned int bits);
-
-/** Gives up whatever is under way or waiting, and falls silent after the message on the line. */
-int ecall_psap_cancel(EcallPsap *psap);
-
-/** The tables that `ECALL_TABLES` named when the library was built, or else the stand-ins. */
-const EcallTables *ecall_tables_built_in(void);
-
-/**
- * Checks the bytes of a file from `ecall tables import`. They are not copied: keep them, unchanged,
- * for as long as a modem uses them. They need no alignment, and may be in flash.
- */
-int ecall_tables_load(EcallTables *tables, const unsigned char *file, size_t length);
-
-/** Where the tables come from: one of `ECALL_TABLES_*`, or an error. */
-int ecall_tables_provenance(const EcallTables *tables);
-
-/** The checksum that `ecall tables show` prints, or an error. */
-long ecall_tables_checksum(const EcallTables *tables);
-
 /** Starts with no incident. A null `config` or `procedure` stands for the defaults. */
-int ecall_vehicle_init(EcallVehicle *vehicle,
-                       const EcallConfig *config,
-                       const EcallProcedure *procedure);
+int ecall_vehicle_init(EcallVehicle *vehicle, const EcallConfig *config, const EcallProcedure *procedure);
 
 /**
  * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
@@ -638,9 +588,7 @@ int ecall_vehicle_set_msd(EcallVehicle *vehicle, const unsigned char *msd, size_
  * Begins an eCall: a manual one if `automatic` is 0. Each automatic trigger is reported, even during a
  * manual or an incoming call.
  */
-int ecall_vehicle_trigger(EcallVehicle *vehicle,
-                          unsigned long now,
-                          int automatic);
+int ecall_vehicle_trigger(EcallVehicle *vehicle, unsigned long now, int automatic);
 
 /** Cancels a manual call that has not yet connected. Returns 1 if it did, else 0. */
 int ecall_vehicle_cancel(EcallVehicle *vehicle, unsigned long now);
@@ -663,11 +611,94 @@ int ecall_vehicle_process(EcallVehicle *vehicle,
  * if there is none. Take all after each call of another function. The queue holds 16. When it is
  * full, the modem's events give way first, then indications: they never push out a dial or a mute.
  */
-int ecall_vehicle_poll_action(EcallVehicle *vehicle,
-                              EcallEvent *action);
+int ecall_vehicle_poll_action(EcallVehicle *vehicle, EcallEvent *action);
+
+/* ====================================================================================================
+ * EcallCentre: the call procedure in the call centre
+ * ==================================================================================================== */
+
+/** Take the operator off the line, and send the modem's frames. */
+#define ECALL_CENTRE_MUTE 301
+
+/** Give the line to the operator. Value: one of `ECALL_HANDOVER_*`. */
+#define ECALL_CENTRE_UNMUTE 302
+
+/** A valid MSD has arrived: call `ecall_centre_msd`. Its ACK leaves from the next transmit on. */
+#define ECALL_CENTRE_MSD_ACCEPTED 303
+
+/** The modem delivered bytes that are no valid MSD. `ecall_msd_decode` says why. */
+#define ECALL_CENTRE_MSD_REJECTED 304
+
+/** The clear-down has been sent: end the call. */
+#define ECALL_CENTRE_HANG_UP 305
+
+/** A good MSD has been acknowledged. */
+#define ECALL_HANDOVER_MSD_ACCEPTED 1
+
+/** What arrived was no valid MSD. */
+#define ECALL_HANDOVER_MSD_REJECTED 2
+
+/** No MSD arrived within T8. */
+#define ECALL_HANDOVER_MSD_FAILED 3
+
+/** No SEND was heard. */
+#define ECALL_HANDOVER_VOICE_CALL 4
+
+/** The operator has cancelled the request. */
+#define ECALL_HANDOVER_CANCELLED 5
+
+/** The memory of a PSAP with the procedure around it, for one call. `now` is as for `EcallVehicle`. */
+typedef struct {
+  double opaque[2560];
+} EcallCentre;
+
+/**
+ * Starts a call that is answered `now`. `is_flagged` is 1 if the network says that it is an eCall.
+ * A null `config` or `procedure` stands for the defaults.
+ */
+int ecall_centre_init(EcallCentre *centre,
+                      const EcallConfig *config,
+                      const EcallProcedure *procedure,
+                      unsigned long now,
+                      int is_flagged);
+
+/** Takes one received frame. Poll before transmitting to store an MSD ahead of any ACK. */
+int ecall_centre_receive(EcallCentre *centre, unsigned long now, const short *frame, size_t samples);
+
+/**
+ * Gives the frame to send, and runs the timers. Call it every 20 ms: while no audio arrives, it alone
+ * runs the centre. `status` may be null.
+ */
+int ecall_centre_transmit(EcallCentre *centre,
+                          unsigned long now,
+                          short *frame,
+                          size_t samples,
+                          EcallStatus *status);
+
+/**
+ * Takes the oldest action, of kind `ECALL_CENTRE_*` or, for the log, `ECALL_PSAP_*`. Returns 1, or 0
+ * if there is none. Take all after each call of another function. The queue holds 16. When it is
+ * full, the modem's events give way first: they never push out an `ECALL_CENTRE_*`.
+ */
+int ecall_centre_poll_action(EcallCentre *centre, EcallEvent *action);
+
+/** Copies the latest MSD, accepted or not, and returns its length, `ECALL_MSD_BYTES`. */
+int ecall_centre_msd(const EcallCentre *centre, unsigned char *msd, size_t capacity);
+
+/** Asks for a fresh MSD. */
+int ecall_centre_request(EcallCentre *centre);
+
+/**
+ * Gives up the request, under way or waiting. The operator gets the line after the message on it, with
+ * `ECALL_HANDOVER_CANCELLED`, or after the ACKs for an MSD that has arrived.
+ */
+int ecall_centre_cancel(EcallCentre *centre);
+
+/** Tells the vehicle to hang up and not to redial. */
+int ecall_centre_clear_down(EcallCentre *centre);
 
 #ifdef __cplusplus
 }
 #endif
 
-#endif  /* ECALL_MODEM_H_ */
+#endif /* ECALL_MODEM_H_ */

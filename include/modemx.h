@@ -19,6 +19,14 @@
 #define ECALL_CALLBACK
 #endif
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ====================================================================================================
+ * The IVS: the modem in the vehicle
+ * ==================================================================================================== */
+
 /** What `IvsCatchEvent` is told. */
 typedef enum {
   IVSEVENT_SENDINGSTART,
@@ -32,27 +40,6 @@ typedef enum {
   IVSEVENT_IDLEPOSTSTART,
   IVSEVENT_TIMEOUT
 } IvsEvent;
-
-/** What `PsapCatchEvent` is told. */
-typedef enum {
-  PSAPEVENT_SENDINGSTART,
-  PSAPEVENT_SENDINGRESTART,
-  PSAPEVENT_SENDINGLLACK,
-  PSAPEVENT_SENDINGHLACK,
-  PSAPEVENT_CONTROLSYNC,
-  PSAPEVENT_CONTROLLOCK,
-  PSAPEVENT_MSDSYNC,
-  PSAPEVENT_MSDRECEIVED,
-  PSAPEVENT_IDLEPOSTRESET,
-  PSAPEVENT_IDLEPOSTSTART,
-  PSAPEVENT_IDLEPOSTLLACK,
-  PSAPEVENT_IDLEPOSTHLACK,
-  PSAPEVENT_TIMEOUT
-} PsapEvent;
-
-#ifdef __cplusplus
-extern "C" {
-#endif
 
 /** Supplied by the application of an IVS. */
 extern ECALL_CALLBACK void IvsCatchEvent(IvsEvent event);
@@ -80,6 +67,27 @@ void IvsTxReset(const Ord8 *msd, int length);
 
 /** The second half of `IvsProcess`. */
 void IvsTxProcess(Int16 *pcm);
+
+/* ====================================================================================================
+ * The PSAP: the modem in the call centre
+ * ==================================================================================================== */
+
+/** What `PsapCatchEvent` is told. */
+typedef enum {
+  PSAPEVENT_SENDINGSTART,
+  PSAPEVENT_SENDINGRESTART,
+  PSAPEVENT_SENDINGLLACK,
+  PSAPEVENT_SENDINGHLACK,
+  PSAPEVENT_CONTROLSYNC,
+  PSAPEVENT_CONTROLLOCK,
+  PSAPEVENT_MSDSYNC,
+  PSAPEVENT_MSDRECEIVED,
+  PSAPEVENT_IDLEPOSTRESET,
+  PSAPEVENT_IDLEPOSTSTART,
+  PSAPEVENT_IDLEPOSTLLACK,
+  PSAPEVENT_IDLEPOSTHLACK,
+  PSAPEVENT_TIMEOUT
+} PsapEvent;
 
 /** Supplied by the application of a PSAP. */
 extern ECALL_CALLBACK void PsapCatchEvent(PsapEvent event);
@@ -114,6 +122,10 @@ void PsapTxReset(void);
 /** The second half of `PsapProcess`. */
 void PsapTxProcess(Int16 *pcm);
 
+/* ====================================================================================================
+ * Errors and warnings
+ * ==================================================================================================== */
+
 /**
  * Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
  * Also told if `PsapReceiveMsd` is missing.
@@ -125,6 +137,10 @@ extern ECALL_CALLBACK void Abort(const char *format, ...);
  * Also told if `PsapReceiveMsd` is missing.
  */
 extern ECALL_CALLBACK void LogInfo(const char *format, ...);
+
+/* ====================================================================================================
+ * Timing
+ * ==================================================================================================== */
 
 /**
  * Not in TS 26.268. Chooses standard timing (0, the default) or eager timing (1) for both ends,
@@ -139,4 +155,4 @@ int ecall_dropin_timing(void);
 }
 #endif
 
-#endif  /* MODEMX_H_ */
+#endif /* MODEMX_H_ */

@@ -46,26 +46,67 @@ Pointers   Each must point to as many live elements as its type or its length sa
 Threads    There are no globals. Any thread may use an object, one thread at a time.
 Each 20 ms Call receive, poll the events, then call transmit.";
 
-fn generate(name: &str, about: &str, sources: &[&str], adjust: impl FnOnce(&mut Config)) {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+/// A part of a header: its title, and the files under `src/` that it is made from. It gives their
+/// constants, then their types, then their functions, so it must come after the sections whose types it uses.
+type Section = (&'static str, &'static [&'static str]);
+
+/// `preamble` is the C between the include guard and the first section.
+fn generate(name: &str, about: &str, preamble: &str, sections: &[Section]) {
     let about: String = about.lines().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();
-    let footer = "Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0";
-    let mut config = Config {
+    let guard = name.to_uppercase().replace('.', "_") + "_";
+    let preamble = preamble.trim();
+    let sections: String = sections.iter().map(section).collect();
+    let text = format!(
+        r#"/*
+{about} *
+ * Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0
+ */
+
+#ifndef {guard}
+#define {guard}
+
+{preamble}
+
+#ifdef __cplusplus
+extern "C" {{
+#endif
+
+{sections}#ifdef __cplusplus
+}}
+#endif
+
+#endif /* {guard} */
+"#
+    );
+
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../include").join(name);
+    if std::env::var_os("WRITE_HEADERS").is_some() {
+        fs::write(&path, &text).unwrap();
+    }
+    assert!(fs::read_to_string(&path).unwrap() == text, "{name} has drifted: run `make headers`");
+}
+
+fn section((title, files): &Section) -> String {
+    let rule = "=".repeat(100);
+    format!("/* {rule}\n * {title}\n * {rule} */\n\n{}\n\n", declarations(files).trim())
+}
+
+fn declarations(files: &[&str]) -> String {
+    let mut builder = Builder::new().with_config(Config {
         language: Language::C,
-        header: Some(format!("/*\n{about} *\n * {footer}\n */")),
-        include_guard: Some(name.to_uppercase().replace('.', "_") + "_"),
         documentation_style: DocumentationStyle::Doxy,
         style: Style::Type,
         no_includes: true,
-        cpp_compat: true,
         usize_is_size_t: true,
+        line_length: 110,
         ..Config::default()
-    };
-    adjust(&mut config);
-
-    let builder = Builder::new().with_config(config);
-    let builder =
-        sources.iter().fold(builder, |builder, source| builder.with_src(root.join("src").join(source)));
+    });
+    for file in files {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(file);
+        // Left to itself, cbindgen drops a type that no function of the same section uses.
+        let source = fs::read_to_string(&path).unwrap();
+        builder = source.lines().filter_map(public_type).fold(builder.with_src(path), Builder::include_item);
+    }
     let mut text = Vec::new();
     builder.generate().unwrap().write(&mut text);
     // C89 has no stdint.h, no `//` comments and no comma after an enum's last value.
@@ -73,13 +114,13 @@ fn generate(name: &str, about: &str, sources: &[&str], adjust: impl FnOnce(&mut 
     // Only what the application supplies is declared `extern`.
     let text = text.replace("\nextern void ", "\nextern ECALL_CALLBACK void ");
     let text: String = text.lines().map(|line| tidy(line) + "\n").collect();
-    let text = one_line_comments(&text);
+    one_line_comments(&text)
+}
 
-    let path = root.join("../include").join(name);
-    if std::env::var_os("WRITE_HEADERS").is_some() {
-        fs::write(&path, &text).unwrap();
-    }
-    assert!(fs::read_to_string(&path).unwrap() == text, "{name} has drifted: run `make headers`");
+/// The name of the type that this line of Rust declares, if it is public.
+fn public_type(line: &str) -> Option<&str> {
+    let rest = ["pub struct ", "pub enum ", "pub type "].iter().find_map(|start| line.strip_prefix(start))?;
+    rest.split(' ').next()
 }
 
 fn tidy(line: &str) -> String {
@@ -109,27 +150,36 @@ fn one_line_comments(text: &str) -> String {
 
 #[test]
 fn ecall_defines_h() {
-    generate("ecall_defines.h", DEFINES, &["dropin/defines.rs"], |config| {
-        let types = "Bool Tern Int8 Int16 Int32 Ord1 Ord8 Ord16 Ord32 IvsState PsapState";
-        config.export.include = types.split(' ').map(String::from).collect();
-        config.after_includes = Some(MACROS.into());
-    });
+    generate("ecall_defines.h", DEFINES, MACROS, &[("Constants and types", &["dropin/defines.rs"])]);
 }
 
 #[test]
 fn modemx_h() {
-    let sources = ["dropin/ivs.rs", "dropin/psap.rs", "dropin/runtime.rs", "dropin/timing.rs"];
-    generate("modemx.h", DROP_IN, &sources, |config| {
-        config.includes = vec!["ecall_defines.h".into()];
-        config.after_includes = Some(CALLBACK.into());
-    });
+    let sections: &[Section] = &[
+        ("The IVS: the modem in the vehicle", &["dropin/ivs.rs"]),
+        ("The PSAP: the modem in the call centre", &["dropin/psap.rs"]),
+        ("Errors and warnings", &["dropin/runtime.rs"]),
+        ("Timing", &["dropin/timing.rs"]),
+    ];
+    generate("modemx.h", DROP_IN, &format!("#include \"ecall_defines.h\"\n{CALLBACK}"), sections);
 }
 
 #[test]
 fn ecall_modem_h() {
-    generate("ecall_modem.h", INSTANCES, &["api/mod.rs"], |config| {
-        config.sys_includes = vec!["stddef.h".into()]
-    });
+    let sections: &[Section] = &[
+        ("Results and errors", &["api/error.rs"]),
+        ("EcallTables: the tables that define the signal", &["api/tables.rs"]),
+        ("EcallConfig: a modem's settings", &["api/config.rs"]),
+        ("EcallStatus and EcallEvent: what a modem reports", &["api/status.rs"]),
+        ("EcallIvs: the modem in the vehicle", &["api/ivs_events.rs", "api/ivs.rs"]),
+        ("EcallPsap: the modem in the call centre", &["api/psap_events.rs", "api/psap.rs"]),
+        ("EcallMsd: the content of an MSD", &["api/msd.rs"]),
+        ("EcallEraGlonass and EcallEuroNcap: an MSD's additional data", &["api/msd_additional.rs"]),
+        ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
+        ("EcallVehicle: the call procedure in the vehicle", &["api/vehicle.rs"]),
+        ("EcallCentre: the call procedure in the call centre", &["api/centre.rs"]),
+    ];
+    generate("ecall_modem.h", INSTANCES, "#include <stddef.h>", sections);
 }
 
 #[test]
@@ -137,12 +187,18 @@ fn ecall_ip_h() {
     let about =
         "eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS. The rules of ecall_modem.h
 hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.";
-    generate("ecall_ip.h", about, &["ip/mod.rs"], |config| config.includes = vec!["ecall_modem.h".into()]);
+    let sections: &[Section] = &[
+        ("EcallSipBody: IMS eCall with your own SIP stack", &["ip/ims_body.rs", "ip/ims.rs"]),
+        ("EcallRtp: a receiver for G.711 over RTP", &["ip/rtp.rs"]),
+        ("EcallEsms: the MSD in text messages", &["ip/esms.rs"]),
+    ];
+    generate("ecall_ip.h", about, "#include \"ecall_modem.h\"", sections);
 }
 
 #[test]
 fn ecall_ctm_h() {
     let about = "eCall over CTM (TR 26.967), which was never adopted. The rules of ecall_modem.h hold.
 Firmware builds have this part only with FEATURES=ctm.";
-    generate("ecall_ctm.h", about, &["ctm.rs"], |config| config.includes = vec!["ecall_modem.h".into()]);
+    let sections: &[Section] = &[("EcallCtmIvs and EcallCtmPsap: the two ends of a pull", &["ctm.rs"])];
+    generate("ecall_ctm.h", about, "#include \"ecall_modem.h\"", sections);
 }

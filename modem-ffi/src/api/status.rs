@@ -1,7 +1,9 @@
 //! What a modem reports: its state after each frame, and its events.
 
 use super::error::Result;
+pub use super::ivs_events::*;
 use super::pointer;
+pub use super::psap_events::*;
 use core::ffi::c_int;
 use core::mem::MaybeUninit;
 use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent};
@@ -42,50 +44,6 @@ pub struct EcallStatus {
     /// Zero.
     pub reserved: [c_int; 3],
 }
-
-/// IVS: it has begun to send SEND.
-pub const ECALL_IVS_PUSHING: c_int = 1;
-/// IVS: five SENDs have gone unanswered. It goes on listening.
-pub const ECALL_IVS_PUSH_UNANSWERED: c_int = 2;
-/// IVS: it has heard a preamble, and is not yet locked.
-pub const ECALL_IVS_CONTROL_SYNC: c_int = 3;
-/// IVS: it has locked to the PSAP's messages.
-pub const ECALL_IVS_CONTROL_LOCK: c_int = 4;
-/// IVS: it has begun to send. An MSD that is set within 12 frames is still the one sent. Value: 1 if robust.
-pub const ECALL_IVS_SENDING_MSD: c_int = 5;
-/// IVS: it starts over. Value: 1 if robust.
-pub const ECALL_IVS_RESTARTING: c_int = 6;
-/// IVS: the link-layer ACK has arrived.
-pub const ECALL_IVS_ACK_RECEIVED: c_int = 7;
-/// IVS: a higher-layer ACK has arrived. Value: its four bits.
-pub const ECALL_IVS_HLACK_RECEIVED: c_int = 8;
-/// IVS: it has given up the transmission.
-pub const ECALL_IVS_TIMEOUT: c_int = 9;
-
-/// PSAP: it has heard one SEND.
-pub const ECALL_PSAP_PUSH_HEARD: c_int = 101;
-/// PSAP: it has accepted a push.
-pub const ECALL_PSAP_PUSH_ACCEPTED: c_int = 102;
-/// PSAP: its first 2 s have passed with no SEND and no request.
-pub const ECALL_PSAP_VOICE_CALL: c_int = 103;
-/// PSAP: it has begun to send START.
-pub const ECALL_PSAP_REQUESTING: c_int = 104;
-/// PSAP: it has found a sync frame. Value: 1 if robust.
-pub const ECALL_PSAP_MSD_SYNC: c_int = 105;
-/// PSAP: the reception failed, and it is back to START.
-pub const ECALL_PSAP_RESTARTING: c_int = 106;
-/// PSAP: an MSD has arrived: call `ecall_psap_msd`.
-pub const ECALL_PSAP_MSD_RECEIVED: c_int = 107;
-/// PSAP: the first link-layer ACK has begun.
-pub const ECALL_PSAP_SENDING_ACK: c_int = 108;
-/// PSAP: the first higher-layer ACK has begun. Value: its four bits.
-pub const ECALL_PSAP_SENDING_HLACK: c_int = 109;
-/// PSAP: the link-layer ACKs have ended, and no higher-layer ACK follows.
-pub const ECALL_PSAP_ACKS_SENT: c_int = 110;
-/// PSAP: the higher-layer ACKs have ended.
-pub const ECALL_PSAP_HLACKS_SENT: c_int = 111;
-/// PSAP: it has given up the request.
-pub const ECALL_PSAP_TIMEOUT: c_int = 112;
 
 /// Something that has happened. Ignore kinds that you do not know: later releases may add some.
 #[repr(C)]
