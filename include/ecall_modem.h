@@ -23,6 +23,28 @@ extern "C" {
 #endif
 
 /* ====================================================================================================
+ * The version
+ * ==================================================================================================== */
+
+/** The first number of this header's version. */
+#define ECALL_VERSION_MAJOR 0
+
+/** The second number of this header's version. */
+#define ECALL_VERSION_MINOR 1
+
+/** The third number of this header's version. */
+#define ECALL_VERSION_PATCH 0
+
+/** This header's version as one number that grows with each release. Version 1.2.3 is 1002003. */
+#define ECALL_VERSION_NUMBER (((ECALL_VERSION_MAJOR * 1000000) + (ECALL_VERSION_MINOR * 1000)) + ECALL_VERSION_PATCH)
+
+/** Returns the `ECALL_VERSION_NUMBER` of the library that is running, which may differ from the header's. */
+int ecall_version_number(void);
+
+/** Returns the version of the library that is running as static text, such as "1.2.3". */
+const char *ecall_version_text(void);
+
+/* ====================================================================================================
  * Results and errors
  * ==================================================================================================== */
 
@@ -696,6 +718,106 @@ int ecall_centre_cancel(EcallCentre *centre);
 
 /** Tells the vehicle to hang up and not to redial. */
 int ecall_centre_clear_down(EcallCentre *centre);
+
+/* ====================================================================================================
+ * Names of results and events, for logs
+ * ==================================================================================================== */
+
+/**
+ * Returns the name of a result code, such as "ECALL_ERROR_NULL". Every result that is not negative is
+ * "ECALL_OK". All names are static text, and a number that has no name gives "unknown", never null.
+ */
+const char *ecall_name_error(int code);
+
+/**
+ * Returns the name of the `kind` of an event or an action from an `EcallIvs`, an `EcallPsap`, an
+ * `EcallVehicle` or an `EcallCentre`, such as "ECALL_PSAP_MSD_RECEIVED".
+ */
+const char *ecall_name_event(int kind);
+
+/**
+ * Returns the name of the one constant that begins with `prefix` and has this `value`. For example,
+ * "ECALL_HANDOVER_" and 4 give "ECALL_HANDOVER_VOICE_CALL". It knows the events, results, states and
+ * choices of all the headers, and so also "IVSEVENT_" and "PSAPEVENT_" from `modemx.h`.
+ */
+const char *ecall_name_constant(const char *prefix, int value);
+
+/* ====================================================================================================
+ * For other languages: sizes and alignments
+ * ==================================================================================================== */
+
+/**
+ * Returns the size in bytes of the struct with this name, such as "EcallPsap". It knows every struct of
+ * this header, of `ecall_ip.h` and of `ecall_ctm.h`. Any other name gives `ECALL_ERROR_UNSUPPORTED`.
+ */
+int ecall_layout_size(const char *name);
+
+/** Returns the alignment of the struct with this name: its address must be a multiple of the result. */
+int ecall_layout_alignment(const char *name);
+
+/* ====================================================================================================
+ * For other languages: the fields of EcallMsd by name
+ * ==================================================================================================== */
+
+/**
+ * Prepares an MSD to be filled in. `size` is the size of `EcallMsd`. By default it is the first MSD of a
+ * manual call from a passenger car, in version 3, with all else unknown. Set at least its "vin".
+ */
+int ecall_field_init(EcallMsd *msd, size_t size);
+
+/**
+ * Returns the static name of the MSD's number at `index`, counting from 0, or null past the last one.
+ *
+ * The names and the units are those of the fields of `EcallMsd`, such as "timestamp" and
+ * "recent_latitude[0]". Those of the additional data begin with "era_glonass." or "euro_ncap.". The
+ * functions below give `ECALL_ERROR_UNSUPPORTED` for a name that they do not know.
+ */
+const char *ecall_field_name(size_t index);
+
+/**
+ * Reads the number with this name. Returns 1, or returns 0 and leaves `value` alone if the MSD does not
+ * give it. Every value is a whole number, which a `double` holds exactly. A name from additional data
+ * gives `ECALL_ERROR_MSD` if that data is broken.
+ */
+int ecall_field_get(const EcallMsd *msd, const char *name, double *value);
+
+/**
+ * Sets the number with this name, and marks it as known. A value that is not a whole number of 32 bits
+ * gives `ECALL_ERROR_VALUE`. `ecall_msd_encode` checks each range, and refuses a position of which only
+ * one coordinate has been set.
+ *
+ * Setting a number of "era_glonass." replaces additional data of any other kind, and needs the MSD's
+ * version to be set first. Those of "euro_ncap." can only be set together, by `ecall_msd_set_euro_ncap`.
+ */
+int ecall_field_set(EcallMsd *msd, const char *name, double value);
+
+/**
+ * Marks the number with this name as unknown. For a coordinate, that holds for the whole position. A
+ * number that has no `has_` field gives `ECALL_ERROR_VALUE`.
+ */
+int ecall_field_unset(EcallMsd *msd, const char *name);
+
+/**
+ * Copies the field "vin", "oid" or "data", and returns its length, which is at most `ECALL_MSD_BYTES`.
+ * The VIN is ASCII, and no zero is put after it.
+ */
+int ecall_field_get_bytes(const EcallMsd *msd, const char *name, unsigned char *bytes, size_t capacity);
+
+/** Sets the field "vin", "oid" or "data" to a copy of `bytes`. `ecall_msd_encode` checks what they hold. */
+int ecall_field_set_bytes(EcallMsd *msd, const char *name, const unsigned char *bytes, size_t length);
+
+/* ====================================================================================================
+ * For other languages: the fields of EcallProcedure by name
+ * ==================================================================================================== */
+
+/**
+ * Returns the value of the field of `EcallProcedure` that has this name, such as "t5". A name that is
+ * not a setting gives `ECALL_ERROR_UNSUPPORTED`.
+ */
+int ecall_setting_get(const EcallProcedure *procedure, const char *name);
+
+/** Sets the field that has this name to a value that is not negative. Call `ecall_procedure_init` first. */
+int ecall_setting_set(EcallProcedure *procedure, const char *name, int value);
 
 #ifdef __cplusplus
 }

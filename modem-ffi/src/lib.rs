@@ -13,4 +13,5 @@ pub mod ctm;
 pub mod dropin;
 #[cfg(feature = "ip")]
 pub mod ip;
+pub mod languages;
 mod linkage;

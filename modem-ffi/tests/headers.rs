@@ -167,6 +167,7 @@ fn modemx_h() {
 #[test]
 fn ecall_modem_h() {
     let sections: &[Section] = &[
+        ("The version", &["languages/version.rs"]),
         ("Results and errors", &["api/error.rs"]),
         ("EcallTables: the tables that define the signal", &["api/tables.rs"]),
         ("EcallConfig: a modem's settings", &["api/config.rs"]),
@@ -178,6 +179,10 @@ fn ecall_modem_h() {
         ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
         ("EcallVehicle: the call procedure in the vehicle", &["api/vehicle.rs"]),
         ("EcallCentre: the call procedure in the call centre", &["api/centre.rs"]),
+        ("Names of results and events, for logs", &["languages/names.rs"]),
+        ("For other languages: sizes and alignments", &["languages/layout.rs"]),
+        ("For other languages: the fields of EcallMsd by name", &["languages/fields.rs"]),
+        ("For other languages: the fields of EcallProcedure by name", &["languages/settings.rs"]),
     ];
     generate("ecall_modem.h", INSTANCES, "#include <stddef.h>", sections);
 }

@@ -3,7 +3,7 @@
 pub mod centre;
 pub mod config;
 pub mod error;
-mod growing;
+pub(crate) mod growing;
 pub mod ivs;
 mod ivs_events;
 pub mod msd;

@@ -11,7 +11,7 @@ use modem_msd::{
 };
 
 /// The `vehicle_class` that stands for one from a later edition.
-const UNKNOWN_CLASS: c_int = -1;
+pub(crate) const UNKNOWN_CLASS: c_int = -1;
 
 /// An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
 ///
