@@ -40,21 +40,25 @@ typedef struct {
   double opaque[576];
 } EcallCtmPsap;
 
-/** Starts afresh, with no MSD. */
+/** Prepares the vehicle's end for a new call, with no MSD. */
 int ecall_ctm_ivs_init(EcallCtmIvs *ivs);
 
 /** Copies the MSD, of at most 140 bytes, for the next pull. */
 int ecall_ctm_ivs_set_msd(EcallCtmIvs *ivs, const unsigned char *msd, size_t length);
 
-/** Takes the frame heard, and overwrites it with the one to send. Returns `ECALL_CTM_IDLE` or `ECALL_CTM_SENDING`. */
-int ecall_ctm_ivs_process(EcallCtmIvs *ivs,
-                          short *frame,
-                          size_t samples);
+/**
+ * Takes the frame heard, and overwrites it with the one to send. Returns `ECALL_CTM_IDLE` or
+ * `ECALL_CTM_SENDING`.
+ */
+int ecall_ctm_ivs_process(EcallCtmIvs *ivs, short *frame, size_t samples);
 
-/** Starts afresh, with the timeout and the repeats of TR 26.967. */
+/**
+ * Prepares the call centre's end for a new call. As in TR 26.967, it waits 1 s for an answer and repeats
+ * a request 3 times. Neither can be changed.
+ */
 int ecall_ctm_psap_init(EcallCtmPsap *psap);
 
-/** Begins a pull, unless one is under way. */
+/** Begins a pull, which asks the vehicle for the MSD, unless one is under way. */
 int ecall_ctm_psap_request(EcallCtmPsap *psap);
 
 /** Takes the frame heard, and overwrites it with the one to send. Returns one of `ECALL_CTM_*`. */

@@ -24,13 +24,13 @@ extern "C" {
 /** No call can be made, or no attempt has failed. */
 #define ECALL_DOMAIN_NONE 0
 
-/** Over IMS, with the MSD in the INVITE. */
+/** Call over IMS, with the MSD in the INVITE. */
 #define ECALL_DOMAIN_IMS 1
 
-/** Circuit-switched, with the in-band modem. */
+/** Make a circuit-switched call, and use the in-band modem. */
 #define ECALL_DOMAIN_CIRCUIT_SWITCHED 2
 
-/** A plain IMS emergency call with the in-band modem, as the last resort. */
+/** As the last resort, make a plain IMS emergency call, and use the in-band modem. */
 #define ECALL_DOMAIN_IMS_IN_BAND 3
 
 /** The response is provisional: wait. */
@@ -66,9 +66,9 @@ typedef struct {
   size_t sdp_length;
   const unsigned char *msd;
   size_t msd_length;
-  /** 1 if the MSD is valid. If not, run the in-band modem. */
+  /** This is 1 if the MSD is valid. If not, run the in-band modem. */
   int msd_is_usable;
-  /** 1 if a fresh MSD is asked for. */
+  /** This is 1 if the message asks for a fresh MSD. */
   int wants_msd;
 } EcallSipContents;
 
@@ -137,7 +137,10 @@ typedef struct {
   double opaque[2048];
 } EcallRtp;
 
-/** Starts afresh. A frame with samples missing is held for `wait_ms`, at most 200. */
+/**
+ * Prepares the receiver for a new stream. A frame with samples missing is held for `wait_ms`, which is
+ * at most 200 and has no default.
+ */
 int ecall_rtp_init(EcallRtp *rtp, unsigned int wait_ms);
 
 /**
@@ -156,25 +159,25 @@ int ecall_rtp_pop(EcallRtp *rtp, short *frame, size_t samples, int force);
  * EcallEsms: the MSD in text messages
  * ==================================================================================================== */
 
-/** From the vehicle, unasked: the data is an MSD. */
+/** The vehicle sends this unasked. Its data is an MSD. */
 #define ECALL_ESMS_PUSH 1
 
-/** From the call centre: send a fresh MSD. */
+/** The call centre asks for a fresh MSD. */
 #define ECALL_ESMS_PULL 2
 
-/** From the vehicle, in answer to a pull: the data is an MSD. */
+/** The vehicle answers a pull. Its data is an MSD. */
 #define ECALL_ESMS_MSD 3
 
-/** From the call centre: the MSD is being acted on. */
+/** The call centre says that it is acting on the MSD. */
 #define ECALL_ESMS_ACK 4
 
-/** From the call centre: end the call. */
+/** The call centre tells the vehicle to end the call. */
 #define ECALL_ESMS_CLEAR_DOWN 5
 
-/** The most data in a message. */
+/** A message holds at most this many bytes of data. */
 #define ECALL_ESMS_DATA_BYTES 1024
 
-/** The longest PDU that is written. */
+/** No PDU that is written is longer than this. */
 #define ECALL_ESMS_PDU_BYTES 176
 
 /** The memory in which one sender's segments are put together. */
@@ -197,7 +200,7 @@ int ecall_esms_write(const char *number,
                      unsigned char *pdu,
                      size_t capacity);
 
-/** Starts afresh. */
+/** Prepares the memory, with no segments in it. */
 int ecall_esms_init(EcallEsms *esms);
 
 /**

@@ -1,6 +1,15 @@
 /*
  * The eCall in-band modem (3GPP TS 26.267), as any number of instances in the caller's memory.
  *
+ * After a crash, the modem in the vehicle (the IVS) sends the Minimum Set of Data (the MSD) through the
+ * voice channel to the modem in the call centre (the PSAP). The PSAP asks for it with START, by itself
+ * (a pull) or because the IVS has sent SEND (a push). Its modem confirms the MSD with a link-layer ACK,
+ * and its application with a higher-layer ACK of four bits.
+ *
+ * EcallIvs and EcallPsap are the bare modems. EcallVehicle and EcallCentre each put the call procedure of
+ * EN 16062 around one, with its timers, muting and redialling. Each section below gives one object's
+ * constants, types and functions. These rules hold for all of them.
+ *
  * Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed: no object,
  *            no buffer and no result. Only two errors write anything, as their functions say:
  *            ECALL_ERROR_MSD fills in `fault`, and ecall_ims_read's ECALL_ERROR_MESSAGE `contents`.
@@ -48,7 +57,7 @@ const char *ecall_version_text(void);
  * Results and errors
  * ==================================================================================================== */
 
-/** Success. */
+/** The call succeeded. */
 #define ECALL_OK 0
 
 /** A pointer is null. */
@@ -72,7 +81,7 @@ const char *ecall_version_text(void);
 /** The bytes are not a good table file. */
 #define ECALL_ERROR_TABLES (-7)
 
-/** A setting or a file needs a later release, or a part that was left out of this build. */
+/** A setting, a name or a file needs a later release, or a part that was left out of this build. */
 #define ECALL_ERROR_UNSUPPORTED (-8)
 
 /** The MSD is not valid. */
@@ -81,20 +90,23 @@ const char *ecall_version_text(void);
 /** A received message is malformed, or past a limit. */
 #define ECALL_ERROR_MESSAGE (-10)
 
-/** A result code in words. The text is static. */
+/** Returns a result code in words. The text is static. */
 const char *ecall_error_text(int code);
 
 /* ====================================================================================================
  * EcallTables: the tables that define the signal
  * ==================================================================================================== */
 
-/** Made-up tables, with which no real vehicle or call centre is understood. */
+/**
+ * The tables are made up, and no real vehicle or call centre is understood with them. These are built in
+ * by default.
+ */
 #define ECALL_TABLES_STAND_IN 0
 
-/** Imported tables, with conventions that no recording has settled. */
+/** The tables were imported from TS 26.268, but no recording has settled how they are to be read. */
 #define ECALL_TABLES_UNCONFIRMED 1
 
-/** Imported tables that have reproduced or decoded a recording, which settled their conventions. */
+/** The tables were imported, and have reproduced or decoded a recording, which settled how they are read. */
 #define ECALL_TABLES_CONFIRMED 2
 
 /** A checked table file. Any number of modems on any threads may share one. */
@@ -102,7 +114,10 @@ typedef struct {
   const void *opaque[4];
 } EcallTables;
 
-/** The tables that `ECALL_TABLES` named when the library was built, or else the stand-ins. */
+/**
+ * Returns the default tables. They are those that `ECALL_TABLES` named when the library was built, or
+ * else the stand-ins.
+ */
 const EcallTables *ecall_tables_built_in(void);
 
 /**
@@ -111,35 +126,47 @@ const EcallTables *ecall_tables_built_in(void);
  */
 int ecall_tables_load(EcallTables *tables, const unsigned char *file, size_t length);
 
-/** Where the tables come from: one of `ECALL_TABLES_*`, or an error. */
+/** Returns where the tables come from, as one of `ECALL_TABLES_*`. */
 int ecall_tables_provenance(const EcallTables *tables);
 
-/** The checksum that `ecall tables show` prints, or an error. */
+/**
+ * Returns the checksum that `ecall tables show` prints. It has 28 bits, so only an error is negative,
+ * however wide `long` is.
+ */
 long ecall_tables_checksum(const EcallTables *tables);
 
 /* ====================================================================================================
  * EcallConfig: a modem's settings
  * ==================================================================================================== */
 
-/** The standard's decoding points and message counts. */
+/**
+ * The modem decodes at the points that the standard names, and waits for as many messages as it asks.
+ * This is the default of `modemx.h` only.
+ */
 #define ECALL_TIMING_STANDARD 0
 
-/** Decodes as soon as there is enough, and acts on fewer but surer messages. */
+/**
+ * The modem decodes as soon as it has enough, and acts on fewer but surer messages. It sends the same
+ * signals. This is the default of `EcallConfig`.
+ */
 #define ECALL_TIMING_EAGER 1
 
 /** A modem's settings. Fill it with `ecall_config_init`, then change what you need. */
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
-  /** Null for the built-in tables. */
+  /** The tables to use. The default is null, which stands for the built-in ones. */
   const EcallTables *tables;
-  /** One of `ECALL_TIMING_*`: eager by default. */
+  /** One of `ECALL_TIMING_*`. The default is `ECALL_TIMING_EAGER`. */
   int timing;
-  /** PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500. */
+  /**
+   * The PSAP gives up a request after this many messages of 400 ms, from 1 to 65535. The default is
+   * 500.
+   */
   unsigned int starts;
-  /** PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5. */
+  /** The PSAP sends this many link-layer ACKs for each MSD, from 2 to 255. The default is 5. */
   unsigned int acks;
-  /** PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5. */
+  /** The PSAP sends each higher-layer ACK this many times, from 2 to 255. The default is 5. */
   unsigned int hlacks;
 } EcallConfig;
 
@@ -150,10 +177,10 @@ int ecall_config_init(EcallConfig *config, size_t size);
  * EcallStatus and EcallEvent: what a modem reports
  * ==================================================================================================== */
 
-/** Samples in a frame: 20 ms at 8 kHz. */
+/** A frame has this many samples of 16-bit linear PCM, which is 20 ms at 8 kHz. */
 #define ECALL_FRAME_SAMPLES 160
 
-/** Bytes in an MSD. */
+/** The modem carries an MSD as this many bytes, and pads a shorter one with zeros. */
 #define ECALL_MSD_BYTES 140
 
 /** No transfer has begun. */
@@ -173,17 +200,20 @@ int ecall_config_init(EcallConfig *config, size_t size);
 
 /** A modem's state after one frame. */
 typedef struct {
-  /** 1: send the modem's frame, and mute microphone and loudspeaker. 0: speech has the line. */
+  /**
+   * If this is 1, send the modem's frame, and mute microphone and loudspeaker. If 0, speech has the
+   * line.
+   */
   int modem_owns_audio;
   /** One of `ECALL_PROGRESS_*`. */
   int progress;
-  /** While transferring: 1 with the robust modulator. */
+  /** During a transfer, this is 1 with the robust modulator and 0 with the fast one. */
   int robust;
-  /** While transferring: the redundancy version, 0 to 7. */
+  /** During a transfer, this is the redundancy version on the line, from 0 to 7. */
   int version;
-  /** While transferring: how much of that version has passed, 0 to 100. */
+  /** During a transfer, this is how much of that version has passed, from 0 to 100. */
   int percent;
-  /** Zero. */
+  /** These are zero. */
   int reserved[3];
 } EcallStatus;
 
@@ -191,39 +221,42 @@ typedef struct {
 typedef struct {
   /** One of the kinds that the polling function names. */
   int kind;
-  /** As the kind says, or zero. */
+  /** What the kind's description calls its value. For other kinds it is zero. */
   int value;
 } EcallEvent;
 
 /* ====================================================================================================
- * EcallIvs: the modem in the vehicle
+ * EcallIvs: the modem in the vehicle, and the kinds of its events
  * ==================================================================================================== */
 
-/** Event: the IVS has begun to send SEND. */
+/** The IVS has begun to send SEND, which asks the PSAP to request the MSD. */
 #define ECALL_IVS_PUSHING 1
 
-/** Event: five SENDs have gone unanswered. It goes on listening. */
+/** Five SENDs have gone unanswered. The IVS goes on listening. */
 #define ECALL_IVS_PUSH_UNANSWERED 2
 
-/** Event: the IVS has heard a preamble, and is not yet locked. */
+/** The IVS has heard the preamble of a message from the PSAP, and is not yet locked. */
 #define ECALL_IVS_CONTROL_SYNC 3
 
-/** Event: the IVS has locked to the PSAP's messages. */
+/** The IVS has locked to the timing of the PSAP's messages. */
 #define ECALL_IVS_CONTROL_LOCK 4
 
-/** Event: the IVS has begun to send. An MSD that is set within 12 frames is still the one sent. Value: 1 if robust. */
+/**
+ * The IVS has begun to send. An MSD that is set within 12 frames is still the one sent. The value is 1
+ * with the robust modulator.
+ */
 #define ECALL_IVS_SENDING_MSD 5
 
-/** Event: the IVS starts over. Value: 1 if robust. */
+/** The IVS starts its transmission over. The value is 1 with the robust modulator. */
 #define ECALL_IVS_RESTARTING 6
 
-/** Event: the link-layer ACK has arrived. */
+/** The link-layer ACK has arrived, so the PSAP's modem has the MSD. */
 #define ECALL_IVS_ACK_RECEIVED 7
 
-/** Event: a higher-layer ACK has arrived. Value: its four bits. */
+/** A higher-layer ACK has arrived from the PSAP's application. The value is its four bits. */
 #define ECALL_IVS_HLACK_RECEIVED 8
 
-/** Event: the IVS has given up the transmission. */
+/** The IVS has given up the transmission. */
 #define ECALL_IVS_TIMEOUT 9
 
 /** The memory of one IVS. It holds no resources, so it needs no clean-up. */
@@ -231,13 +264,13 @@ typedef struct {
   double opaque[512];
 } EcallIvs;
 
-/** Starts afresh. A null `config` stands for the defaults. */
+/** Prepares the IVS for a new call. A null `config` stands for the defaults. */
 int ecall_ivs_init(EcallIvs *ivs, const EcallConfig *config);
 
-/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
+/** Takes one received frame. `samples` must be `ECALL_FRAME_SAMPLES`. */
 int ecall_ivs_receive(EcallIvs *ivs, const short *frame, size_t samples);
 
-/** Gives the frame to send, silence when idle. `status` may be null. */
+/** Writes the frame to send, which is silence when the modem is idle. `status` may be null. */
 int ecall_ivs_transmit(EcallIvs *ivs, short *frame, size_t samples, EcallStatus *status);
 
 /**
@@ -252,50 +285,53 @@ int ecall_ivs_poll_event(EcallIvs *ivs, EcallEvent *event);
  */
 int ecall_ivs_set_msd(EcallIvs *ivs, const unsigned char *msd, size_t length);
 
-/** Asks the PSAP to ask for the MSD. It does nothing while a push or transmission is under way. */
+/**
+ * Sends SEND, which asks the PSAP to request the MSD. It does nothing while a push or a transmission is
+ * under way.
+ */
 int ecall_ivs_push(EcallIvs *ivs);
 
 /** Gives up a push or transmission. A later START is still answered. */
 int ecall_ivs_cancel(EcallIvs *ivs);
 
 /* ====================================================================================================
- * EcallPsap: the modem in the call centre
+ * EcallPsap: the modem in the call centre, and the kinds of its events
  * ==================================================================================================== */
 
-/** Event: the PSAP has heard one SEND. */
+/** The PSAP has heard one SEND from the vehicle. */
 #define ECALL_PSAP_PUSH_HEARD 101
 
-/** Event: the PSAP has accepted a push. */
+/** The PSAP has accepted the vehicle's push, and will request the MSD. */
 #define ECALL_PSAP_PUSH_ACCEPTED 102
 
-/** Event: its first 2 s have passed with no SEND and no request. */
+/** The first 2 s have passed with no SEND and no request. A later push is still accepted. */
 #define ECALL_PSAP_VOICE_CALL 103
 
-/** Event: the PSAP has begun to send START. */
+/** The PSAP has begun to send START. */
 #define ECALL_PSAP_REQUESTING 104
 
-/** Event: the PSAP has found a sync frame. Value: 1 if robust. */
+/** The PSAP has found the sync frame that begins an MSD. The value is 1 with the robust modulator. */
 #define ECALL_PSAP_MSD_SYNC 105
 
-/** Event: the reception failed, and it is back to START. */
+/** The reception has failed, and the PSAP is sending START again. */
 #define ECALL_PSAP_RESTARTING 106
 
-/** Event: an MSD has arrived: call `ecall_psap_msd`. */
+/** An MSD has arrived. Take it with `ecall_psap_msd`. */
 #define ECALL_PSAP_MSD_RECEIVED 107
 
-/** Event: the first link-layer ACK has begun. */
+/** The first link-layer ACK has begun. */
 #define ECALL_PSAP_SENDING_ACK 108
 
-/** Event: the first higher-layer ACK has begun. Value: its four bits. */
+/** The first higher-layer ACK has begun. The value is its four bits. */
 #define ECALL_PSAP_SENDING_HLACK 109
 
-/** Event: the link-layer ACKs have ended, and no higher-layer ACK follows. */
+/** The link-layer ACKs have ended, and no higher-layer ACK follows. */
 #define ECALL_PSAP_ACKS_SENT 110
 
-/** Event: the higher-layer ACKs have ended. */
+/** The higher-layer ACKs have ended. */
 #define ECALL_PSAP_HLACKS_SENT 111
 
-/** Event: the PSAP has given up the request. */
+/** The PSAP has given up the request. */
 #define ECALL_PSAP_TIMEOUT 112
 
 /** The memory of one PSAP. It holds no resources, so it needs no clean-up. */
@@ -303,13 +339,13 @@ typedef struct {
   double opaque[2496];
 } EcallPsap;
 
-/** Starts afresh. A null `config` stands for the defaults. */
+/** Prepares the PSAP for a new call. A null `config` stands for the defaults. */
 int ecall_psap_init(EcallPsap *psap, const EcallConfig *config);
 
-/** Takes one received frame of `ECALL_FRAME_SAMPLES`. */
+/** Takes one received frame. `samples` must be `ECALL_FRAME_SAMPLES`. */
 int ecall_psap_receive(EcallPsap *psap, const short *frame, size_t samples);
 
-/** Gives the frame to send, silence when idle. `status` may be null. */
+/** Writes the frame to send, which is silence when the modem is idle. `status` may be null. */
 int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStatus *status);
 
 /**
@@ -318,7 +354,10 @@ int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStat
  */
 int ecall_psap_poll_event(EcallPsap *psap, EcallEvent *event);
 
-/** Asks for the MSD: at once, or after the ACKs on the line. It does nothing during a transfer. */
+/**
+ * Asks the vehicle for the MSD, at once or after the ACKs that are on the line. It does nothing during a
+ * transfer.
+ */
 int ecall_psap_request(EcallPsap *psap);
 
 /** Copies the latest MSD, and returns its length, `ECALL_MSD_BYTES`. */
@@ -343,54 +382,67 @@ int ecall_psap_cancel(EcallPsap *psap);
 /**
  * An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
  *
- * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
+ * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`. Or
+ * start from the defaults that `ecall_field_init` gives.
  */
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
-  /** 1, 2 or 3. */
+  /** The version of the MSD's format, which is 1, 2 or 3. */
   int version;
-  /** 1 for a call's first MSD. */
+  /** This is 1 for a call's first MSD, and counts up with each fresh one. */
   int message_id;
+  /** This is 1 if the vehicle called by itself, and 0 if an occupant did. */
   int automatic;
+  /** This is 1 for a test, and 0 for an emergency. */
   int test_call;
+  /** This is 1 if the position is within 150 m with 95% confidence. */
   int position_trusted;
-  /** The index on the wire: 0 is M1. A class from a later edition is -1. */
+  /**
+   * The index of the class on the wire, where 0 is M1, a passenger car. A class from a later edition
+   * is -1.
+   */
   int vehicle_class;
-  /** Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other. */
+  /** Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other. */
   int propulsion;
   int has_timestamp;
-  /** Seconds since 1970 UTC. */
+  /** The time of the incident in seconds since 1970 UTC. It is unsigned, so 32 bits last until 2106. */
   unsigned long timestamp;
   int has_position;
-  /** WGS-84 milliarcseconds, north positive. */
+  /** The latitude in WGS-84 milliarcseconds. North is positive. */
   long latitude_mas;
-  /** East positive. */
+  /** The longitude in the same unit. East is positive. */
   long longitude_mas;
   int has_heading;
-  /** Degrees clockwise from north. */
+  /** The direction of travel in degrees clockwise from north. */
   int heading;
   int has_recent[2];
-  /** From the position to an earlier one, and from that to one before it, in 100 milliarcseconds. */
+  /**
+   * The steps from the position to an earlier one, and from that to one before it, in units of 100
+   * milliarcseconds.
+   */
   int recent_latitude[2];
   int recent_longitude[2];
   int has_occupants;
+  /** The number of people on board. */
   int occupants;
-  /** 0 if there is no additional data. */
+  /** The number of bytes in `oid`. It is 0 if there is no additional data. */
   size_t oid_length;
+  /** The number of bytes in `data`. */
   size_t data_length;
   /** The additional data's relative OID, as on the wire. */
   unsigned char oid[140];
+  /** The additional data, as on the wire. */
   unsigned char data[140];
-  /** 17 characters and a zero. */
+  /** The vehicle identification number, as 17 characters and a zero. */
   char vin[24];
 } EcallMsd;
 
 /** What is wrong with an MSD. The texts are static; both are null if nothing is. */
 typedef struct {
-  /** Such as "vin". */
+  /** The part of the MSD, such as "vin". */
   const char *field;
-  /** Such as "the bytes end too soon". */
+  /** What is wrong with it, such as "the bytes end too soon". */
   const char *reason;
 } EcallMsdFault;
 
@@ -416,7 +468,7 @@ int ecall_msd_encode(const EcallMsd *msd, unsigned char *bytes, size_t capacity,
 typedef struct {
   /** Whether `severity` is given. */
   int has_severity;
-  /** ASI15 times 100. */
+  /** The crash's severity index ASI15, times 100. */
   int severity;
   /** A bit for each fault that is reported on. */
   unsigned long diagnostics_present;
@@ -426,21 +478,24 @@ typedef struct {
   unsigned long crash_present;
   /** A bit for each kind of crash that has happened. */
   unsigned long crash;
-  /** 0 not given, 1 WGS-84, 2 PZ-90. */
+  /** The position's coordinate system is 1 for WGS-84 and 2 for PZ-90. It is 0 if none is given. */
   int datum;
 } EcallEraGlonass;
 
 /** Euro NCAP additional data. */
 typedef struct {
-  /** 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other. */
+  /**
+   * Where the vehicle was hit: 0 is unknown, 1 nowhere, 2 the front, 3 the rear, 4 the driver's side,
+   * 5 the other side and 6 elsewhere.
+   */
   int impact;
   /** Whether `rollover` is given. */
   int has_rollover;
-  /** 1 if the vehicle rolled over. */
+  /** This is 1 if the vehicle rolled over. */
   int rollover;
-  /** 100 to 255. */
+  /** The most that the sensors can measure, from 100 to 255. */
   int range_limit;
-  /** Along x and y, each within 255 either way. */
+  /** The change of speed along x and y, each from -255 to 255. */
   int delta_v[2];
 } EcallEuroNcap;
 
@@ -463,65 +518,86 @@ int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
 /**
  * The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
  *
- * Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
+ * All times are in milliseconds, and must be below 2^31. `docs/call.md` explains each timer.
  */
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
-  /** Vehicle: whether to send SEND when the call is answered. Default: 1. */
+  /** If this is 1, the vehicle sends SEND when the call is answered. The default is 1. */
   int push;
-  /** Centre: whether to ask for a flagged call's MSD at once. Default: 1. */
+  /**
+   * If this is 1, the centre asks for the MSD at once in a call that the network flags as an eCall.
+   * The default is 1.
+   */
   int pull;
-  /** Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0. */
+  /**
+   * The vehicle waits this long before it dials a manual call, so that a slip can be cancelled. The
+   * default is 0.
+   */
   unsigned long t1;
-  /** Vehicle: the longest call. Default: 1 h. */
+  /** The vehicle ends a call that has lasted this long. The default is 3600000, which is 1 h. */
   unsigned long t2;
-  /** Vehicle: the longest time for which SEND is sent. Default: 2 s. */
+  /** The vehicle sends SEND for at most this long. The default is 2000. */
   unsigned long t3;
-  /** Centre: the wait for SEND in a flagged call. Default: 5 s. */
+  /** The centre waits this long for SEND in a flagged call. The default is 5000. */
   unsigned long t4;
-  /** Vehicle: the wait for START. Default: 5 s. */
+  /** The vehicle waits this long for START. The default is 5000. */
   unsigned long t5;
-  /** Vehicle: the wait for the higher-layer ACK. Default: 5 s. */
+  /** The vehicle waits this long for the higher-layer ACK. The default is 5000. */
   unsigned long t6;
-  /** Vehicle: the longest transmission. Default: 20 s. */
+  /** The vehicle transmits an MSD for at most this long. The default is 20000. */
   unsigned long t7;
-  /** Centre: the wait for the MSD. Default: 20 s. */
+  /** The centre waits this long for the MSD. The default is 20000. */
   unsigned long t8;
-  /** Vehicle: the least time registered after the call, for a call-back. Default: 1 h. */
+  /**
+   * After the call, the vehicle stays registered for a call-back for at least this long. The default
+   * is 3600000, which is 1 h.
+   */
   unsigned long t9;
-  /** Vehicle: the most time registered after the call. Default: 12 h. */
+  /**
+   * After the call, the vehicle stays registered for at most this long. The default is 43200000, which
+   * is 12 h.
+   */
   unsigned long t10;
-  /** Vehicle: from one attempt to dial to the next. Default: 30 s. */
+  /** The vehicle's attempts to dial are this far apart. The default is 30000. */
   unsigned long dial_interval;
-  /** Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit. */
+  /**
+   * The vehicle goes on dialling for this long if no call has connected. The default is 0, which means
+   * no limit.
+   */
   unsigned long dial_window;
-  /** Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s. */
+  /**
+   * The vehicle goes on dialling for this long after a call has dropped before the MSD was through.
+   * The default is 120000.
+   */
   unsigned long redial_window;
   /**
-   * Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
-   * Default: 0, for no limit.
+   * The vehicle dials at most this many times until a call connects, and as many after that, up to
+   * 65535. The default is 0, which means no limit.
    */
   unsigned long attempts;
-  /** Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s. */
+  /**
+   * The vehicle hangs up an attempt that has rung for this long. The default is 180000, and 0 also
+   * stands for it.
+   */
   unsigned long dial_timeout;
   /**
-   * Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
-   * long it then has to ask for the MSD. 0 means the default, 20 s.
+   * An incoming call has this long to connect and, while an eCall is still owed, as long again to ask
+   * the vehicle for the MSD. The default is 20000, and 0 also stands for it.
    */
   unsigned long answer_timeout;
   /**
-   * Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
-   * release, which it need not do. 0 means the default, 1 s.
+   * After `ECALL_VEHICLE_HANG_UP`, dialling waits this long for the host to report the release, which
+   * it need not do. The default is 1000, and 0 also stands for it.
    */
   unsigned long release_timeout;
 } EcallProcedure;
 
-/** Fills in the pan-European values. Pass `sizeof *procedure` as `size`. */
+/** Fills in the defaults, which are the pan-European values. Pass `sizeof *procedure` as `size`. */
 int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 
 /* ====================================================================================================
- * EcallVehicle: the call procedure in the vehicle
+ * EcallVehicle: the call procedure in the vehicle, and its actions
  * ==================================================================================================== */
 
 /** The other end has answered, or our answer to a call-back has gone through. */
@@ -536,7 +612,7 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** A call is coming in. */
 #define ECALL_NETWORK_INCOMING 4
 
-/** Call 112. Value: 1 for the automatic flag, 0 for the manual one. */
+/** Call 112. The value is 1 for the automatic eCall flag, and 0 for the manual one. */
 #define ECALL_VEHICLE_DIAL 201
 
 /** Answer the incoming call. */
@@ -551,13 +627,13 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** Give the line to the occupants. */
 #define ECALL_VEHICLE_UNMUTE 205
 
-/** Tell the occupants. Value: one of `ECALL_INDICATION_*`. */
+/** Tell the occupants what is happening. The value is one of `ECALL_INDICATION_*`. */
 #define ECALL_VEHICLE_INDICATE 206
 
-/** An MSD leaves in 200 ms: there is time to set a fresher one. Value: its message number. */
+/** An MSD leaves in 200 ms, so there is time to set a fresher one. The value is its message number. */
 #define ECALL_VEHICLE_REFRESH_MSD 207
 
-/** A higher-layer ACK has arrived. Value: its four bits. */
+/** A higher-layer ACK has arrived. The value is its four bits. */
 #define ECALL_VEHICLE_ACKNOWLEDGED 208
 
 /** T9 has run out: the unit need not stay registered. */
@@ -569,13 +645,13 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** A manual call is about to be dialled. */
 #define ECALL_INDICATION_TRIGGERED 1
 
-/** Dialling, or waiting to dial again. */
+/** The vehicle is dialling, or waiting to dial again. */
 #define ECALL_INDICATION_DIALLING 2
 
 /** The line is muted for the MSD. */
 #define ECALL_INDICATION_SENDING_DATA 3
 
-/** They can speak with the call centre. */
+/** The occupants can speak with the call centre. */
 #define ECALL_INDICATION_SPEAKING 4
 
 /** The call is over; the call centre may call back. */
@@ -590,13 +666,14 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /**
  * The memory of an IVS with the whole eCall procedure around it.
  *
- * Each `now` is milliseconds on a clock that never goes back. It may wrap at 32 bits.
+ * Each `now` is milliseconds on a clock that never goes back. Only its low 32 bits count, so it
+ * may wrap there.
  */
 typedef struct {
   double opaque[576];
 } EcallVehicle;
 
-/** Starts with no incident. A null `config` or `procedure` stands for the defaults. */
+/** Prepares the vehicle, with no incident. A null `config` or `procedure` stands for the defaults. */
 int ecall_vehicle_init(EcallVehicle *vehicle, const EcallConfig *config, const EcallProcedure *procedure);
 
 /**
@@ -636,13 +713,13 @@ int ecall_vehicle_process(EcallVehicle *vehicle,
 int ecall_vehicle_poll_action(EcallVehicle *vehicle, EcallEvent *action);
 
 /* ====================================================================================================
- * EcallCentre: the call procedure in the call centre
+ * EcallCentre: the call procedure in the call centre, and its actions
  * ==================================================================================================== */
 
 /** Take the operator off the line, and send the modem's frames. */
 #define ECALL_CENTRE_MUTE 301
 
-/** Give the line to the operator. Value: one of `ECALL_HANDOVER_*`. */
+/** Give the line to the operator. The value is one of `ECALL_HANDOVER_*`, and says why. */
 #define ECALL_CENTRE_UNMUTE 302
 
 /** A valid MSD has arrived: call `ecall_centre_msd`. Its ACK leaves from the next transmit on. */

@@ -43,7 +43,7 @@ impl Opaque for EcallCtmPsap {
 
 pointer::debug_by_name!(EcallCtmPsap);
 
-/// Starts afresh, with no MSD.
+/// Prepares the vehicle's end for a new call, with no MSD.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ctm_ivs_init(ivs: *mut EcallCtmIvs) -> c_int {
     // SAFETY: the header's rules for pointers.
@@ -64,7 +64,8 @@ pub unsafe extern "C" fn ecall_ctm_ivs_set_msd(
     })
 }
 
-/// Takes the frame heard, and overwrites it with the one to send. Returns `ECALL_CTM_IDLE` or `ECALL_CTM_SENDING`.
+/// Takes the frame heard, and overwrites it with the one to send. Returns `ECALL_CTM_IDLE` or
+/// `ECALL_CTM_SENDING`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ctm_ivs_process(
     ivs: *mut EcallCtmIvs,
@@ -80,14 +81,15 @@ pub unsafe extern "C" fn ecall_ctm_ivs_process(
     })
 }
 
-/// Starts afresh, with the timeout and the repeats of TR 26.967.
+/// Prepares the call centre's end for a new call. As in TR 26.967, it waits 1 s for an answer and repeats
+/// a request 3 times. Neither can be changed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ctm_psap_init(psap: *mut EcallCtmPsap) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe { pointer::init(psap, |place| _ = place.write(Psap::new(Config::DEFAULT))) })
 }
 
-/// Begins a pull, unless one is under way.
+/// Begins a pull, which asks the vehicle for the MSD, unless one is under way.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ctm_psap_request(psap: *mut EcallCtmPsap) -> c_int {
     // SAFETY: the header's rules for pointers.

@@ -37,6 +37,15 @@ const CALLBACK: &str = r#"
 const INSTANCES: &str =
     "The eCall in-band modem (3GPP TS 26.267), as any number of instances in the caller's memory.
 
+After a crash, the modem in the vehicle (the IVS) sends the Minimum Set of Data (the MSD) through the
+voice channel to the modem in the call centre (the PSAP). The PSAP asks for it with START, by itself
+(a pull) or because the IVS has sent SEND (a push). Its modem confirms the MSD with a link-layer ACK,
+and its application with a higher-layer ACK of four bits.
+
+EcallIvs and EcallPsap are the bare modems. EcallVehicle and EcallCentre each put the call procedure of
+EN 16062 around one, with its timers, muting and redialling. Each section below gives one object's
+constants, types and functions. These rules hold for all of them.
+
 Results    A negative result is one of ECALL_ERROR_*, and then nothing has changed: no object,
            no buffer and no result. Only two errors write anything, as their functions say:
            ECALL_ERROR_MSD fills in `fault`, and ecall_ims_read's ECALL_ERROR_MESSAGE `contents`.
@@ -172,13 +181,19 @@ fn ecall_modem_h() {
         ("EcallTables: the tables that define the signal", &["api/tables.rs"]),
         ("EcallConfig: a modem's settings", &["api/config.rs"]),
         ("EcallStatus and EcallEvent: what a modem reports", &["api/status.rs"]),
-        ("EcallIvs: the modem in the vehicle", &["api/ivs_events.rs", "api/ivs.rs"]),
-        ("EcallPsap: the modem in the call centre", &["api/psap_events.rs", "api/psap.rs"]),
+        (
+            "EcallIvs: the modem in the vehicle, and the kinds of its events",
+            &["api/ivs_events.rs", "api/ivs.rs"],
+        ),
+        (
+            "EcallPsap: the modem in the call centre, and the kinds of its events",
+            &["api/psap_events.rs", "api/psap.rs"],
+        ),
         ("EcallMsd: the content of an MSD", &["api/msd.rs"]),
         ("EcallEraGlonass and EcallEuroNcap: an MSD's additional data", &["api/msd_additional.rs"]),
         ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
-        ("EcallVehicle: the call procedure in the vehicle", &["api/vehicle.rs"]),
-        ("EcallCentre: the call procedure in the call centre", &["api/centre.rs"]),
+        ("EcallVehicle: the call procedure in the vehicle, and its actions", &["api/vehicle.rs"]),
+        ("EcallCentre: the call procedure in the call centre, and its actions", &["api/centre.rs"]),
         ("Names of results and events, for logs", &["languages/names.rs"]),
         ("For other languages: sizes and alignments", &["languages/layout.rs"]),
         ("For other languages: the fields of EcallMsd by name", &["languages/fields.rs"]),

@@ -10,7 +10,7 @@ use modem_proto::call::{Centre, CentreAction, Handover};
 
 /// Take the operator off the line, and send the modem's frames.
 pub const ECALL_CENTRE_MUTE: c_int = 301;
-/// Give the line to the operator. Value: one of `ECALL_HANDOVER_*`.
+/// Give the line to the operator. The value is one of `ECALL_HANDOVER_*`, and says why.
 pub const ECALL_CENTRE_UNMUTE: c_int = 302;
 /// A valid MSD has arrived: call `ecall_centre_msd`. Its ACK leaves from the next transmit on.
 pub const ECALL_CENTRE_MSD_ACCEPTED: c_int = 303;

@@ -7,9 +7,11 @@ use super::tables::EcallTables;
 use core::ffi::{c_int, c_uint};
 use modem_proto::{IvsConfig, PsapConfig, Tables, Timing};
 
-/// The standard's decoding points and message counts.
+/// The modem decodes at the points that the standard names, and waits for as many messages as it asks.
+/// This is the default of `modemx.h` only.
 pub const ECALL_TIMING_STANDARD: c_int = 0;
-/// Decodes as soon as there is enough, and acts on fewer but surer messages.
+/// The modem decodes as soon as it has enough, and acts on fewer but surer messages. It sends the same
+/// signals. This is the default of `EcallConfig`.
 pub const ECALL_TIMING_EAGER: c_int = 1;
 
 /// A modem's settings. Fill it with `ecall_config_init`, then change what you need.
@@ -18,15 +20,16 @@ pub const ECALL_TIMING_EAGER: c_int = 1;
 pub struct EcallConfig {
     /// The size of this struct in the caller's header.
     pub size: usize,
-    /// Null for the built-in tables.
+    /// The tables to use. The default is null, which stands for the built-in ones.
     pub tables: *const EcallTables,
-    /// One of `ECALL_TIMING_*`: eager by default.
+    /// One of `ECALL_TIMING_*`. The default is `ECALL_TIMING_EAGER`.
     pub timing: c_int,
-    /// PSAP: messages of 400 ms after which a request is given up, 1 to 65535. Default: 500.
+    /// The PSAP gives up a request after this many messages of 400 ms, from 1 to 65535. The default is
+    /// 500.
     pub starts: c_uint,
-    /// PSAP: link-layer ACKs for each MSD, 2 to 255. Default: 5.
+    /// The PSAP sends this many link-layer ACKs for each MSD, from 2 to 255. The default is 5.
     pub acks: c_uint,
-    /// PSAP: repeats of a higher-layer ACK, 2 to 255. Default: 5.
+    /// The PSAP sends each higher-layer ACK this many times, from 2 to 255. The default is 5.
     pub hlacks: c_uint,
 }
 

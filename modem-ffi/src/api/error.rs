@@ -2,7 +2,7 @@
 
 use core::ffi::{c_char, c_int};
 
-/// Success.
+/// The call succeeded.
 pub const ECALL_OK: c_int = 0;
 /// A pointer is null.
 pub const ECALL_ERROR_NULL: c_int = -1;
@@ -18,7 +18,7 @@ pub const ECALL_ERROR_VALUE: c_int = -5;
 pub const ECALL_ERROR_NO_MSD: c_int = -6;
 /// The bytes are not a good table file.
 pub const ECALL_ERROR_TABLES: c_int = -7;
-/// A setting or a file needs a later release, or a part that was left out of this build.
+/// A setting, a name or a file needs a later release, or a part that was left out of this build.
 pub const ECALL_ERROR_UNSUPPORTED: c_int = -8;
 /// The MSD is not valid.
 pub const ECALL_ERROR_MSD: c_int = -9;
@@ -47,7 +47,7 @@ pub(crate) fn of(error: modem_proto::Error) -> c_int {
     }
 }
 
-/// A result code in words. The text is static.
+/// Returns a result code in words. The text is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn ecall_error_text(code: c_int) -> *const c_char {
     let text = match code {

@@ -27,7 +27,7 @@ pub(crate) fn create_in(place: &mut MaybeUninit<Ivs<'static>>, tables: Tables<'s
     place.write(Ivs::new(tables, config));
 }
 
-/// Starts afresh. A null `config` stands for the defaults.
+/// Prepares the IVS for a new call. A null `config` stands for the defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ivs_init(ivs: *mut EcallIvs, config: *const EcallConfig) -> c_int {
     // SAFETY: the header's rules for pointers.
@@ -37,7 +37,7 @@ pub unsafe extern "C" fn ecall_ivs_init(ivs: *mut EcallIvs, config: *const Ecall
     })
 }
 
-/// Takes one received frame of `ECALL_FRAME_SAMPLES`.
+/// Takes one received frame. `samples` must be `ECALL_FRAME_SAMPLES`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ivs_receive(
     ivs: *mut EcallIvs,
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn ecall_ivs_receive(
     })
 }
 
-/// Gives the frame to send, silence when idle. `status` may be null.
+/// Writes the frame to send, which is silence when the modem is idle. `status` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ivs_transmit(
     ivs: *mut EcallIvs,
@@ -87,7 +87,8 @@ pub unsafe extern "C" fn ecall_ivs_set_msd(ivs: *mut EcallIvs, msd: *const u8, l
     error::code(|| unsafe { pointer::get_mut(ivs)?.set_msd(pointer::slice(msd, length)?).map_err(error::of) })
 }
 
-/// Asks the PSAP to ask for the MSD. It does nothing while a push or transmission is under way.
+/// Sends SEND, which asks the PSAP to request the MSD. It does nothing while a push or a transmission is
+/// under way.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ivs_push(ivs: *mut EcallIvs) -> c_int {
     // SAFETY: the header's rules for pointers.

@@ -15,48 +15,57 @@ pub(crate) const UNKNOWN_CLASS: c_int = -1;
 
 /// An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
 ///
-/// To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`.
+/// To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`. Or
+/// start from the defaults that `ecall_field_init` gives.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "each `has_` field speaks for those after it")]
 pub struct EcallMsd {
     /// The size of this struct in the caller's header.
     pub size: usize,
-    /// 1, 2 or 3.
+    /// The version of the MSD's format, which is 1, 2 or 3.
     pub version: c_int,
-    /// 1 for a call's first MSD.
+    /// This is 1 for a call's first MSD, and counts up with each fresh one.
     pub message_id: c_int,
+    /// This is 1 if the vehicle called by itself, and 0 if an occupant did.
     pub automatic: c_int,
+    /// This is 1 for a test, and 0 for an emergency.
     pub test_call: c_int,
+    /// This is 1 if the position is within 150 m with 95% confidence.
     pub position_trusted: c_int,
-    /// The index on the wire: 0 is M1. A class from a later edition is -1.
+    /// The index of the class on the wire, where 0 is M1, a passenger car. A class from a later edition
+    /// is -1.
     pub vehicle_class: c_int,
-    /// Bits 0 to 6: gasoline, diesel, CNG, LPG, electric, hydrogen, other.
+    /// Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other.
     pub propulsion: c_int,
     pub has_timestamp: c_int,
-    /// Seconds since 1970 UTC.
+    /// The time of the incident in seconds since 1970 UTC. It is unsigned, so 32 bits last until 2106.
     pub timestamp: c_ulong,
     pub has_position: c_int,
-    /// WGS-84 milliarcseconds, north positive.
+    /// The latitude in WGS-84 milliarcseconds. North is positive.
     pub latitude_mas: c_long,
-    /// East positive.
+    /// The longitude in the same unit. East is positive.
     pub longitude_mas: c_long,
     pub has_heading: c_int,
-    /// Degrees clockwise from north.
+    /// The direction of travel in degrees clockwise from north.
     pub heading: c_int,
     pub has_recent: [c_int; 2],
-    /// From the position to an earlier one, and from that to one before it, in 100 milliarcseconds.
+    /// The steps from the position to an earlier one, and from that to one before it, in units of 100
+    /// milliarcseconds.
     pub recent_latitude: [c_int; 2],
     pub recent_longitude: [c_int; 2],
     pub has_occupants: c_int,
+    /// The number of people on board.
     pub occupants: c_int,
-    /// 0 if there is no additional data.
+    /// The number of bytes in `oid`. It is 0 if there is no additional data.
     pub oid_length: usize,
+    /// The number of bytes in `data`.
     pub data_length: usize,
     /// The additional data's relative OID, as on the wire.
     pub oid: [u8; 140],
+    /// The additional data, as on the wire.
     pub data: [u8; 140],
-    /// 17 characters and a zero.
+    /// The vehicle identification number, as 17 characters and a zero.
     pub vin: [c_char; 24],
 }
 
@@ -69,9 +78,9 @@ unsafe impl Growing for EcallMsd {
 #[repr(C)]
 #[derive(Debug)]
 pub struct EcallMsdFault {
-    /// Such as "vin".
+    /// The part of the MSD, such as "vin".
     pub field: *const c_char,
-    /// Such as "the bytes end too soon".
+    /// What is wrong with it, such as "the bytes end too soon".
     pub reason: *const c_char,
 }
 

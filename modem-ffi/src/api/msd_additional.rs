@@ -22,7 +22,7 @@ const PZ_90: c_int = 2;
 pub struct EcallEraGlonass {
     /// Whether `severity` is given.
     pub has_severity: c_int,
-    /// ASI15 times 100.
+    /// The crash's severity index ASI15, times 100.
     pub severity: c_int,
     /// A bit for each fault that is reported on.
     pub diagnostics_present: c_ulong,
@@ -32,7 +32,7 @@ pub struct EcallEraGlonass {
     pub crash_present: c_ulong,
     /// A bit for each kind of crash that has happened.
     pub crash: c_ulong,
-    /// 0 not given, 1 WGS-84, 2 PZ-90.
+    /// The position's coordinate system is 1 for WGS-84 and 2 for PZ-90. It is 0 if none is given.
     pub datum: c_int,
 }
 
@@ -40,15 +40,16 @@ pub struct EcallEraGlonass {
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct EcallEuroNcap {
-    /// 0 unknown, 1 none, 2 front, 3 rear, 4 driver's side, 5 other side, 6 other.
+    /// Where the vehicle was hit: 0 is unknown, 1 nowhere, 2 the front, 3 the rear, 4 the driver's side,
+    /// 5 the other side and 6 elsewhere.
     pub impact: c_int,
     /// Whether `rollover` is given.
     pub has_rollover: c_int,
-    /// 1 if the vehicle rolled over.
+    /// This is 1 if the vehicle rolled over.
     pub rollover: c_int,
-    /// 100 to 255.
+    /// The most that the sensors can measure, from 100 to 255.
     pub range_limit: c_int,
-    /// Along x and y, each within 255 either way.
+    /// The change of speed along x and y, each from -255 to 255.
     pub delta_v: [c_int; 2],
 }
 

@@ -9,52 +9,59 @@ use modem_proto::{IvsConfig, PsapConfig, Tables};
 
 /// The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
 ///
-/// Times are milliseconds, below 2^31. `docs/call.md` explains each timer.
+/// All times are in milliseconds, and must be below 2^31. `docs/call.md` explains each timer.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct EcallProcedure {
     /// The size of this struct in the caller's header.
     pub size: usize,
-    /// Vehicle: whether to send SEND when the call is answered. Default: 1.
+    /// If this is 1, the vehicle sends SEND when the call is answered. The default is 1.
     pub push: c_int,
-    /// Centre: whether to ask for a flagged call's MSD at once. Default: 1.
+    /// If this is 1, the centre asks for the MSD at once in a call that the network flags as an eCall.
+    /// The default is 1.
     pub pull: c_int,
-    /// Vehicle: the wait before a manual call is dialled, so that a slip can be cancelled. Default: 0.
+    /// The vehicle waits this long before it dials a manual call, so that a slip can be cancelled. The
+    /// default is 0.
     pub t1: c_ulong,
-    /// Vehicle: the longest call. Default: 1 h.
+    /// The vehicle ends a call that has lasted this long. The default is 3600000, which is 1 h.
     pub t2: c_ulong,
-    /// Vehicle: the longest time for which SEND is sent. Default: 2 s.
+    /// The vehicle sends SEND for at most this long. The default is 2000.
     pub t3: c_ulong,
-    /// Centre: the wait for SEND in a flagged call. Default: 5 s.
+    /// The centre waits this long for SEND in a flagged call. The default is 5000.
     pub t4: c_ulong,
-    /// Vehicle: the wait for START. Default: 5 s.
+    /// The vehicle waits this long for START. The default is 5000.
     pub t5: c_ulong,
-    /// Vehicle: the wait for the higher-layer ACK. Default: 5 s.
+    /// The vehicle waits this long for the higher-layer ACK. The default is 5000.
     pub t6: c_ulong,
-    /// Vehicle: the longest transmission. Default: 20 s.
+    /// The vehicle transmits an MSD for at most this long. The default is 20000.
     pub t7: c_ulong,
-    /// Centre: the wait for the MSD. Default: 20 s.
+    /// The centre waits this long for the MSD. The default is 20000.
     pub t8: c_ulong,
-    /// Vehicle: the least time registered after the call, for a call-back. Default: 1 h.
+    /// After the call, the vehicle stays registered for a call-back for at least this long. The default
+    /// is 3600000, which is 1 h.
     pub t9: c_ulong,
-    /// Vehicle: the most time registered after the call. Default: 12 h.
+    /// After the call, the vehicle stays registered for at most this long. The default is 43200000, which
+    /// is 12 h.
     pub t10: c_ulong,
-    /// Vehicle: from one attempt to dial to the next. Default: 30 s.
+    /// The vehicle's attempts to dial are this far apart. The default is 30000.
     pub dial_interval: c_ulong,
-    /// Vehicle: how long to go on dialling if no call has connected. Default: 0, for no limit.
+    /// The vehicle goes on dialling for this long if no call has connected. The default is 0, which means
+    /// no limit.
     pub dial_window: c_ulong,
-    /// Vehicle: how long to go on after a call has dropped before the MSD was through. Default: 120 s.
+    /// The vehicle goes on dialling for this long after a call has dropped before the MSD was through.
+    /// The default is 120000.
     pub redial_window: c_ulong,
-    /// Vehicle: the most attempts until a call connects, and the most after that, up to 65535.
-    /// Default: 0, for no limit.
+    /// The vehicle dials at most this many times until a call connects, and as many after that, up to
+    /// 65535. The default is 0, which means no limit.
     pub attempts: c_ulong,
-    /// Vehicle: how long an attempt may ring before it is hung up. 0 means the default, 180 s.
+    /// The vehicle hangs up an attempt that has rung for this long. The default is 180000, and 0 also
+    /// stands for it.
     pub dial_timeout: c_ulong,
-    /// Vehicle: how long an incoming call may take to connect and, while an eCall is still owed, how
-    /// long it then has to ask for the MSD. 0 means the default, 20 s.
+    /// An incoming call has this long to connect and, while an eCall is still owed, as long again to ask
+    /// the vehicle for the MSD. The default is 20000, and 0 also stands for it.
     pub answer_timeout: c_ulong,
-    /// Vehicle: after `ECALL_VEHICLE_HANG_UP`, how long dialling waits for the host to report the
-    /// release, which it need not do. 0 means the default, 1 s.
+    /// After `ECALL_VEHICLE_HANG_UP`, dialling waits this long for the host to report the release, which
+    /// it need not do. The default is 1000, and 0 also stands for it.
     pub release_timeout: c_ulong,
 }
 
@@ -89,7 +96,7 @@ fn defaults(size: usize) -> EcallProcedure {
     }
 }
 
-/// Fills in the pan-European values. Pass `sizeof *procedure` as `size`.
+/// Fills in the defaults, which are the pan-European values. Pass `sizeof *procedure` as `size`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_procedure_init(procedure: *mut EcallProcedure, size: usize) -> c_int {
     // SAFETY: the header's rules for pointers.

@@ -27,7 +27,7 @@ pub(crate) fn create_in(place: &mut MaybeUninit<Psap<'static>>, tables: Tables<'
     place.write(Psap::new(tables, config));
 }
 
-/// Starts afresh. A null `config` stands for the defaults.
+/// Prepares the PSAP for a new call. A null `config` stands for the defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_psap_init(psap: *mut EcallPsap, config: *const EcallConfig) -> c_int {
     // SAFETY: the header's rules for pointers.
@@ -37,7 +37,7 @@ pub unsafe extern "C" fn ecall_psap_init(psap: *mut EcallPsap, config: *const Ec
     })
 }
 
-/// Takes one received frame of `ECALL_FRAME_SAMPLES`.
+/// Takes one received frame. `samples` must be `ECALL_FRAME_SAMPLES`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_psap_receive(
     psap: *mut EcallPsap,
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn ecall_psap_receive(
     })
 }
 
-/// Gives the frame to send, silence when idle. `status` may be null.
+/// Writes the frame to send, which is silence when the modem is idle. `status` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_psap_transmit(
     psap: *mut EcallPsap,
@@ -79,7 +79,8 @@ pub unsafe extern "C" fn ecall_psap_poll_event(psap: *mut EcallPsap, event: *mut
     })
 }
 
-/// Asks for the MSD: at once, or after the ACKs on the line. It does nothing during a transfer.
+/// Asks the vehicle for the MSD, at once or after the ACKs that are on the line. It does nothing during a
+/// transfer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_psap_request(psap: *mut EcallPsap) -> c_int {
     // SAFETY: the header's rules for pointers.

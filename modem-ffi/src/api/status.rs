@@ -8,9 +8,9 @@ use core::ffi::c_int;
 use core::mem::MaybeUninit;
 use modem_proto::{Audio, IvsEvent, Modulator, Progress, PsapEvent};
 
-/// Samples in a frame: 20 ms at 8 kHz.
+/// A frame has this many samples of 16-bit linear PCM, which is 20 ms at 8 kHz.
 pub const ECALL_FRAME_SAMPLES: usize = 160;
-/// Bytes in an MSD.
+/// The modem carries an MSD as this many bytes, and pads a shorter one with zeros.
 pub const ECALL_MSD_BYTES: usize = 140;
 // The headers need the numbers written out.
 const _: () =
@@ -31,17 +31,18 @@ pub const ECALL_PROGRESS_FAILED: c_int = 4;
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EcallStatus {
-    /// 1: send the modem's frame, and mute microphone and loudspeaker. 0: speech has the line.
+    /// If this is 1, send the modem's frame, and mute microphone and loudspeaker. If 0, speech has the
+    /// line.
     pub modem_owns_audio: c_int,
     /// One of `ECALL_PROGRESS_*`.
     pub progress: c_int,
-    /// While transferring: 1 with the robust modulator.
+    /// During a transfer, this is 1 with the robust modulator and 0 with the fast one.
     pub robust: c_int,
-    /// While transferring: the redundancy version, 0 to 7.
+    /// During a transfer, this is the redundancy version on the line, from 0 to 7.
     pub version: c_int,
-    /// While transferring: how much of that version has passed, 0 to 100.
+    /// During a transfer, this is how much of that version has passed, from 0 to 100.
     pub percent: c_int,
-    /// Zero.
+    /// These are zero.
     pub reserved: [c_int; 3],
 }
 
@@ -51,7 +52,7 @@ pub struct EcallStatus {
 pub struct EcallEvent {
     /// One of the kinds that the polling function names.
     pub kind: c_int,
-    /// As the kind says, or zero.
+    /// What the kind's description calls its value. For other kinds it is zero.
     pub value: c_int,
 }
 

@@ -5,11 +5,12 @@ use super::pointer::{self, Opaque};
 use core::ffi::{c_int, c_long, c_void};
 use modem_core::{TableError, Tables};
 
-/// Made-up tables, with which no real vehicle or call centre is understood.
+/// The tables are made up, and no real vehicle or call centre is understood with them. These are built in
+/// by default.
 pub const ECALL_TABLES_STAND_IN: c_int = 0;
-/// Imported tables, with conventions that no recording has settled.
+/// The tables were imported from TS 26.268, but no recording has settled how they are to be read.
 pub const ECALL_TABLES_UNCONFIRMED: c_int = 1;
-/// Imported tables that have reproduced or decoded a recording, which settled their conventions.
+/// The tables were imported, and have reproduced or decoded a recording, which settled how they are read.
 pub const ECALL_TABLES_CONFIRMED: c_int = 2;
 
 /// A checked table file. Any number of modems on any threads may share one.
@@ -41,7 +42,8 @@ struct BuiltIn {
     spare: [usize; 2],
 }
 
-/// The tables that `ECALL_TABLES` named when the library was built, or else the stand-ins.
+/// Returns the default tables. They are those that `ECALL_TABLES` named when the library was built, or
+/// else the stand-ins.
 #[unsafe(no_mangle)]
 pub extern "C" fn ecall_tables_built_in() -> &'static EcallTables {
     static BUILT_IN: BuiltIn = BuiltIn { tag: EcallTables::TAG, tables: Tables::built_in(), spare: [0; 2] };
@@ -68,14 +70,15 @@ pub unsafe extern "C" fn ecall_tables_load(
     })
 }
 
-/// Where the tables come from: one of `ECALL_TABLES_*`, or an error.
+/// Returns where the tables come from, as one of `ECALL_TABLES_*`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_tables_provenance(tables: *const EcallTables) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| Ok(unsafe { pointer::get(tables) }?.provenance() as c_int))
 }
 
-/// The checksum that `ecall tables show` prints, or an error.
+/// Returns the checksum that `ecall tables show` prints. It has 28 bits, so only an error is negative,
+/// however wide `long` is.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_tables_checksum(tables: *const EcallTables) -> c_long {
     // SAFETY: the header's rules for pointers.

@@ -17,7 +17,7 @@ pub const ECALL_NETWORK_CLEARED: c_int = 3;
 /// A call is coming in.
 pub const ECALL_NETWORK_INCOMING: c_int = 4;
 
-/// Call 112. Value: 1 for the automatic flag, 0 for the manual one.
+/// Call 112. The value is 1 for the automatic eCall flag, and 0 for the manual one.
 pub const ECALL_VEHICLE_DIAL: c_int = 201;
 /// Answer the incoming call.
 pub const ECALL_VEHICLE_ANSWER: c_int = 202;
@@ -27,11 +27,11 @@ pub const ECALL_VEHICLE_HANG_UP: c_int = 203;
 pub const ECALL_VEHICLE_MUTE: c_int = 204;
 /// Give the line to the occupants.
 pub const ECALL_VEHICLE_UNMUTE: c_int = 205;
-/// Tell the occupants. Value: one of `ECALL_INDICATION_*`.
+/// Tell the occupants what is happening. The value is one of `ECALL_INDICATION_*`.
 pub const ECALL_VEHICLE_INDICATE: c_int = 206;
-/// An MSD leaves in 200 ms: there is time to set a fresher one. Value: its message number.
+/// An MSD leaves in 200 ms, so there is time to set a fresher one. The value is its message number.
 pub const ECALL_VEHICLE_REFRESH_MSD: c_int = 207;
-/// A higher-layer ACK has arrived. Value: its four bits.
+/// A higher-layer ACK has arrived. The value is its four bits.
 pub const ECALL_VEHICLE_ACKNOWLEDGED: c_int = 208;
 /// T9 has run out: the unit need not stay registered.
 pub const ECALL_VEHICLE_MAY_DEREGISTER: c_int = 209;
@@ -40,11 +40,11 @@ pub const ECALL_VEHICLE_DEREGISTER: c_int = 210;
 
 /// A manual call is about to be dialled.
 pub const ECALL_INDICATION_TRIGGERED: c_int = 1;
-/// Dialling, or waiting to dial again.
+/// The vehicle is dialling, or waiting to dial again.
 pub const ECALL_INDICATION_DIALLING: c_int = 2;
 /// The line is muted for the MSD.
 pub const ECALL_INDICATION_SENDING_DATA: c_int = 3;
-/// They can speak with the call centre.
+/// The occupants can speak with the call centre.
 pub const ECALL_INDICATION_SPEAKING: c_int = 4;
 /// The call is over; the call centre may call back.
 pub const ECALL_INDICATION_ENDED: c_int = 5;
@@ -55,7 +55,8 @@ pub const ECALL_INDICATION_FAILED: c_int = 7;
 
 /// The memory of an IVS with the whole eCall procedure around it.
 ///
-/// Each `now` is milliseconds on a clock that never goes back. It may wrap at 32 bits.
+/// Each `now` is milliseconds on a clock that never goes back. Only its low 32 bits count, so it
+/// may wrap there.
 #[repr(C)]
 pub struct EcallVehicle {
     opaque: [f64; 576],
@@ -102,7 +103,7 @@ fn convert(action: VehicleAction) -> Option<EcallEvent> {
     })
 }
 
-/// Starts with no incident. A null `config` or `procedure` stands for the defaults.
+/// Prepares the vehicle, with no incident. A null `config` or `procedure` stands for the defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_init(
     vehicle: *mut EcallVehicle,

@@ -6,19 +6,19 @@ use crate::api::status::EcallEvent;
 use core::ffi::{c_char, c_int, c_uint};
 use modem_ip::esms::{Assembler, Kind, MAX_DATA_BYTES, Message, Pdu, Route};
 
-/// From the vehicle, unasked: the data is an MSD.
+/// The vehicle sends this unasked. Its data is an MSD.
 pub const ECALL_ESMS_PUSH: c_int = 1;
-/// From the call centre: send a fresh MSD.
+/// The call centre asks for a fresh MSD.
 pub const ECALL_ESMS_PULL: c_int = 2;
-/// From the vehicle, in answer to a pull: the data is an MSD.
+/// The vehicle answers a pull. Its data is an MSD.
 pub const ECALL_ESMS_MSD: c_int = 3;
-/// From the call centre: the MSD is being acted on.
+/// The call centre says that it is acting on the MSD.
 pub const ECALL_ESMS_ACK: c_int = 4;
-/// From the call centre: end the call.
+/// The call centre tells the vehicle to end the call.
 pub const ECALL_ESMS_CLEAR_DOWN: c_int = 5;
-/// The most data in a message.
+/// A message holds at most this many bytes of data.
 pub const ECALL_ESMS_DATA_BYTES: usize = 1024;
-/// The longest PDU that is written.
+/// No PDU that is written is longer than this.
 pub const ECALL_ESMS_PDU_BYTES: usize = 176;
 const _: () = assert!(ECALL_ESMS_DATA_BYTES == MAX_DATA_BYTES);
 
@@ -64,7 +64,7 @@ pub unsafe extern "C" fn ecall_esms_write(
     })
 }
 
-/// Starts afresh.
+/// Prepares the memory, with no segments in it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_esms_init(esms: *mut EcallEsms) -> c_int {
     // SAFETY: the header's rules for pointers.

@@ -15,11 +15,11 @@ const _: () = assert!(ECALL_IMS_BUFFER_BYTES >= Outgoing::BUFFER_BYTES);
 
 /// No call can be made, or no attempt has failed.
 pub const ECALL_DOMAIN_NONE: c_int = 0;
-/// Over IMS, with the MSD in the INVITE.
+/// Call over IMS, with the MSD in the INVITE.
 pub const ECALL_DOMAIN_IMS: c_int = 1;
-/// Circuit-switched, with the in-band modem.
+/// Make a circuit-switched call, and use the in-band modem.
 pub const ECALL_DOMAIN_CIRCUIT_SWITCHED: c_int = 2;
-/// A plain IMS emergency call with the in-band modem, as the last resort.
+/// As the last resort, make a plain IMS emergency call, and use the in-band modem.
 pub const ECALL_DOMAIN_IMS_IN_BAND: c_int = 3;
 
 /// The response is provisional: wait.
@@ -42,9 +42,9 @@ pub struct EcallSipContents {
     pub sdp_length: usize,
     pub msd: *const u8,
     pub msd_length: usize,
-    /// 1 if the MSD is valid. If not, run the in-band modem.
+    /// This is 1 if the MSD is valid. If not, run the in-band modem.
     pub msd_is_usable: c_int,
-    /// 1 if a fresh MSD is asked for.
+    /// This is 1 if the message asks for a fresh MSD.
     pub wants_msd: c_int,
 }
 

@@ -27,7 +27,8 @@ impl Opaque for EcallRtp {
 
 pointer::debug_by_name!(EcallRtp);
 
-/// Starts afresh. A frame with samples missing is held for `wait_ms`, at most 200.
+/// Prepares the receiver for a new stream. A frame with samples missing is held for `wait_ms`, which is
+/// at most 200 and has no default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_rtp_init(rtp: *mut EcallRtp, wait_ms: c_uint) -> c_int {
     // SAFETY: the header's rules for pointers.
