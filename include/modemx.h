@@ -68,6 +68,15 @@ void IvsTxReset(const Ord8 *msd, int length);
 /** The second half of `IvsProcess`. */
 void IvsTxProcess(Int16 *pcm);
 
+/**
+ * Not in TS 26.268. From now on the IVS calls these four in place of `IvsCatchEvent`, `IvsReceiveHlack`,
+ * `LogInfo` and `Abort`. Null means none. They last across resets.
+ */
+void ecall_dropin_register_ivs(void (*catch_event)(IvsEvent),
+                               void (*receive_hlack)(Ord8),
+                               void (*log_info)(const char*, ...),
+                               void (*on_abort)(const char*, ...));
+
 /* ====================================================================================================
  * The PSAP: the modem in the call centre
  * ==================================================================================================== */
@@ -121,6 +130,16 @@ void PsapTxReset(void);
 
 /** The second half of `PsapProcess`. */
 void PsapTxProcess(Int16 *pcm);
+
+/**
+ * Not in TS 26.268. From now on the PSAP calls these four in place of `PsapCatchEvent`, `PsapReceiveMsd`,
+ * `LogInfo` and `Abort`. Null means none, and with no `receive_msd` no MSD is acknowledged. They last
+ * across resets.
+ */
+void ecall_dropin_register_psap(void (*catch_event)(PsapEvent),
+                                void (*receive_msd)(const Ord8*, int),
+                                void (*log_info)(const char*, ...),
+                                void (*on_abort)(const char*, ...));
 
 /* ====================================================================================================
  * Errors and warnings

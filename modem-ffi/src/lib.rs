@@ -1,4 +1,5 @@
-//! The C interfaces of the eCall in-band modem. `package.sh` makes `libecall_modem` out of them.
+//! The C interfaces of the eCall in-band modem. `library/` and `package.sh` each make `libecall_modem`
+//! out of them.
 //!
 //! Each export checks its arguments, converts them and calls safe Rust. The rules for pointers are
 //! stated once, at the top of each header.

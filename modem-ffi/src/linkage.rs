@@ -14,6 +14,11 @@ unsafe extern "C" {
     pub(crate) safe fn ecall_dropin_timing() -> core::ffi::c_int;
 }
 
+/// Rust's prebuilt arithmetic helpers name this on some targets. Nothing unwinds, so it is never called.
+#[cfg(all(feature = "standalone", not(target_os = "none"), not(test)))]
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
 /// Never reached: the firmware check proves at link time that no panic is left.
 #[cfg(all(feature = "standalone", not(test)))]
 #[panic_handler]

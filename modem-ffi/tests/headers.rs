@@ -167,7 +167,7 @@ fn modemx_h() {
     let sections: &[Section] = &[
         ("The IVS: the modem in the vehicle", &["dropin/ivs.rs"]),
         ("The PSAP: the modem in the call centre", &["dropin/psap.rs"]),
-        ("Errors and warnings", &["dropin/runtime.rs"]),
+        ("Errors and warnings", &["dropin/log.rs"]),
         ("Timing", &["dropin/timing.rs"]),
     ];
     generate("modemx.h", DROP_IN, &format!("#include \"ecall_defines.h\"\n{CALLBACK}"), sections);

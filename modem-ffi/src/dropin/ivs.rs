@@ -1,11 +1,15 @@
 //! The IVS of the drop-in.
 #![allow(non_snake_case, non_camel_case_types, reason = "the names are those of TS 26.268")]
 
+use super::callback::{Callback, callback};
 use super::defines::{Int16, Ord8};
-use super::runtime::{self, Global, supplied};
+#[cfg(not(linked_callbacks = "none"))]
+use super::log::{Abort, LogInfo};
+use super::log::{Log, Printf};
+use super::runtime::{self, Global};
 use super::timing;
 use crate::api::{ivs::create_in, pointer};
-use core::ffi::c_int;
+use core::ffi::{c_char, c_int};
 use modem_core::{Msd, pad_msd};
 use modem_proto::{self as proto, Ivs, IvsConfig};
 
@@ -33,6 +37,12 @@ unsafe extern "C" {
     pub fn IvsReceiveHlack(data: Ord8);
 }
 
+callback!(CATCH_EVENT: unsafe extern "C" fn(IvsEvent) = IvsCatchEvent);
+callback!(RECEIVE_HLACK: unsafe extern "C" fn(Ord8) = IvsReceiveHlack);
+callback!(LOG_INFO: Printf = LogInfo);
+callback!(ABORT: Printf = Abort);
+const LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
+
 static IVS: Global<Ivs<'static>> = Global::new();
 
 /// Runs `work`, which here is never more than calls of the modem's own methods.
@@ -42,7 +52,7 @@ fn with<R>(work: impl FnOnce(&mut Ivs<'static>) -> R) -> R {
 }
 
 fn tell(event: IvsEvent) {
-    if let Some(catch) = supplied!(IvsCatchEvent: unsafe extern "C" fn(IvsEvent)) {
+    if let Some(catch) = CATCH_EVENT.get() {
         // SAFETY: the application defines it with this type, and the modem is not borrowed.
         unsafe { catch(event) }
     }
@@ -62,8 +72,7 @@ fn tell_events() {
             proto::IvsEvent::Timeout => IvsEvent::IVSEVENT_TIMEOUT,
             _ => continue,
         });
-        let receive = supplied!(IvsReceiveHlack: unsafe extern "C" fn(Ord8));
-        if let (proto::IvsEvent::HlackReceived(bits), Some(receive)) = (event, receive) {
+        if let (proto::IvsEvent::HlackReceived(bits), Some(receive)) = (event, RECEIVE_HLACK.get()) {
             // SAFETY: as in `tell`.
             unsafe { receive(bits) }
         }
@@ -76,7 +85,7 @@ unsafe fn read_msd(msd: *const Ord8, length: c_int) -> Option<Msd> {
     // SAFETY: passed on from the caller. A negative length becomes too large a one.
     let msd = unsafe { pointer::slice(msd, length as usize) }.ok().and_then(pad_msd);
     if msd.is_none() {
-        runtime::refuse(c"ecall-modem: the MSD is null, or its length is not 0 to 140\n");
+        LOG.refuse(c"ecall-modem: the MSD is null, or its length is not 0 to 140\n");
     }
     msd
 }
@@ -87,7 +96,7 @@ fn load(msd: &Msd) {
         // A whole MSD is never too long.
         let _ = ivs.set_msd(msd);
     });
-    IVS.warn_of_stand_ins();
+    IVS.warn_of_stand_ins(LOG);
 }
 
 /// Starts afresh with an MSD of 0 to 140 bytes, which is copied and padded with zeros.
@@ -106,7 +115,7 @@ pub unsafe extern "C" fn IvsReset(msd: *const Ord8, length: c_int) {
 pub unsafe extern "C" fn IvsProcess(pcm: *mut Int16) {
     // SAFETY: the header's rules for pointers.
     unsafe {
-        runtime::with_frame(pcm, |_| {
+        runtime::with_frame(LOG, pcm, |_| {
             IvsRxProcess(pcm);
             IvsTxProcess(pcm);
         });
@@ -117,7 +126,7 @@ pub unsafe extern "C" fn IvsProcess(pcm: *mut Int16) {
 #[unsafe(no_mangle)]
 pub extern "C" fn IvsSendStart() {
     if with(Ivs::push).is_err() {
-        runtime::refuse(c"ecall-modem: IvsSendStart needs an MSD: call IvsReset first\n");
+        LOG.refuse(c"ecall-modem: IvsSendStart needs an MSD: call IvsReset first\n");
     }
     tell_events();
 }
@@ -133,7 +142,7 @@ pub extern "C" fn IvsRxReset() {
 pub unsafe extern "C" fn IvsRxProcess(pcm: *const Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
     unsafe {
-        runtime::with_frame(pcm, |frame| {
+        runtime::with_frame(LOG, pcm, |frame| {
             with(|ivs| {
                 ivs.set_timing(timing::current());
                 ivs.receive(&*frame);
@@ -156,6 +165,21 @@ pub unsafe extern "C" fn IvsTxReset(msd: *const Ord8, length: c_int) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IvsTxProcess(pcm: *mut Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
-    unsafe { runtime::with_frame(pcm, |frame| _ = with(|ivs| ivs.transmit(&mut *frame))) };
+    unsafe { runtime::with_frame(LOG, pcm, |frame| _ = with(|ivs| ivs.transmit(&mut *frame))) };
     tell_events();
+}
+
+/// Not in TS 26.268. From now on the IVS calls these four in place of `IvsCatchEvent`, `IvsReceiveHlack`,
+/// `LogInfo` and `Abort`. Null means none. They last across resets.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_dropin_register_ivs(
+    catch_event: Option<unsafe extern "C" fn(IvsEvent)>,
+    receive_hlack: Option<unsafe extern "C" fn(Ord8)>,
+    log_info: Option<unsafe extern "C" fn(*const c_char, ...)>,
+    on_abort: Option<unsafe extern "C" fn(*const c_char, ...)>,
+) {
+    CATCH_EVENT.set(catch_event);
+    RECEIVE_HLACK.set(receive_hlack);
+    LOG_INFO.set(log_info);
+    ABORT.set(on_abort);
 }

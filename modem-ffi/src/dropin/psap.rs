@@ -1,11 +1,15 @@
 //! The PSAP of the drop-in.
 #![allow(non_snake_case, non_camel_case_types, reason = "the names are those of TS 26.268")]
 
+use super::callback::{Callback, callback};
 use super::defines::{Int16, Ord8};
-use super::runtime::{self, Global, supplied};
+#[cfg(not(linked_callbacks = "none"))]
+use super::log::{Abort, LogInfo};
+use super::log::{Log, Printf};
+use super::runtime::{self, Global};
 use super::timing;
 use crate::api::psap::create_in;
-use core::ffi::c_int;
+use core::ffi::{c_char, c_int};
 use modem_core::Msd;
 use modem_proto::{self as proto, Psap, PsapConfig};
 
@@ -37,6 +41,12 @@ unsafe extern "C" {
     pub fn PsapReceiveMsd(msd: *const Ord8, length: c_int);
 }
 
+callback!(CATCH_EVENT: unsafe extern "C" fn(PsapEvent) = PsapCatchEvent);
+callback!(RECEIVE_MSD: unsafe extern "C" fn(*const Ord8, c_int) = PsapReceiveMsd);
+callback!(LOG_INFO: Printf = LogInfo);
+callback!(ABORT: Printf = Abort);
+const LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
+
 const LOW_FOUR_BITS: Ord8 = 0b1111;
 
 static PSAP: Global<Psap<'static>> = Global::new();
@@ -52,7 +62,7 @@ fn with<R>(work: impl FnOnce(&mut Psap<'static>) -> R) -> R {
 }
 
 fn tell(event: PsapEvent) {
-    if let Some(catch) = supplied!(PsapCatchEvent: unsafe extern "C" fn(PsapEvent)) {
+    if let Some(catch) = CATCH_EVENT.get() {
         // SAFETY: the application defines it with this type, and the modem is not borrowed.
         unsafe { catch(event) }
     }
@@ -63,16 +73,13 @@ fn replace_owed(msd: Option<Msd>) -> Option<Msd> {
     unsafe { OWED.with(|place| _ = place.write(None), |owed| core::mem::replace(owed, msd)) }
 }
 
-type ReceiveMsd = unsafe extern "C" fn(*const Ord8, c_int);
-
-fn recipient() -> Option<ReceiveMsd> {
-    supplied!(PsapReceiveMsd: ReceiveMsd)
-}
-
 fn hand_over() {
-    if let Some((msd, receive)) = replace_owed(None).zip(recipient()) {
+    let Some(msd) = replace_owed(None) else { return };
+    match RECEIVE_MSD.get() {
         // SAFETY: as in `tell`, and the bytes live until it returns.
-        unsafe { receive(msd.as_ptr(), msd.len() as c_int) }
+        Some(receive) => unsafe { receive(msd.as_ptr(), msd.len() as c_int) },
+        // An event's callback has just unregistered it.
+        None => give_up_msd(),
     }
 }
 
@@ -89,7 +96,7 @@ fn tell_msd() {
 /// Ends the request as a failed one, so that both ends give the line back to speech.
 fn give_up_msd() {
     with(Psap::reset_receiver);
-    runtime::alarm(c"ecall-modem: ERROR: an MSD is lost, and not acknowledged: PsapReceiveMsd is missing\n");
+    LOG.alarm(c"ecall-modem: ERROR: an MSD is lost, and not acknowledged: PsapReceiveMsd is missing\n");
     tell(PsapEvent::PSAPEVENT_TIMEOUT);
 }
 
@@ -101,7 +108,7 @@ fn tell_events() {
             proto::PsapEvent::Requesting => tell(PsapEvent::PSAPEVENT_SENDINGSTART),
             proto::PsapEvent::MsdSync(_) => tell(PsapEvent::PSAPEVENT_MSDSYNC),
             proto::PsapEvent::Restarting => tell(PsapEvent::PSAPEVENT_SENDINGRESTART),
-            proto::PsapEvent::MsdReceived if recipient().is_none() => give_up_msd(),
+            proto::PsapEvent::MsdReceived if RECEIVE_MSD.get().is_none() => give_up_msd(),
             proto::PsapEvent::MsdReceived => tell_msd(),
             proto::PsapEvent::SendingHlack(_) => tell(PsapEvent::PSAPEVENT_SENDINGHLACK),
             proto::PsapEvent::AcksSent => tell(PsapEvent::PSAPEVENT_IDLEPOSTLLACK),
@@ -116,10 +123,10 @@ fn tell_events() {
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapReset() {
     PSAP.discard();
-    PSAP.warn_of_stand_ins();
-    if recipient().is_none() {
-        runtime::alarm(
-            c"ecall-modem: ERROR: PsapReceiveMsd is missing or not exported; no MSD can be delivered\n",
+    PSAP.warn_of_stand_ins(LOG);
+    if RECEIVE_MSD.get().is_none() {
+        LOG.alarm(
+            c"ecall-modem: ERROR: PsapReceiveMsd is missing or not exported, and none is registered; no MSD can be delivered\n",
         );
     }
     tell(PsapEvent::PSAPEVENT_IDLEPOSTRESET);
@@ -130,7 +137,7 @@ pub extern "C" fn PsapReset() {
 pub unsafe extern "C" fn PsapProcess(pcm: *mut Int16) {
     // SAFETY: the header's rules for pointers.
     unsafe {
-        runtime::with_frame(pcm, |_| {
+        runtime::with_frame(LOG, pcm, |_| {
             PsapRxProcess(pcm);
             PsapTxProcess(pcm);
         });
@@ -147,7 +154,7 @@ pub extern "C" fn PsapSendStart() {
 /// Sends the low four bits as a higher-layer ACK, once the latest request has brought an MSD.
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapSendHlack(data: Ord8) {
-    if recipient().is_some() {
+    if RECEIVE_MSD.get().is_some() {
         // Four bits are never too many.
         let _ = with(|psap| psap.acknowledge(data & LOW_FOUR_BITS));
     }
@@ -157,7 +164,7 @@ pub extern "C" fn PsapSendHlack(data: Ord8) {
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapRxReset() {
     with(Psap::reset_receiver);
-    PSAP.warn_of_stand_ins();
+    PSAP.warn_of_stand_ins(LOG);
 }
 
 /// The first half of `PsapProcess`.
@@ -165,7 +172,7 @@ pub extern "C" fn PsapRxReset() {
 pub unsafe extern "C" fn PsapRxProcess(pcm: *const Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
     unsafe {
-        runtime::with_frame(pcm, |frame| {
+        runtime::with_frame(LOG, pcm, |frame| {
             with(|psap| {
                 psap.set_timing(timing::current());
                 psap.receive(&*frame);
@@ -188,6 +195,22 @@ pub unsafe extern "C" fn PsapTxProcess(pcm: *mut Int16) {
     tell_events();
     hand_over();
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
-    unsafe { runtime::with_frame(pcm, |frame| _ = with(|psap| psap.transmit(&mut *frame))) };
+    unsafe { runtime::with_frame(LOG, pcm, |frame| _ = with(|psap| psap.transmit(&mut *frame))) };
     tell_events();
+}
+
+/// Not in TS 26.268. From now on the PSAP calls these four in place of `PsapCatchEvent`, `PsapReceiveMsd`,
+/// `LogInfo` and `Abort`. Null means none, and with no `receive_msd` no MSD is acknowledged. They last
+/// across resets.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_dropin_register_psap(
+    catch_event: Option<unsafe extern "C" fn(PsapEvent)>,
+    receive_msd: Option<unsafe extern "C" fn(*const Ord8, c_int)>,
+    log_info: Option<unsafe extern "C" fn(*const c_char, ...)>,
+    on_abort: Option<unsafe extern "C" fn(*const c_char, ...)>,
+) {
+    CATCH_EVENT.set(catch_event);
+    RECEIVE_MSD.set(receive_msd);
+    LOG_INFO.set(log_info);
+    ABORT.set(on_abort);
 }

@@ -1,67 +1,19 @@
-//! What both ends of the drop-in stand on: static memory, and calls to the application.
+//! What both ends of the drop-in stand on: static memory, the tables, and the caller's frame.
 
+use super::log::Log;
 use crate::api::pointer;
 use core::cell::{Cell, UnsafeCell};
-use core::ffi::{CStr, c_char};
 use core::mem::MaybeUninit;
 use modem_core::{Frame, Provenance, Tables};
-
-unsafe extern "C" {
-    /// Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
-    /// Also told if `PsapReceiveMsd` is missing.
-    pub fn Abort(format: *const c_char, ...);
-    /// Supplied by the application, if it wishes. Told once if the tables are stand-ins.
-    /// Also told if `PsapReceiveMsd` is missing.
-    pub fn LogInfo(format: *const c_char, ...);
-}
-
-/// The application's function, or `None` where the linker left the weak symbol null.
-macro_rules! supplied {
-    ($name:ident: $type:ty) => {{
-        static ADDRESS: Option<$type> = Some($name);
-        // SAFETY: the static is valid. The read is volatile so that the null check is not removed.
-        unsafe { (&raw const ADDRESS).read_volatile() }
-    }};
-}
-pub(super) use supplied;
-
-type Printf = unsafe extern "C" fn(*const c_char, ...);
-
-fn print(function: Option<Printf>, text: &CStr) {
-    if let Some(function) = function {
-        // SAFETY: our texts hold no `%`, so they need no further arguments.
-        unsafe { function(text.as_ptr()) }
-    }
-}
-
-pub(super) fn refuse(reason: &CStr) {
-    print(supplied!(Abort: Printf), reason);
-}
-
-/// Reports a missing callback in every way there is, since `LogInfo` and `Abort` may be missing with it.
-pub(super) fn alarm(text: &CStr) {
-    #[cfg(unix)]
-    {
-        const STANDARD_ERROR: core::ffi::c_int = 2;
-        unsafe extern "C" {
-            fn write(file: core::ffi::c_int, bytes: *const core::ffi::c_void, length: usize) -> isize;
-        }
-        // SAFETY: POSIX gives it this type, and the text has that many bytes.
-        unsafe { write(STANDARD_ERROR, text.as_ptr().cast(), text.count_bytes()) };
-    }
-    print(supplied!(LogInfo: Printf), text);
-    // Last, because it need not return.
-    refuse(text);
-}
 
 /// Runs `work` on the caller's frame, or refuses a bad pointer.
 ///
 /// # Safety
 /// `pcm` is null or holds 160 samples, writable if `work` writes them.
-pub(super) unsafe fn with_frame(pcm: *const i16, work: impl FnOnce(*mut Frame)) {
+pub(super) unsafe fn with_frame(log: &Log, pcm: *const i16, work: impl FnOnce(*mut Frame)) {
     match pointer::checked(pcm.cast::<Frame>()) {
         Ok(frame) => work(frame.as_ptr()),
-        Err(_) => refuse(c"ecall-modem: the frame pointer is null or misaligned\n"),
+        Err(_) => log.refuse(c"ecall-modem: the frame pointer is null or misaligned\n"),
     }
 }
 
@@ -112,11 +64,11 @@ impl<T> Global<T> {
         work(unsafe { modem.assume_init_mut() })
     }
 
-    pub(super) fn warn_of_stand_ins(&self) {
+    pub(super) fn warn_of_stand_ins(&self, log: &Log) {
         if !self.has_warned.replace(true) && tables().provenance() == Provenance::StandIn {
             let warning =
                 c"ecall-modem: WARNING: built with stand-in tables; no real eCall MSD will get through\n";
-            print(supplied!(LogInfo: Printf), warning);
+            log.inform(warning);
         }
     }
 }
