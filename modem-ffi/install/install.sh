@@ -1,27 +1,36 @@
 #!/usr/bin/env bash
-# Builds and installs the library, its headers and the ecall program under $DESTDIR$PREFIX.
-# ECALL_TABLES names the table file to build in. Stand-ins are refused unless STAND_IN=1.
+# Builds and installs the library and its headers under $DESTDIR$PREFIX, and for the host also the ecall program.
+#
+#   ECALL_TABLES=FILE   build these tables in; stand-ins are refused unless STAND_IN=1
+#   LIBDIR=FOLDER       for the libraries: absolute, or within PREFIX [default: lib]
+#
+# The other variables are those of package.sh. TARGET may also be a Windows one that ends in -gnu.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 root=$(cd "$here/../.." && pwd)
-prefix=${PREFIX:-/usr/local}
-cargo=("${CARGO:-cargo}" --quiet --locked)
-manifest=(--manifest-path "$root/Cargo.toml")
+prefix=${PREFIX:-/usr/local} libdir=${LIBDIR:-lib} target=${TARGET:-}
+build=$(realpath -m "${CARGO_TARGET_DIR:-$root/target}")
+read -ra cargo <<<"${CARGO:-cargo}"
 
 fail() {
   echo "install: $*" >&2
   exit 1
 }
 
-[[ $prefix != '~'* ]] || fail "the shell left the ~ in PREFIX=$prefix; write \$HOME instead"
+[[ $prefix != '~'* && $libdir != '~'* ]] || fail "the shell left a ~ in PREFIX or LIBDIR; write \$HOME instead"
 [[ -z ${DESTDIR:-} || $prefix == /* ]] || fail "with DESTDIR, PREFIX must be an absolute path"
+prefix=$(realpath -ms "$prefix")
+[[ $libdir == /* ]] || libdir=$prefix/$libdir
+
 tables=stand-in
 if [[ -n ${ECALL_TABLES:-} ]]; then
   [[ -f $ECALL_TABLES ]] || fail "ECALL_TABLES=$ECALL_TABLES is not a file"
   ECALL_TABLES=$(realpath "$ECALL_TABLES")
-  shown=$(env -u ECALL_TABLES "${cargo[@]}" run "${manifest[@]}" --bin ecall -- tables show "$ECALL_TABLES" --json)
-  [[ $shown =~ \"provenance\":\ *\"([a-z-]+)\" ]] || fail "cannot tell which tables $ECALL_TABLES holds"
-  tables=${BASH_REMATCH[1]}
+  # "eCallTbl", the format's version, the provenance (docs/tables.md). The compiler checks the rest.
+  [[ $(od -An -tx1 -N11 "$ECALL_TABLES" | tr -d ' ') =~ ^6543616c6c54626c....0([0-3])$ ]] ||
+    fail "ECALL_TABLES=$ECALL_TABLES is not a table file; 'ecall tables import' makes one"
+  kinds=(stand-in unconfirmed confirmed confirmed)
+  tables=${kinds[BASH_REMATCH[1]]}
 else
   unset ECALL_TABLES
 fi
@@ -30,29 +39,69 @@ if [[ $tables == stand-in && ${STAND_IN:-} != 1 ]]; then
 Run 'make reference REF=DOWNLOAD' and pass its table file as ECALL_TABLES=FILE, or set STAND_IN=1 for a trial."
 fi
 
-# Build everything first, so that a failure installs nothing.
+version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$root/Cargo.toml")
+major=${version%%.*}
+
+# link_with_cargo CARGO_ARGUMENT... -- RUSTC_ARGUMENT...
+link_with_cargo() {
+  local flags
+  read -ra flags <<<"${LDFLAGS:-}"
+  "${cargo[@]}" rustc --quiet --locked --manifest-path "$root/Cargo.toml" --target-dir "$build" "$@" "${flags[@]/#/-Clink-arg=}"
+}
+
+# Build everything first, into a copy of the tree to install, so that a failure installs nothing.
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
-"$root/modem-ffi/package.sh" "$stage"
-"${cargo[@]}" build "${manifest[@]}" --release --bin ecall
-program=${CARGO_TARGET_DIR:-$root/target}/release/ecall
-version=$("$program" --version)
-version=${version##* }
-major=${version%%.*}
-for template in "$here"/*.in; do
-  sed "s/@VERSION@/$version/; s/@MAJOR@/$major/; s/@TABLES@/$tables/" "$template" >"$stage/$(basename "$template" .in)"
-done
+mkdir -p "$stage"/{bin,include,share/ecall_modem,lib/{pkgconfig,cmake/ecall_modem}}
+cp "$root"/include/*.h "$stage/include"
+cp "$root/modem-ffi/ecall_stub.c" "$stage/share/ecall_modem"
+system_libraries=
+if [[ $target == *-windows-gnu ]]; then
+  [[ -z ${SYMBOL_PREFIX:-} ]] || fail "SYMBOL_PREFIX needs an ELF target"
+  # shellcheck disable=SC2086
+  link_with_cargo -p ecall-modem --profile library --target "$target" ${CARGO_FLAGS:-} -- ${CROSS:+"-Clinker=${CROSS}gcc"}
+  cp "$build/$target"/library/libecall_modem{.a,.dll.a} "$stage/lib"
+  cp "$build/$target/library/ecall_modem.dll" "$stage/bin"
+  system_libraries='ntdll userenv ws2_32 dbghelp'
+else
+  "$root/modem-ffi/package.sh" "$stage/lib"
+  [[ -z ${SYMBOL_PREFIX:-} ]] || mv "$stage/lib/ecall_prefix.h" "$stage/include"
+  if [[ -e $stage/lib/libecall_modem.so ]]; then
+    mv "$stage/lib/libecall_modem.so.$major" "$stage/lib/libecall_modem.so.$version"
+    ln -s "libecall_modem.so.$version" "$stage/lib/libecall_modem.so.$major"
+  fi
+fi
+# The source package of `make dist` has no program.
+if [[ -z $target && -d $root/modem-cli ]]; then
+  link_with_cargo -p modem-cli --release --bin ecall --
+  cp "$build/release/ecall" "$stage/bin"
+fi
 
-to=${DESTDIR:-}$prefix
-(umask 022 && mkdir -p "$to"/{bin,include,lib/pkgconfig,lib/cmake/ecall_modem})
-install -m 755 "$program" "$to/bin"
-install -m 644 "$root"/include/*.h "$to/include"
-[[ -z ${SYMBOL_PREFIX:-} ]] || install -m 644 "$stage/ecall_prefix.h" "$to/include"
-install -m 644 "$stage/libecall_modem.a" "$to/lib"
-install -m 755 "$stage/libecall_modem.so" "$to/lib/libecall_modem.so.$version"
-ln -sf "libecall_modem.so.$version" "$to/lib/libecall_modem.so.$major"
-ln -sf "libecall_modem.so.$major" "$to/lib/libecall_modem.so"
-install -m 644 "$stage"/*.pc "$to/lib/pkgconfig"
-install -m 644 "$stage"/*.cmake "$to/lib/cmake/ecall_modem"
-echo "Installed ecall_modem $version in $to, with $tables tables."
+# The files find the prefix from their own place, so the tree can be moved.
+to_prefix=$(realpath -ms --relative-to="$libdir" "$prefix")
+configure() {
+  local text
+  text=$(<"$here/${1##*/}.in")
+  text=${text//@VERSION@/$version} text=${text//@MAJOR@/$major} text=${text//@TABLES@/$tables}
+  text=${text//@TO_PREFIX@/"$to_prefix"} text=${text//@SYSTEM_LIBRARIES@/$system_libraries}
+  echo "${text//@LIBS_PRIVATE@/${system_libraries:+-l${system_libraries// / -l}}}" >"$stage/lib/$1"
+}
+configure pkgconfig/ecall_modem.pc
+configure cmake/ecall_modem/ecall_modem-config.cmake
+configure cmake/ecall_modem/ecall_modem-config-version.cmake
+
+# put FOLDER DESTINATION
+put() {
+  local file
+  while IFS= read -r file; do
+    if [[ -L $stage/$1/$file ]]; then
+      ln -sf "$(readlink "$stage/$1/$file")" "$2/$file"
+    else
+      install -D -m "$([[ -x $stage/$1/$file ]] && echo 755 || echo 644)" "$stage/$1/$file" "$2/$file"
+    fi
+  done < <(cd "$stage/$1" && find . -type f && find . -type l)
+}
+for folder in bin include share; do put $folder "${DESTDIR:-}$prefix/$folder"; done
+put lib "${DESTDIR:-}$libdir"
+echo "Installed ecall_modem $version${target:+ for $target} in ${DESTDIR:-}$prefix, with $tables tables."
 [[ $tables != unconfirmed ]] || echo "install: warning: no recording has confirmed these tables' conventions" >&2
