@@ -3,7 +3,7 @@ CARGO ?= cargo
 CALLS ?= 100
 SEED ?= 1
 
-.PHONY: test lint c-test lib headers install harness reference campaign bench train
+.PHONY: test lint c-test lib headers install dist harness reference campaign bench train
 
 test: lint
 	$(CARGO) test --workspace --locked
@@ -25,6 +25,9 @@ headers:
 
 install:
 	@modem-ffi/install/install.sh
+
+dist:
+	@modem-ffi/dist/dist.sh target/dist
 
 harness:
 	c-tests/harness.sh
