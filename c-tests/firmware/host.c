@@ -5,8 +5,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Only Windows tells text from bytes. */
+#ifndef O_BINARY
+#define O_BINARY 0
+#endif
+
 int board_open(const char *name, int for_writing) {
-    return open(name, for_writing ? O_WRONLY | O_CREAT | O_TRUNC : O_RDONLY, 0644);
+    return open(name, O_BINARY | (for_writing ? O_WRONLY | O_CREAT | O_TRUNC : O_RDONLY), 0644);
 }
 
 int board_read(int file, void *bytes, unsigned count) { return read(file, bytes, count) == (ssize_t)count; }
