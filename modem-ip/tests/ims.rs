@@ -138,6 +138,49 @@ fn each_limit_is_refused_by_name_and_the_call_is_kept() {
 }
 
 #[test]
+fn a_control_block_is_read_past_all_that_is_not_an_element() {
+    let decoy = "<ack ref='decoy'/>";
+    let xml = format!(
+        "\u{FEFF}<?xml version='1.0'?>\n<!-- {decoy} --><EmergencyCallData.Control\r\n\txmlns = \
+         'urn:ietf:params:xml:ns:EmergencyCallData:control' >a > b<![CDATA[{decoy}]]><?pi {decoy}?><größe/>\
+         <ack x:ref='other' ref=\"'/>&#233;\" received='1'></ack ></EmergencyCallData.Control><!---->\n"
+    );
+    let ack = xml_part(&xml).control.unwrap().1.ack.unwrap();
+    assert_eq!((&*ack.reference, ack.received), ("'/>é", Some(true)));
+    for (end, _) in xml.char_indices().take_while(|&(end, _)| end < xml.rfind("<!--").unwrap()) {
+        assert_eq!(xml_part(&xml[..end]).error, Some(Error::Xml), "{}", &xml[..end]);
+    }
+}
+
+#[test]
+fn nothing_counts_of_a_block_that_is_not_well_formed() {
+    let tags =
+        ["<a b/>", "<a b=c/>", "<a b='<'/>", "<a b='1'c='2'/>", "<a b='\"/>", "< a/>", "<1/>", "<a:b:c/>"];
+    let others = ["<a/ >", "<a>", "</a>", "<a></a b=''>", "<!-- -- -->", "<![CDATA[", "<?", "<!a>", "\0"];
+    let root = "<EmergencyCallData.Control xmlns='urn:ietf:params:xml:ns:EmergencyCallData:control'/>";
+    let inside = tags.iter().chain(&others).map(|bad| (bad, control(&format!("<ack ref='1'/>{bad}"))));
+    let outside = [root, "text", "<![CDATA[]]>"];
+    let beside = |bad| [format!("{bad}{root}"), format!("{root}{bad}")].map(|xml| (bad, xml_part(&xml)));
+    for (bad, contents) in inside.chain(outside.iter().flat_map(beside)) {
+        assert_eq!((contents.error, contents.control), (Some(Error::Xml), None), "{bad}");
+    }
+    for reference in ["&#;", "&#x;", "&#xD800;", "&#4294967361;", "&#+65;"] {
+        assert_eq!(control(&format!("<ack ref='{reference}'/>")).error, Some(Error::Entity), "{reference}");
+    }
+}
+
+#[test]
+fn a_message_fills_just_its_length_and_a_shorter_buffer_is_untouched() {
+    let taken: String = (0..12).map(|number| format!("--ecall{number}part\r\n")).collect();
+    let invite = vehicle::invite("1@v", Some(taken.as_bytes()), b"1");
+    let mut buffer = vec![0xAA; invite.length().unwrap()];
+    assert_eq!(invite.write(&mut buffer[1..]), Err(Error::Buffer));
+    assert!(buffer.iter().all(|&byte| byte == 0xAA));
+    assert_eq!(invite.write(&mut buffer).unwrap().content_type, "multipart/mixed;boundary=ecall12part");
+    assert!(buffer.ends_with(b"--ecall12part--\r\n\0"));
+}
+
+#[test]
 fn nothing_bad_is_written() {
     let write = |id, msd, bytes| vehicle::invite(id, None, msd).write(&mut vec![0; bytes]).err();
     assert_eq!(write("a\r\nVia: x", b"1", 4096), Some(Error::Id));

@@ -108,7 +108,7 @@ pub unsafe extern "C" fn ecall_ims_invite(
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
         let (id, msd) = (pointer::text(id)?, pointer::slice(msd, msd_length)?);
-        write(optional(sdp, sdp_length)?, |sdp| Some(vehicle::invite(id, sdp, msd)), buffer, capacity, out)
+        write(Some(vehicle::invite(id, optional(sdp, sdp_length)?, msd)), buffer, capacity, out)
     })
 }
 
@@ -148,7 +148,7 @@ pub unsafe extern "C" fn ecall_ims_on_info(
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
         let reply = vehicle::on_info(pointer::text(id)?, &read(info)?, optional(msd, msd_length)?);
-        write(None, |_| reply, buffer, capacity, out)
+        write(reply, buffer, capacity, out)
     })
 }
 
@@ -167,7 +167,7 @@ pub unsafe extern "C" fn ecall_ims_answer(
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
         let (id, sdp, invite) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?);
-        write(sdp, |sdp| centre::answer(id, sdp, &invite), buffer, capacity, out)
+        write(centre::answer(id, sdp, &invite), buffer, capacity, out)
     })
 }
 
@@ -182,6 +182,6 @@ pub unsafe extern "C" fn ecall_ims_request_msd(
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
         let request = centre::request_msd(pointer::text(id)?);
-        write(None, |_| Some(request), buffer, capacity, out)
+        write(Some(request), buffer, capacity, out)
     })
 }

@@ -82,10 +82,11 @@ impl<'a> Message<'a> {
                 index as u8 + 1,
                 LAYOUT << 4 | self.kind as u8,
             ]);
-            let mut segment: UserData = header
-                .chain(self.data.iter().copied().skip(index * SEGMENT_BYTES).take(SEGMENT_BYTES))
-                .collect();
-            segment.extend(crc28(&segment).to_be_bytes());
+            let data = self.data.iter().copied().skip(index * SEGMENT_BYTES).take(SEGMENT_BYTES);
+            // All of it fits. Unlike `extend`, `try_push` holds no panic.
+            let mut segment = UserData::new();
+            header.chain(data).for_each(|byte| _ = segment.try_push(byte));
+            _ = segment.try_extend_from_slice(&crc28(&segment).to_be_bytes());
             segment
         })
     }

@@ -74,11 +74,12 @@ impl Pdu {
         if !(1..=MAX_DIGITS).contains(&digits.len()) || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
             return Err(Error::Number);
         }
-        let swapped = digits
+        let mut swapped = digits
             .as_bytes()
             .chunks(2)
             .map(|pair| pair.iter().rev().fold(0xFF, |byte, digit| byte << 4 | digit & 0xF));
-        let address: Bytes = [digits.len() as u8, kind].into_iter().chain(swapped).collect();
+        let mut address = join(&[&[digits.len() as u8, kind]])?;
+        swapped.try_for_each(|byte| address.try_push(byte)).map_err(|_| Error::Number)?;
         // The radio fills in a SUBMIT's message reference.
         let (first, time): (&[u8], &[u8]) = match route {
             Route::FromVehicle => (&[SUBMIT | HAS_HEADER, 0], &[]),

@@ -1,9 +1,9 @@
 //! The control block (RFC 8147 section 9.1).
 
-use super::{Error, Id, MAX_XML_DEPTH};
-use arrayvec::ArrayVec;
+use super::text::put;
+use super::xml::{self, Attribute, Attributes, unescape};
+use super::{Error, Id};
 use core::fmt::{self, Write};
-use xmlparser::{ElementEnd, Token, Tokenizer};
 
 const ROOT: &str = "EmergencyCallData.Control";
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:EmergencyCallData:control";
@@ -34,30 +34,11 @@ pub struct Control {
     pub other_request: Option<Id>,
 }
 
-/// An attribute's value, with the five predefined entities and character references replaced.
-fn unescape(mut raw: &str) -> Result<Id, Error> {
-    let mut text = Id::new();
-    while let Some((before, rest)) = raw.split_once('&') {
-        let (name, after) = rest.split_once(';').ok_or(Error::Xml)?;
-        let named = [("amp", '&'), ("lt", '<'), ("gt", '>'), ("quot", '"'), ("apos", '\'')]
-            .into_iter()
-            .find(|entity| entity.0 == name);
-        let code = name
-            .strip_prefix("#x")
-            .map(|digits| (digits, 16))
-            .or(name.strip_prefix('#').map(|digits| (digits, 10)));
-        let numbered =
-            || code.and_then(|(digits, radix)| char::from_u32(u32::from_str_radix(digits, radix).ok()?));
-        write!(text, "{before}{}", named.map(|entity| entity.1).or_else(numbered).ok_or(Error::Entity)?)
-            .map_err(|_| Error::Id)?;
-        raw = after;
-    }
-    text.try_push_str(raw).map(|()| text).map_err(|_| Error::Id)
-}
-
-/// The attributes of the element being read, as they stand.
+/// The attributes of one element, as they stand.
 #[derive(Default)]
-struct Attributes<'a> {
+struct Element<'a> {
+    /// Whether it declares the control block's namespace.
+    has_namespace: bool,
     reference: &'a str,
     /// `received` or `success`.
     verdict: Option<bool>,
@@ -66,57 +47,40 @@ struct Attributes<'a> {
     reason: &'a str,
 }
 
-impl Control {
-    /// Adds what one block says.
-    pub(super) fn read(&mut self, xml: &[u8]) -> Result<(), Error> {
-        let xml = core::str::from_utf8(xml).map_err(|_| Error::Xml)?;
-        let (mut path, mut attributes) = (ArrayVec::<&str, MAX_XML_DEPTH>::new(), Attributes::default());
-        let mut has_namespace = false;
-        for token in
-            Tokenizer::from(xml.trim_start_matches(|c: char| c == '\u{FEFF}' || c.is_ascii_whitespace()))
-        {
-            match token.map_err(|_| Error::Xml)? {
-                Token::DtdStart { .. } | Token::EmptyDtd { .. } | Token::EntityDeclaration { .. } => {
-                    return Err(Error::Entity);
+impl<'a> Element<'a> {
+    fn new(attributes: Attributes<'a>) -> Self {
+        let mut element = Self::default();
+        for Attribute { prefix, name, value } in attributes {
+            match (prefix, name, value.trim()) {
+                // IANA's registry spells the last word with a capital.
+                ("xmlns", _, uri) | ("", "xmlns", uri) => {
+                    element.has_namespace |= uri.eq_ignore_ascii_case(NAMESPACE)
                 }
-                Token::ElementStart { local, .. } => {
-                    path.try_push(local.as_str()).map_err(|_| Error::TooDeep)?;
-                    attributes = Attributes::default();
-                }
-                Token::Attribute { prefix, local, value, .. } => {
-                    match (prefix.as_str(), local.as_str(), value.as_str().trim()) {
-                        // IANA's registry spells the last word with a capital.
-                        ("xmlns", _, uri) | ("", "xmlns", uri) => {
-                            has_namespace |= path[..] == [ROOT] && uri.eq_ignore_ascii_case(NAMESPACE)
-                        }
-                        ("", "ref", value) => attributes.reference = value,
-                        ("", "received" | "success", value) => {
-                            attributes.verdict = Some(matches!(value, "true" | "1"))
-                        }
-                        ("", "action", value) => attributes.action = value,
-                        ("", "datatype", value) => attributes.datatype = value,
-                        ("", "reason", value) => attributes.reason = value,
-                        _ => {}
-                    }
-                }
-                Token::ElementEnd { end: ElementEnd::Close(_, name), .. }
-                    if path.pop() != Some(name.as_str()) =>
-                {
-                    return Err(Error::Xml);
-                }
-                Token::ElementEnd { end: end @ (ElementEnd::Open | ElementEnd::Empty), .. } => {
-                    self.take(&path, &attributes)?;
-                    if end == ElementEnd::Empty {
-                        path.pop();
-                    }
-                }
+                ("", "ref", value) => element.reference = value,
+                ("", "received" | "success", value) => element.verdict = Some(matches!(value, "true" | "1")),
+                ("", "action", value) => element.action = value,
+                ("", "datatype", value) => element.datatype = value,
+                ("", "reason", value) => element.reason = value,
                 _ => {}
             }
         }
-        if has_namespace && path.is_empty() { Ok(()) } else { Err(Error::Xml) }
+        element
+    }
+}
+
+impl Control {
+    /// Adds what one block says.
+    pub(super) fn read(&mut self, block: &[u8]) -> Result<(), Error> {
+        let mut has_namespace = false;
+        xml::read(block, |path, attributes| {
+            let element = Element::new(attributes);
+            has_namespace |= path == [ROOT] && element.has_namespace;
+            self.take(path, &element)
+        })?;
+        if has_namespace { Ok(()) } else { Err(Error::Xml) }
     }
 
-    fn take(&mut self, path: &[&str], element: &Attributes) -> Result<(), Error> {
+    fn take(&mut self, path: &[&str], element: &Element) -> Result<(), Error> {
         match (path, &mut self.ack) {
             ([ROOT, "ack"], None) => {
                 self.ack = Some(Ack {
@@ -141,47 +105,48 @@ impl Control {
         }
         Ok(())
     }
+
+    /// The XML, with the acknowledgement and any request for an MSD.
+    pub(super) fn write(&self, out: &mut impl Write) -> fmt::Result {
+        put(out, &["<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<", ROOT, " xmlns=\"", NAMESPACE, "\">"])?;
+        if let Some(ack) = &self.ack {
+            out.write_str("<ack")?;
+            attribute(out, "ref", &ack.reference)?;
+            if let Some(received) = ack.received {
+                attribute(out, "received", if received { "true" } else { "false" })?;
+            }
+            if let Some((action, reason)) = &ack.failure {
+                out.write_str("><actionResult")?;
+                attribute(out, "action", action)?;
+                attribute(out, "success", "false")?;
+                attribute(out, "reason", reason)?;
+            }
+            out.write_str(if ack.failure.is_some() { "/></ack>" } else { "/>" })?;
+        }
+        if self.wants_msd {
+            put(out, &["<request action=\"", SEND_DATA, "\" datatype=\"", MSD_DATATYPE, "\"/>"])?;
+        }
+        put(out, &["</", ROOT, ">"])
+    }
 }
 
-/// Text for a quoted attribute.
-struct Escaped<'a>(&'a str);
-
-impl fmt::Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            // XML has no way to write these.
-            ..' ' | '\u{FFFE}' | '\u{FFFF}' => f.write_char('?'),
-            c => f.write_char(c),
-        })
-    }
+fn attribute(out: &mut impl Write, name: &str, value: &str) -> fmt::Result {
+    put(out, &[" ", name, "=\""])?;
+    value.chars().try_for_each(|c| match c {
+        '&' => out.write_str("&amp;"),
+        '<' => out.write_str("&lt;"),
+        '>' => out.write_str("&gt;"),
+        '"' => out.write_str("&quot;"),
+        // XML has no way to write these.
+        ..' ' | '\u{FFFE}' | '\u{FFFF}' => out.write_char('?'),
+        c => out.write_char(c),
+    })?;
+    out.write_str("\"")
 }
 
 /// The XML, with the acknowledgement and any request for an MSD.
 impl fmt::Display for Control {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<{ROOT} xmlns=\"{NAMESPACE}\">")?;
-        if let Some(ack) = &self.ack {
-            write!(f, "<ack ref=\"{}\"", Escaped(&ack.reference))?;
-            ack.received.iter().try_for_each(|received| write!(f, " received=\"{received}\""))?;
-            match &ack.failure {
-                Some((action, reason)) => {
-                    write!(
-                        f,
-                        "><actionResult action=\"{}\" success=\"false\" reason=\"{}\"/></ack>",
-                        Escaped(action),
-                        Escaped(reason)
-                    )
-                }
-                None => write!(f, "/>"),
-            }?;
-        }
-        if self.wants_msd {
-            write!(f, "<request action=\"{SEND_DATA}\" datatype=\"{MSD_DATATYPE}\"/>")?;
-        }
-        write!(f, "</{ROOT}>")
+        self.write(f)
     }
 }

@@ -1,6 +1,7 @@
 //! What a received SIP message holds.
 
-use super::multipart::{Parts, is_type, parameter};
+use super::multipart::{Parts, bare_id, is_type, parameter};
+use super::text::{before, cut, number, pieces};
 use super::{CONTROL_TYPE, Control, Error, Id, MAX_BODY_BYTES, MAX_PARTS, MSD_PURPOSE, MSD_TYPE, SDP_TYPE};
 
 /// A received message.
@@ -48,7 +49,7 @@ fn names(url: &str, id: &str) -> bool {
     let mut take = |byte: u8| {
         let escaped = rest.strip_prefix('%').and_then(|rest| rest.split_at_checked(2));
         let escaped =
-            escaped.filter(|(digits, _)| u8::from_str_radix(digits, 16) == Ok(byte)).map(|(_, after)| after);
+            escaped.filter(|(digits, _)| number::<16>(digits) == Some(byte.into())).map(|(_, after)| after);
         escaped.or(rest.strip_prefix(char::from(byte))).map(|after| rest = after).is_some()
     };
     id.bytes().all(&mut take) && rest.is_empty()
@@ -64,10 +65,12 @@ impl<'a> Incoming<'a> {
     }
 
     fn points_to_msd(&self, id: &str) -> bool {
-        self.call_info.split('<').filter_map(|entry| entry.split_once('>')).any(|(url, parameters)| {
-            let purpose = parameter(parameters.split(',').next().unwrap_or(""), "purpose");
-            names(url, id) && purpose.is_some_and(|purpose| purpose.eq_ignore_ascii_case(MSD_PURPOSE))
-        })
+        pieces(self.call_info, |byte, _| byte == b'<').filter_map(|entry| cut(entry, ">")).any(
+            |(url, parameters)| {
+                let purpose = parameter(before(parameters, ","), "purpose");
+                names(url, id) && purpose.is_some_and(|purpose| purpose.eq_ignore_ascii_case(MSD_PURPOSE))
+            },
+        )
     }
 
     /// Each nested body counts as a part, which also bounds the recursion.
@@ -90,8 +93,7 @@ impl<'a> Incoming<'a> {
                 if *parts > MAX_PARTS {
                     return Err(Error::TooManyParts);
                 }
-                let id =
-                    part.header("Content-ID").unwrap_or("").trim_start_matches('<').trim_end_matches('>');
+                let id = bare_id(part.header("Content-ID").unwrap_or(""));
                 let result =
                     self.read(contents, part.header("Content-Type").unwrap_or(""), id, part.content, parts);
                 contents.error = contents.error.or(result.err());

@@ -8,7 +8,9 @@ mod control;
 mod incoming;
 mod multipart;
 mod outgoing;
+mod text;
 pub mod vehicle;
+mod xml;
 
 pub use control::{Ack, Control};
 pub use incoming::{Contents, Incoming, MsdPart};

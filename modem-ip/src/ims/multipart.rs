@@ -1,6 +1,7 @@
 //! Reads multipart bodies (RFC 2046 5.1.1). Content is bytes throughout: an MSD may hold any.
 
 use super::Error;
+use super::text::{before, cut, find, pieces};
 
 /// One part of a body.
 pub(super) struct Part<'a> {
@@ -8,56 +9,53 @@ pub(super) struct Part<'a> {
     pub content: &'a [u8],
 }
 
-pub(super) fn find(bytes: &[u8], pattern: &[u8]) -> Option<usize> {
-    bytes.windows(pattern.len()).position(|window| window == pattern)
-}
-
 /// Whether a Content-Type is `name`, with any parameters.
 pub(super) fn is_type(content_type: &str, name: &str) -> bool {
-    content_type.split(';').next().is_some_and(|media| media.trim().eq_ignore_ascii_case(name))
+    before(content_type, ";").trim().eq_ignore_ascii_case(name)
+}
+
+/// A Content-ID without its angle brackets.
+pub(super) fn bare_id(id: &str) -> &str {
+    id.trim_start_matches(['<']).trim_end_matches(['>'])
 }
 
 /// The value of a parameter of a header, without its quotes.
 pub(super) fn parameter<'a>(header: &'a str, name: &str) -> Option<&'a str> {
     let mut is_quoted = false;
-    let parameters = header.split(|c| {
-        is_quoted ^= c == '"';
-        c == ';' && !is_quoted
+    let parameters = pieces(header, |byte, _| {
+        is_quoted ^= byte == b'"';
+        byte == b';' && !is_quoted
     });
-    let mut pairs = parameters.skip(1).filter_map(|parameter| parameter.split_once('='));
+    let mut pairs = parameters.skip(1).filter_map(|parameter| cut(parameter, "="));
     pairs
         .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-        .map(|(_, value)| value.trim().trim_matches('"'))
+        .map(|(_, value)| value.trim().trim_matches(['"']))
+}
+
+/// Each line with its end, between all that lies before it and after it.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8], &[u8])> {
+    let mut at = 0;
+    core::iter::from_fn(move || {
+        let (before, rest) = bytes.split_at_checked(at).filter(|(_, rest)| !rest.is_empty())?;
+        let (line, after) = rest.split_at_checked(find(rest, b"\n").map_or(rest.len(), |end| end + 1))?;
+        at += line.len();
+        Some((before, line, after))
+    })
 }
 
 impl<'a> Part<'a> {
     fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
-        let mut at = 0;
-        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            if matches!(line, b"\r\n" | b"\n") {
-                let headers = core::str::from_utf8(&bytes[..at]).map_err(|_| Error::Part)?;
-                return Ok(Self { headers, content: &bytes[at + line.len()..] });
-            }
-            at += line.len();
-        }
-        Err(Error::Part)
+        let (headers, _, content) =
+            lines(bytes).find(|(_, line, _)| matches!(*line, b"\r\n" | b"\n")).ok_or(Error::Part)?;
+        Ok(Self { headers: core::str::from_utf8(headers).map_err(|_| Error::Part)?, content })
     }
 
     /// A header's value, with any lines that continue it.
     pub(super) fn header(&self, name: &str) -> Option<&'a str> {
-        let mut rest = self.headers;
-        while !rest.is_empty() {
-            let mut ends = rest.match_indices('\n').map(|(at, _)| at + 1);
-            let (header, after) =
-                rest.split_at(ends.find(|&end| !rest[end..].starts_with([' ', '\t'])).unwrap_or(rest.len()));
-            if let Some((_, value)) =
-                header.split_once(':').filter(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-            {
-                return Some(value.trim());
-            }
-            rest = after;
-        }
-        None
+        pieces(self.headers, |byte, next| byte == b'\n' && !matches!(next, Some(b' ' | b'\t')))
+            .filter_map(|header| cut(header, ":"))
+            .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.trim())
     }
 }
 
@@ -77,26 +75,22 @@ impl<'a> Parts<'a> {
             .ok_or(Error::Boundary)?;
         let mut parts = Self { boundary: boundary.as_bytes(), rest: None, has_bare_newlines: false };
         (_, parts.rest) = parts.split(body).ok_or(Error::Boundary)?;
-        parts.has_bare_newlines =
-            parts.rest.is_some_and(|rest| !body[..body.len() - rest.len()].ends_with(b"\r\n"));
+        parts.has_bare_newlines = parts
+            .rest
+            .and_then(|rest| body.get(..body.len() - rest.len()))
+            .is_some_and(|head| !head.ends_with(b"\r\n"));
         Ok(parts)
     }
 
     /// What lies before the next delimiter's line, and what lies after it unless it is the closing one.
     fn split(&self, bytes: &'a [u8]) -> Option<(&'a [u8], Option<&'a [u8]>)> {
-        let mut at = 0;
-        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            match line
-                .strip_prefix(b"--")
-                .and_then(|line| line.strip_prefix(self.boundary))
-                .map(<[u8]>::trim_ascii_end)
-            {
-                Some(b"") => return Some((&bytes[..at], Some(&bytes[at + line.len()..]))),
-                Some(b"--") => return Some((&bytes[..at], None)),
-                _ => at += line.len(),
+        lines(bytes).find_map(|(before, line, after)| {
+            match line.strip_prefix(b"--")?.strip_prefix(self.boundary)?.trim_ascii_end() {
+                b"" => Some((before, Some(after))),
+                b"--" => Some((before, None)),
+                _ => None,
             }
-        }
-        None
+        })
     }
 }
 

@@ -1,9 +1,10 @@
 //! Writes the headers and the body of a message to send.
 
-use super::multipart::find;
+use super::text::{find, put};
 use super::{CONTROL_PURPOSE, CONTROL_TYPE, Control, Error, MAX_ID_BYTES, MSD_PURPOSE, MSD_TYPE, SDP_TYPE};
 use arrayvec::ArrayString;
 use core::fmt::{self, Write};
+use core::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap")]
@@ -34,98 +35,116 @@ pub struct Written<'b> {
     pub body: &'b [u8],
 }
 
-/// What is left of the caller's buffer.
+/// Fills a buffer, and counts on past its end.
 struct Cursor<'b> {
     buffer: &'b mut [u8],
     length: usize,
 }
 
-impl<'b> Cursor<'b> {
-    fn put(&mut self, bytes: &[u8]) -> fmt::Result {
-        self.buffer.get_mut(self.length..self.length + bytes.len()).ok_or(fmt::Error)?.copy_from_slice(bytes);
-        self.length += bytes.len();
-        Ok(())
+impl Cursor<'_> {
+    fn put_bytes(&mut self, bytes: &[u8]) {
+        self.buffer.iter_mut().skip(self.length).zip(bytes).for_each(|(place, &byte)| *place = byte);
+        self.length = self.length.saturating_add(bytes.len());
     }
 
-    /// Gives up what has been written, and puts a zero after it for C.
-    fn finish(&mut self) -> Result<&'b [u8], fmt::Error> {
-        self.put(&[0])?;
-        let written;
-        (written, self.buffer) =
-            core::mem::take(&mut self.buffer).split_at_mut(core::mem::take(&mut self.length));
-        Ok(&written[..written.len() - 1])
-    }
-
-    fn finish_text(&mut self) -> Result<&'b str, fmt::Error> {
-        core::str::from_utf8(self.finish()?).map_err(|_| fmt::Error)
+    /// Where the piece that `write` makes lies. A zero follows it, for C.
+    fn piece(&mut self, write: impl FnOnce(&mut Self) -> fmt::Result) -> Result<Range<usize>, fmt::Error> {
+        let start = self.length;
+        write(self)?;
+        let piece = start..self.length;
+        self.put_bytes(&[0]);
+        Ok(piece)
     }
 }
 
 impl Write for Cursor<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.put(text.as_bytes())
+        self.put_bytes(text.as_bytes());
+        Ok(())
     }
+}
+
+type Boundary = ArrayString<32>;
+
+fn numbered_boundary(number: u32) -> Option<Boundary> {
+    let mut boundary = Boundary::from("ecall").ok()?;
+    for place in (0..=number.checked_ilog10().unwrap_or(0)).rev() {
+        boundary.try_push(char::from_digit(number.checked_div(10u32.pow(place))? % 10, 10)?).ok()?;
+    }
+    boundary.try_push_str("part").ok().map(|()| boundary)
 }
 
 impl Outgoing<'_> {
     /// A buffer of this many bytes more than the session description is always enough.
     pub const BUFFER_BYTES: usize = 4096;
 
-    /// Writes the headers and the body into `buffer`. A zero byte follows each.
-    pub fn write<'b>(&self, buffer: &'b mut [u8]) -> Result<Written<'b>, Error> {
+    /// The bytes of buffer that [`Self::write`] needs, or why it would fail with any.
+    pub fn length(&self) -> Result<usize, Error> {
         // Only what needs no escape in a header, a URL or XML.
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"@.-_".contains(&byte);
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'@' | b'.' | b'-' | b'_');
         if !(1..=MAX_ID_BYTES).contains(&self.id.len()) || !self.id.bytes().all(is_plain) {
             return Err(Error::Id);
         }
         if matches!(self.payload, Payload::Msd(msd) if !(1..=modem_msd::MAX_BYTES).contains(&msd.len())) {
             return Err(Error::Msd);
         }
-        self.write_parts(Cursor { buffer, length: 0 }).map_err(|_| Error::Buffer)
+        let mut counter = Cursor { buffer: &mut [], length: 0 };
+        self.write_pieces(&mut counter).map_err(|_| Error::Buffer)?;
+        Ok(counter.length)
+    }
+
+    /// Writes the headers and the body into `buffer`. A zero byte follows each. On an error it writes nothing.
+    pub fn write<'b>(&self, buffer: &'b mut [u8]) -> Result<Written<'b>, Error> {
+        let buffer = buffer.get_mut(..self.length()?).ok_or(Error::Buffer)?;
+        let [content_type, call_info, body] =
+            self.write_pieces(&mut Cursor { buffer, length: 0 }).map_err(|_| Error::Buffer)?;
+        let bytes = |piece| <[u8]>::get(buffer, piece).ok_or(Error::Buffer);
+        let text = |piece| core::str::from_utf8(bytes(piece)?).map_err(|_| Error::Buffer);
+        Ok(Written { content_type: text(content_type)?, call_info: text(call_info)?, body: bytes(body)? })
     }
 
     /// One that no content holds. A control block cannot: it has no line that begins with a dash.
-    fn boundary(&self) -> Result<ArrayString<32>, fmt::Error> {
+    fn boundary(&self) -> Option<Boundary> {
         let msd = if let Payload::Msd(msd) = self.payload { Some(msd) } else { None };
-        for number in 0u32.. {
-            let mut boundary = ArrayString::new();
-            write!(boundary, "ecall{number}part")?;
-            if [self.sdp, msd].iter().flatten().all(|content| find(content, boundary.as_bytes()).is_none()) {
-                return Ok(boundary);
-            }
-        }
-        Err(fmt::Error)
+        (0..u32::MAX).filter_map(numbered_boundary).find(|boundary| {
+            [self.sdp, msd].iter().flatten().all(|content| find(content, boundary.as_bytes()).is_none())
+        })
     }
 
-    fn write_parts<'b>(&self, mut out: Cursor<'b>) -> Result<Written<'b>, fmt::Error> {
-        let (id, boundary) = (self.id, self.boundary()?);
+    /// Where Content-Type, Call-Info and the body lie.
+    fn write_pieces(&self, out: &mut Cursor) -> Result<[Range<usize>; 3], fmt::Error> {
+        let boundary = self.boundary().ok_or(fmt::Error)?;
         let (media, purpose) = match self.payload {
             Payload::Msd(_) => (MSD_TYPE, MSD_PURPOSE),
             Payload::Control(_) => (CONTROL_TYPE, CONTROL_PURPOSE),
         };
-        write!(out, "multipart/mixed;boundary={boundary}")?;
-        let content_type = out.finish_text()?;
-        write!(out, "<cid:{id}>;purpose={purpose}")?;
-        let call_info = out.finish_text()?;
+        Ok([
+            out.piece(|out| put(out, &["multipart/mixed;boundary=", &boundary]))?,
+            out.piece(|out| put(out, &["<cid:", self.id, ">;purpose=", purpose]))?,
+            out.piece(|out| self.write_body(out, &boundary, media))?,
+        ])
+    }
 
+    fn write_body(&self, out: &mut Cursor, boundary: &str, media: &str) -> fmt::Result {
         if let Some(sdp) = self.sdp {
-            write!(out, "--{boundary}\r\nContent-Type: {SDP_TYPE}\r\n\r\n")?;
-            out.put(sdp)?;
-            out.put(b"\r\n")?;
+            put(out, &["--", boundary, "\r\nContent-Type: ", SDP_TYPE, "\r\n\r\n"])?;
+            out.put_bytes(sdp);
+            out.put_bytes(b"\r\n");
         }
         // A call centre that does not know the MSD must still take the call.
         let handling = if self.is_invite { ";handling=optional" } else { "" };
-        write!(
-            out,
-            "--{boundary}\r\nContent-Type: {media}\r\nContent-ID: <{id}>\r\nContent-Disposition: by-reference{handling}\r\n"
-        )?;
-        match self.payload {
+        put(out, &["--", boundary, "\r\nContent-Type: ", media, "\r\nContent-ID: <", self.id, ">\r\n"])?;
+        put(out, &["Content-Disposition: by-reference", handling, "\r\n"])?;
+        match &self.payload {
             Payload::Msd(msd) => {
-                out.put(b"Content-Transfer-Encoding: binary\r\n\r\n").and_then(|()| out.put(msd))
+                out.put_bytes(b"Content-Transfer-Encoding: binary\r\n\r\n");
+                out.put_bytes(msd);
             }
-            Payload::Control(control) => write!(out, "\r\n{control}"),
-        }?;
-        write!(out, "\r\n--{boundary}--\r\n")?;
-        Ok(Written { content_type, call_info, body: out.finish()? })
+            Payload::Control(control) => {
+                out.put_bytes(b"\r\n");
+                control.write(out)?;
+            }
+        }
+        put(out, &["\r\n--", boundary, "--\r\n"])
     }
 }

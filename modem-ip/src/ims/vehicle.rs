@@ -3,6 +3,7 @@
 //! Each `id` is a Content-ID that the caller makes unique, of letters, digits and `@.-_`.
 
 use super::control::SEND_DATA;
+use super::multipart::bare_id;
 use super::outgoing::Payload;
 use super::{Ack, Contents, Control, Id, Outgoing};
 
@@ -63,7 +64,7 @@ pub enum Answer {
 /// Reads the response to the INVITE that was written with `id`.
 pub fn on_response(id: &str, status: u16, contents: &Contents) -> Answer {
     let is_ours = |reference: &str| {
-        let reference = reference.trim_start_matches('<').trim_end_matches('>');
+        let reference = bare_id(reference);
         reference.strip_prefix("cid:").unwrap_or(reference) == id
     };
     let ack = contents.control.and_then(|(_, control)| control.ack);
