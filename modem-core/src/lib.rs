@@ -24,6 +24,7 @@ mod transmit;
 pub mod turbo;
 mod uplink;
 pub mod waveform;
+mod wideband;
 
 pub use checksum::{CRC_POLYNOMIAL, crc28};
 pub use layout::{
@@ -41,6 +42,7 @@ pub use turbo::CodeWord;
 #[doc(hidden)]
 pub use uplink::training;
 pub use uplink::{CRC_TRIALS, Position, Receiver, Reception, SyncCheck};
+pub use wideband::{WIDE_FRAME_SAMPLES, WideFrame, Wideband};
 
 /// Samples a second.
 pub const SAMPLE_RATE: usize = 8000;

@@ -194,6 +194,8 @@ fn ecall_modem_h() {
         ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
         ("EcallVehicle: the call procedure in the vehicle, and its actions", &["api/vehicle.rs"]),
         ("EcallCentre: the call procedure in the call centre, and its actions", &["api/centre.rs"]),
+        ("EcallQuality: the line, for a log", &["api/quality.rs"]),
+        ("EcallWideband: calls at 16 kHz", &["api/wideband.rs"]),
         ("Names of results and events, for logs", &["languages/names.rs"]),
         ("For other languages: sizes and alignments", &["languages/layout.rs"]),
         ("For other languages: the fields of EcallMsd by name", &["languages/fields.rs"]),

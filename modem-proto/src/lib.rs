@@ -29,12 +29,14 @@ mod events;
 mod ivs;
 mod link;
 mod psap;
+mod quality;
 mod queue;
 mod status;
 
 pub use config::{IvsConfig, PsapConfig};
 pub use events::{IvsEvent, PsapEvent};
 pub use ivs::Ivs;
-pub use modem_core::{Frame, Modulator, Msd, Tables, Timing};
+pub use modem_core::{Frame, Modulator, Msd, Tables, Timing, WideFrame, Wideband};
 pub use psap::Psap;
+pub use quality::LineQuality;
 pub use status::{Audio, Error, Progress, Status};

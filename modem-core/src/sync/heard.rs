@@ -32,13 +32,16 @@ pub struct Heard {
     pub opens_msd: bool,
     /// Whether the line negates every sample.
     pub inverted: bool,
-    /// The RMS of the sharpened preamble: about 2600 as sent.
+    /// The RMS of the sharpened preamble: about [`Self::SENT_LEVEL`] as sent.
     pub level: u16,
     pub(crate) height: u16,
     pub(crate) sure_preamble: bool,
 }
 
 impl Heard {
+    /// The `level` on a line that changes nothing.
+    pub const SENT_LEVEL: u16 = 2600;
+
     /// Whether a message at `start` could be a later one of the same run.
     pub(crate) fn is_in_step_with(&self, start: Time) -> bool {
         let offset = start.since(self.start).wrapping_add(STEP_TOLERANCE);

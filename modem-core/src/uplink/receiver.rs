@@ -240,6 +240,7 @@ impl<'t> Receiver<'t> {
             echo: self.echo.as_ref(),
         };
         transmission.follow(line, &mut self.harq, reception);
+        reception.position = Some(transmission.tracker.position());
         if reception.check.is_some_and(|check| check != SyncCheck::Failed) {
             self.lone_fragment = None;
         }

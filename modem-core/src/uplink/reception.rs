@@ -1,6 +1,6 @@
 //! What the receiver reports.
 
-use super::tracker::SyncCheck;
+use super::tracker::{Position, SyncCheck};
 use crate::{Heard, Msd};
 
 /// What one frame brought.
@@ -14,6 +14,8 @@ pub struct Reception {
     /// It has missed the sync frame but found a fragment, and receives on the guess that it is the
     /// first. A PSAP goes on with START: a wrong guess must not hold up the restart.
     pub recovered: bool,
+    /// How far the transmission has come, even if this frame has ended it.
+    pub position: Option<Position>,
     /// Code bits demodulated.
     pub code_bits: u16,
     /// How much information they hold by the detector's own account, in 255ths of a bit.

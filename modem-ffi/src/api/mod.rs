@@ -12,6 +12,8 @@ pub(crate) mod pointer;
 pub mod procedure;
 pub mod psap;
 mod psap_events;
+pub mod quality;
 pub mod status;
 pub mod tables;
 pub mod vehicle;
+pub mod wideband;

@@ -8,7 +8,6 @@ use super::error::{
 };
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
-use modem_core::{FRAME_SAMPLES, Frame};
 
 /// No buffer of this interface comes near 16 MB, so a greater length is a negative number or garbage.
 const LONGEST_SLICE: usize = 1 << 24;
@@ -78,19 +77,22 @@ pub(crate) unsafe fn copy_out(bytes: &[u8], buffer: *mut u8, capacity: usize) ->
     Ok(bytes.len() as _)
 }
 
-pub(crate) unsafe fn frame<'a>(samples: *const i16, count: usize) -> Result<&'a Frame> {
+pub(crate) unsafe fn frame<'a, const N: usize>(samples: *const i16, count: usize) -> Result<&'a [i16; N]> {
     // SAFETY: see the top of the file.
     whole_frame(samples, count).map(|frame| unsafe { frame.as_ref() })
 }
 
-pub(crate) unsafe fn frame_mut<'a>(samples: *mut i16, count: usize) -> Result<&'a mut Frame> {
+pub(crate) unsafe fn frame_mut<'a, const N: usize>(
+    samples: *mut i16,
+    count: usize,
+) -> Result<&'a mut [i16; N]> {
     // SAFETY: see the top of the file.
     whole_frame(samples, count).map(|mut frame| unsafe { frame.as_mut() })
 }
 
-fn whole_frame(samples: *const i16, count: usize) -> Result<NonNull<Frame>> {
+fn whole_frame<const N: usize>(samples: *const i16, count: usize) -> Result<NonNull<[i16; N]>> {
     let frame = checked(samples.cast())?;
-    if count == FRAME_SAMPLES { Ok(frame) } else { Err(ECALL_ERROR_LENGTH) }
+    if count == N { Ok(frame) } else { Err(ECALL_ERROR_LENGTH) }
 }
 
 /// A C struct that is opaque memory for a Rust value.

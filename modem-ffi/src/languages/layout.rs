@@ -22,10 +22,12 @@ static LAYOUTS: &[(Name, Layout)] = &[
     layout!(api::msd_additional, EcallEuroNcap),
     layout!(api::procedure, EcallProcedure),
     layout!(api::psap, EcallPsap),
+    layout!(api::quality, EcallQuality),
     layout!(api::status, EcallEvent),
     layout!(api::status, EcallStatus),
     layout!(api::tables, EcallTables),
     layout!(api::vehicle, EcallVehicle),
+    layout!(api::wideband, EcallWideband),
     #[cfg(feature = "ctm")]
     layout!(crate::ctm, EcallCtmIvs),
     #[cfg(feature = "ctm")]

@@ -5,8 +5,9 @@ mod round_trip;
 mod transmitter;
 
 use crate::link::MOST_STARTS;
+use crate::quality::Signal;
 use crate::queue::Queue;
-use crate::{Audio, Error, IvsConfig, IvsEvent, Progress, Status, Timing};
+use crate::{Audio, Error, IvsConfig, IvsEvent, LineQuality, Progress, Status, Timing};
 use core::fmt;
 use downlink::{Downlink, Run};
 use modem_core::{
@@ -35,6 +36,7 @@ pub struct Ivs<'t> {
     timing: Timing,
     listener: Listener,
     downlink: Downlink,
+    signal: Signal,
     round_trip: RoundTrip,
     transmitter: Transmitter<'t>,
     events: Queue<IvsEvent>,
@@ -59,6 +61,7 @@ impl<'t> Ivs<'t> {
             timing: config.timing,
             listener: Listener::new(config.kernels),
             downlink: Downlink::SILENT,
+            signal: Signal::UNHEARD,
             round_trip: RoundTrip::UNKNOWN,
             transmitter: Transmitter::new(tables),
             events: Queue::EMPTY,
@@ -115,6 +118,7 @@ impl<'t> Ivs<'t> {
         self.downlink = Downlink::SILENT;
         // A transmission goes on, and the PSAP has the usual time to be heard again.
         self.downlink.quiet_frames = 0;
+        self.signal = Signal::UNHEARD;
         self.round_trip = RoundTrip::UNKNOWN;
         self.locked = false;
         self.doubtful_starts = 0;
@@ -180,6 +184,11 @@ impl<'t> Ivs<'t> {
         self.events.pop()
     }
 
+    /// The level and the polarity of the downlink.
+    pub fn quality(&self) -> LineQuality {
+        self.signal.quality()
+    }
+
     /// Whether to answer requests. Who says yes with no MSD set must set one during the sync frame.
     pub(crate) fn set_ready(&mut self, is_ready: bool) {
         self.is_ready = is_ready;
@@ -201,6 +210,9 @@ impl<'t> Ivs<'t> {
 
     fn follow(&mut self, heard: &Heard) {
         let run = heard.message.and(self.downlink.run);
+        if heard.quality >= Quality::Reliable && !heard.opens_msd {
+            self.signal = Signal::of(heard);
+        }
         if !self.locked {
             self.seek_lock(run);
         }

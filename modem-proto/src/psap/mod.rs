@@ -7,9 +7,10 @@ mod push;
 mod repeats;
 mod transmitter;
 
+use crate::quality::{Signal, Uplink};
 use crate::queue::Queue;
 use crate::status::WHOLE_PERCENT;
-use crate::{Audio, Error, Progress, PsapConfig, PsapEvent, Status, Timing};
+use crate::{Audio, Error, LineQuality, Progress, PsapConfig, PsapEvent, Status, Timing};
 use core::fmt;
 use machine::{Input, Machine, Output};
 use modem_core::{
@@ -32,6 +33,7 @@ pub struct Psap<'t> {
     /// CRC trials of the requests before the receiver's.
     earlier_crc_trials: u32,
     msd: Option<Msd>,
+    uplink: Uplink,
 }
 
 impl<'t> Psap<'t> {
@@ -47,6 +49,7 @@ impl<'t> Psap<'t> {
             receiver: Receiver::new(tables, config.kernels),
             earlier_crc_trials: 0,
             msd: None,
+            uplink: Uplink::UNHEARD,
         }
     }
 
@@ -85,6 +88,7 @@ impl<'t> Psap<'t> {
         self.handle(Input::Reset);
         self.receiver.reset();
         self.pushes.forget_sends();
+        self.uplink = Uplink::UNHEARD;
     }
 
     /// Cuts off the message on the line. The next one, if any is due, begins at once.
@@ -103,6 +107,7 @@ impl<'t> Psap<'t> {
     /// Takes one frame of the uplink.
     pub fn receive(&mut self, frame: &Frame) {
         let reception = self.receiver.push(frame, self.config.timing);
+        self.uplink.note(&reception);
         if let Some(heard) = reception.heard {
             self.count_send(&heard);
         }
@@ -161,8 +166,16 @@ impl<'t> Psap<'t> {
         self.earlier_crc_trials.saturating_add(self.receiver.crc_trials().into())
     }
 
+    /// What it has learnt about the uplink.
+    pub fn quality(&self) -> LineQuality {
+        self.uplink.quality()
+    }
+
     fn count_send(&mut self, heard: &Heard) {
         let is_send = heard.message == Some(Message::Link(Word::Send)) && heard.quality >= Quality::Reliable;
+        if is_send {
+            self.uplink.signal = Signal::of(heard);
+        }
         if !is_send || self.machine.has_request() {
             return;
         }

@@ -6,7 +6,7 @@ use modem_core::{FRAME_SAMPLES, Provenance, SAMPLE_RATE, SyncCheck, Tables, VERS
 use serde::Serialize;
 
 /// The level of a preamble as it is sent.
-const NOMINAL_LEVEL: f64 = 2600.0;
+const NOMINAL_LEVEL: f64 = modem_core::Heard::SENT_LEVEL as f64;
 const QUIET_DB: f64 = -30.0;
 /// The share of clipped samples that is worth a word.
 const CLIPPED: f64 = 0.01;

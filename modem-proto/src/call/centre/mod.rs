@@ -9,7 +9,7 @@ mod types;
 pub use types::{CentreAction, CentreConfig, Handover};
 
 use super::timer::{Clock, Millis};
-use crate::{Audio, Frame, Msd, Progress, Psap, Tables};
+use crate::{Audio, Frame, LineQuality, Msd, Progress, Psap, Tables};
 use core::fmt;
 use procedure::Procedure;
 
@@ -75,6 +75,11 @@ impl<'t> Centre<'t> {
     /// How far the latest transfer has come.
     pub fn progress(&self) -> Progress {
         self.procedure.modem.status().progress
+    }
+
+    /// What the modem has learnt about the uplink.
+    pub fn quality(&self) -> LineQuality {
+        self.procedure.modem.quality()
     }
 
     /// The oldest action not yet taken. Take all after each call of a method. Of more than 16, the

@@ -12,7 +12,7 @@ mod types;
 pub use types::{Indication, Network, Trigger, VehicleAction, VehicleConfig};
 
 use super::timer::{Clock, Millis};
-use crate::{Audio, Error, Frame, Ivs, Progress, Tables};
+use crate::{Audio, Error, Frame, Ivs, LineQuality, Progress, Tables};
 use core::fmt;
 use modem_core::pad_msd;
 use procedure::Procedure;
@@ -98,6 +98,11 @@ impl<'t> Vehicle<'t> {
     /// How far the latest transfer has come.
     pub fn progress(&self) -> Progress {
         self.procedure.modem.status().progress
+    }
+
+    /// The level and the polarity of the latest call's downlink.
+    pub fn quality(&self) -> LineQuality {
+        self.procedure.modem.quality()
     }
 
     /// The oldest action not yet taken. Take all after each call of a method. Of more than 16, the
