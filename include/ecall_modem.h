@@ -797,6 +797,73 @@ int ecall_centre_cancel(EcallCentre *centre);
 int ecall_centre_clear_down(EcallCentre *centre);
 
 /* ====================================================================================================
+ * EcallQuality: the line, for a log
+ * ==================================================================================================== */
+
+/** Stands for a figure that is not known yet, or that this end cannot know. */
+#define ECALL_QUALITY_UNKNOWN (-32767)
+
+/** The line as one end hears it. Each figure may be `ECALL_QUALITY_UNKNOWN`. */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  /** The level of the other end's latest preamble, in dB against the level at which we send ours. */
+  int level_db;
+  /** 1 if the line negates every sample, as last seen, else 0. */
+  int inverted;
+  /** PSAP: the redundancy versions, 1 to 8, that the latest MSD needed of the transmission that brought it. */
+  int versions;
+  /** PSAP: the sync fragments that it has looked for, over all transmissions. */
+  int sync_checks;
+  /** PSAP: those of them that it did not find. */
+  int failed_sync_checks;
+} EcallQuality;
+
+/** Gives the level and the polarity of the downlink. Pass `sizeof *quality` as `size`. */
+int ecall_ivs_quality(const EcallIvs *ivs, EcallQuality *quality, size_t size);
+
+/** Gives all figures of the uplink. Pass `sizeof *quality` as `size`. */
+int ecall_psap_quality(const EcallPsap *psap, EcallQuality *quality, size_t size);
+
+/** As `ecall_ivs_quality`. The figures of a call stand until the next one connects. */
+int ecall_vehicle_quality(const EcallVehicle *vehicle, EcallQuality *quality, size_t size);
+
+/** As `ecall_psap_quality`. */
+int ecall_centre_quality(const EcallCentre *centre, EcallQuality *quality, size_t size);
+
+/* ====================================================================================================
+ * EcallWideband: calls at 16 kHz
+ * ==================================================================================================== */
+
+/** Samples in a frame of 20 ms at 16 kHz. */
+#define ECALL_WIDEBAND_SAMPLES 320
+
+/**
+ * The memory of a converter for both directions of one call at 16 kHz. It serves any modem, also those of
+ * modemx.h: each 20 ms, call `ecall_wideband_down`, then the modem, then `ecall_wideband_up`.
+ */
+typedef struct {
+  double opaque[32];
+} EcallWideband;
+
+/** Starts afresh. */
+int ecall_wideband_init(EcallWideband *wideband);
+
+/** Turns `ECALL_WIDEBAND_SAMPLES` that were received into `ECALL_FRAME_SAMPLES` for the modem, 1.5 ms later. */
+int ecall_wideband_down(EcallWideband *wideband,
+                        const short *wide,
+                        size_t wide_samples,
+                        short *frame,
+                        size_t samples);
+
+/** Turns `ECALL_FRAME_SAMPLES` of the modem's into `ECALL_WIDEBAND_SAMPLES` to send, 1.5 ms later. */
+int ecall_wideband_up(EcallWideband *wideband,
+                      const short *frame,
+                      size_t samples,
+                      short *wide,
+                      size_t wide_samples);
+
+/* ====================================================================================================
  * Names of results and events, for logs
  * ==================================================================================================== */
 
