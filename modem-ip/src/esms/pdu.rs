@@ -43,11 +43,13 @@ pub struct Pdu {
 }
 
 fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8], Error> {
-    bytes.split_off(..count).ok_or(Error::Truncated)
+    let (taken, rest) = bytes.split_at_checked(count).ok_or(Error::Truncated)?;
+    *bytes = rest;
+    Ok(taken)
 }
 
 fn byte(bytes: &mut &[u8]) -> Result<u8, Error> {
-    bytes.split_off_first().copied().ok_or(Error::Truncated)
+    take(bytes, 1)?.first().copied().ok_or(Error::Truncated)
 }
 
 /// A length, and that many bytes.
