@@ -41,7 +41,7 @@ callback!(CATCH_EVENT: unsafe extern "C" fn(IvsEvent) = IvsCatchEvent);
 callback!(RECEIVE_HLACK: unsafe extern "C" fn(Ord8) = IvsReceiveHlack);
 callback!(LOG_INFO: Printf = LogInfo);
 callback!(ABORT: Printf = Abort);
-const LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
+static LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
 
 static IVS: Global<Ivs<'static>> = Global::new();
 

@@ -45,7 +45,7 @@ callback!(CATCH_EVENT: unsafe extern "C" fn(PsapEvent) = PsapCatchEvent);
 callback!(RECEIVE_MSD: unsafe extern "C" fn(*const Ord8, c_int) = PsapReceiveMsd);
 callback!(LOG_INFO: Printf = LogInfo);
 callback!(ABORT: Printf = Abort);
-const LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
+static LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
 
 const LOW_FOUR_BITS: Ord8 = 0b1111;
 
