@@ -1,6 +1,7 @@
 //! `ecall answer`
 
 use super::console::console;
+use super::webhook::Unquoted;
 use crate::output::{Format, Verdict};
 use anyhow::Result;
 use ipnet::IpNet;
@@ -24,6 +25,12 @@ pub struct Args {
     /// Store each MSD in this file before it is acknowledged. `ecall journal` reads it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
+    /// Post each record of the journal to this http or https URL, at least once and in order
+    #[arg(long, value_name = "URL", requires = "journal", value_parser = Unquoted)]
+    webhook: Option<answer::WebhookUrl>,
+    /// Serve Prometheus counters at /metrics on this address, to anyone who can reach it
+    #[arg(long, value_name = "ADDR:PORT")]
+    metrics: Option<SocketAddr>,
     /// Keep each call's audio in this folder: the vehicle on the left channel, our side on the right
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
@@ -54,6 +61,8 @@ pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
         listen: args.listen,
         allow: args.allow,
         journal: args.journal,
+        webhook: args.webhook,
+        metrics: args.metrics,
         record: args.record,
         operator: args.operator,
         request_again: args.request_again,

@@ -4,3 +4,4 @@ pub mod answer;
 mod console;
 pub mod dial;
 pub mod journal;
+mod webhook;

@@ -2,19 +2,28 @@
 
 use crate::console::Style;
 use modem_text::msd::Reading;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 /// Whose event it is.
-#[derive(Clone)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Party {
     pub call_id: String,
     pub caller: String,
+    /// The id by which the desks know the call.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub incident: Option<String>,
+    /// Every identity that the network asserts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub identities: Vec<String>,
+    /// Where the network says that the caller is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Value>,
 }
 
 impl Party {
     pub fn event(&self, name: &str, text: impl ToString) -> Event {
-        Event::new(name, text).with("call_id", &self.call_id).with("caller", &self.caller)
+        Event::new(name, text).with_all(self)
     }
 
     /// Bytes that arrived as an MSD, by way of `via`.
@@ -36,11 +45,7 @@ impl Party {
                 format!("no valid MSD by {via}: {}: {}", error.as_deref().unwrap_or(""), reading.msd_hex)
             }
         };
-        let mut event = self.event("msd", text).with("via", via);
-        if let Value::Object(fields) = json!(reading) {
-            event.0.extend(fields);
-        }
-        event
+        self.event("msd", text).with("via", via).with_all(reading)
     }
 }
 
@@ -59,6 +64,13 @@ impl Event {
 
     pub(crate) fn with(mut self, name: &str, value: impl Serialize) -> Self {
         self.0.insert(name.into(), json!(value));
+        self
+    }
+
+    fn with_all(mut self, object: impl Serialize) -> Self {
+        if let Value::Object(fields) = json!(object) {
+            self.0.extend(fields);
+        }
         self
     }
 

@@ -11,11 +11,13 @@ mod impairment;
 pub mod journal;
 mod log;
 mod media;
+mod metrics;
 mod network;
 mod process;
 mod sdp;
 mod stack;
 mod tick;
+mod webhook;
 
 pub use console::{Console, Style, Warn};
 pub use events::Event;

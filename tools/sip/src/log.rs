@@ -13,6 +13,7 @@ use tokio::time::timeout;
 const QUEUE_LINES: usize = 16 * 1024;
 const WRITE_TIME: Duration = Duration::from_secs(2);
 
+#[derive(Clone)]
 pub struct Log {
     style: Style,
     lines: mpsc::Sender<(String, oneshot::Sender<()>)>,

@@ -67,3 +67,16 @@ fn a_failing_journal_acknowledges_nothing_and_ends_no_call() {
     assert_status(&peer.ask("BYE", "", b""), 200, "");
     assert_eq!(folder.read("j"), VERSION_1.as_bytes());
 }
+
+#[test]
+fn a_journal_from_before_the_webhook_opens_whole_and_grows() {
+    let (folder, old) = (Folder::new(), include_bytes!("version-1.journal"));
+    folder.write("j", old);
+    let centre = Centre::start(&folder, "--journal j");
+    Peer::new(&centre).call(Some(&bytes(MSD)));
+    centre.stop();
+    assert!(folder.read("j").starts_with(old));
+    let records = events(&folder.ok("journal j --json"));
+    assert_eq!(column(&records, "msd", "/via"), ["invite", "in-band", "esms", "invite"]);
+    assert!(records.iter().all(|record| record["msd"]["vin"].is_string()));
+}

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod calls;
+mod dispatch;
 mod guards;
 mod journal;
 mod peer;

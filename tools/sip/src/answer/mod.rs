@@ -9,15 +9,18 @@ mod settings;
 mod sms;
 
 pub use crate::stack::MAX_CONNECTIONS;
+pub use crate::webhook::Url as WebhookUrl;
 pub use settings::{Settings, parse_operator};
 
 use crate::console::Console;
 use crate::events::Event;
 use crate::journal::Journal;
 use crate::log::Log;
+use crate::metrics;
 use crate::process::{self, Stop};
 use crate::sdp;
 use crate::stack::{Endpoint, Request};
+use crate::webhook;
 use anyhow::{Context, Result};
 use inbox::Inbox;
 use modem_core::Tables;
@@ -45,8 +48,8 @@ pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Res
     let recorder = settings.record.as_deref().map(|path| Recorder::open(path, console.warn)).transpose()?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let (log, stop) = (Log::new(console), Stop::on_signal()?);
-        let inbox = Inbox::default();
-        serve(Arc::new(Service { settings, tables, log, journal, recorder, inbox, stop })).await
+        let (inbox, metrics) = (Inbox::default(), Arc::default());
+        serve(Arc::new(Service { settings, tables, log, journal, metrics, recorder, inbox, stop })).await
     })
 }
 
@@ -56,7 +59,15 @@ async fn serve(service: Arc<Service>) -> Result<()> {
     let (address, mut requests) = listening.with_context(|| format!("cannot listen on {listen}"))?;
     let tables = tables_name(service.tables);
     let text = format!("listening on {address} (UDP and TCP) with the {tables} tables");
-    service.log.print(Event::new("listening", text).with("address", address).with("tables", tables));
+    let exposed =
+        service.settings.metrics.map(|at| metrics::serve(at, service.metrics.clone())).transpose()?;
+    let text = text + &exposed.map(|at| format!(", metrics at http://{at}/metrics")).unwrap_or_default();
+    let event = Event::new("listening", text).with("address", address).with("tables", tables);
+    service.log.print(event.with("metrics", exposed));
+    if let Some(url) = service.settings.webhook.clone() {
+        let journal = service.journal.as_ref().context("a webhook needs a journal")?;
+        webhook::start(url, journal, service.log.clone(), service.metrics.clone())?;
+    }
 
     let [calls, messages] = [max_calls as usize, MAX_MESSAGES].map(|count| Arc::new(Semaphore::new(count)));
     let stopped = async {

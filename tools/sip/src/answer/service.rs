@@ -6,12 +6,13 @@ use super::settings::Settings;
 use crate::events::{self, Event, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
+use crate::metrics::Metrics;
 use crate::network;
 use crate::process::Stop;
 use crate::stack::{Message, Request};
 use modem_core::Tables;
-use modem_text::hex;
 use std::net::IpAddr;
+use std::sync::Arc;
 
 pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, NOTIFY, MESSAGE";
 
@@ -20,13 +21,18 @@ pub struct Service {
     pub tables: Tables<'static>,
     pub log: Log,
     pub journal: Option<Journal>,
+    pub metrics: Arc<Metrics>,
     pub recorder: Option<Recorder>,
     pub inbox: Inbox,
     pub stop: Stop,
 }
 
 pub fn party(request: &Message) -> Party {
-    Party { call_id: request.get("Call-ID").into(), caller: request.identities().next().unwrap_or("").into() }
+    Party {
+        call_id: request.get("Call-ID").into(),
+        caller: request.identities().next().unwrap_or("").into(),
+        ..Party::default()
+    }
 }
 
 pub fn refusal(request: &Message, status: u16, cause: &str) -> Event {
@@ -43,10 +49,7 @@ impl Service {
             // The line is then the only copy.
             return self.log.print_surely(event.with("stored", false)).await;
         };
-        let Party { call_id, caller } = party.clone();
-        let stored = journal
-            .store(&Record { time, call_id, caller, via: via.into(), msd_hex: hex::encode(msd) })
-            .await;
+        let stored = journal.store(&Record::new(time, party, via, msd)).await;
         self.log.print(event.with("stored", stored.is_ok()));
         if let Err(cause) = &stored {
             self.log.print(

@@ -1,6 +1,7 @@
 //! What the user decides about a call centre.
 
 use crate::stack::header;
+use crate::webhook;
 use ipnet::IpNet;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -14,6 +15,10 @@ pub struct Settings {
     pub allow: Vec<IpNet>,
     /// The file that stores each MSD before it is acknowledged.
     pub journal: Option<PathBuf>,
+    /// Where each record of the journal is posted.
+    pub webhook: Option<webhook::Url>,
+    /// Where Prometheus counters are served.
+    pub metrics: Option<SocketAddr>,
     /// The folder that keeps each call's audio.
     pub record: Option<PathBuf>,
     /// Where calls are transferred, from [`parse_operator`].

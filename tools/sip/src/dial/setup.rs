@@ -26,7 +26,7 @@ pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> 
         .unwrap_or_else(|| format!("+999{:012}", rand::random_range(0..10u64.pow(12))));
     let caller = format!("sip:{number}@vehicle.invalid");
     let dialog = fleet.dialog(&caller);
-    let party = Party { call_id: dialog.call_id().into(), caller };
+    let party = Party { call_id: dialog.call_id().into(), caller, ..Party::default() };
     let mut attempt = Attempt::begin(fleet, party);
     let reason = connect(&mut attempt, dialog, index).await.unwrap_or_else(|reason| reason);
     attempt.print("ended", format!("ended: {reason}"));

@@ -1,40 +1,72 @@
 //! Version 1 of the journal: a header line, then a CRC-32 and a JSON object on each line.
 
+use crate::events::{self, Event, Party};
 use anyhow::{Result, bail};
+use modem_text::hex;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{BufRead, BufReader, Read};
 
 pub const HEADER: &str = "ecall-journal 1\n";
-/// More than the largest SIP message can give rise to.
+/// Readers take a longer line for damage.
 const LINE_BYTES: u64 = 256 * 1024;
 
 #[derive(Serialize, Deserialize)]
 pub struct Record {
     pub time: String,
-    pub call_id: String,
-    pub caller: String,
-    pub via: String,
-    pub msd_hex: String,
+    #[serde(flatten)]
+    pub party: Party,
+    via: String,
+    msd_hex: String,
 }
 
 fn checksum(json: &[u8]) -> String {
     format!("{:08x} ", crc32fast::hash(json))
 }
 
+/// `value` as JSON behind its checksum, with a line feed.
+pub fn seal(value: &impl Serialize) -> String {
+    let json = events::harmless(&serde_json::json!(value).to_string());
+    checksum(json.as_bytes()) + &json + "\n"
+}
+
+pub fn unseal<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
+    let (stated, json) = line.trim_ascii_end().split_at_checked(9)?;
+    (stated == checksum(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
+}
+
 impl Record {
-    pub fn to_line(&self) -> String {
-        let json = crate::events::harmless(&serde_json::json!(self).to_string());
-        checksum(json.as_bytes()) + &json + "\n"
+    pub fn new(time: String, party: &Party, via: &str, msd: &[u8]) -> Self {
+        Self { time, party: party.clone(), via: via.into(), msd_hex: hex::encode(msd) }
+    }
+
+    /// The event that the MSD was.
+    pub fn event(&self) -> Event {
+        let msd = hex::decode(&self.msd_hex).unwrap_or_default();
+        self.party.msd(&self.via, &msd).with("time", &self.time)
+    }
+
+    /// A line that every reader takes. What the network says gives way, if it must, to the MSD.
+    pub(super) fn to_line(&self) -> Option<String> {
+        let fitting = |record: &Self| Some(seal(record)).filter(|line| line.len() as u64 <= LINE_BYTES);
+        fitting(self).or_else(|| {
+            let party = Party { identities: Vec::new(), location: None, ..self.party.clone() };
+            fitting(&Self {
+                time: self.time.clone(),
+                party,
+                via: self.via.clone(),
+                msd_hex: self.msd_hex.clone(),
+            })
+        })
     }
 
     fn parse(line: &[u8]) -> Option<Self> {
-        let (stated, json) = line.trim_ascii_end().split_at_checked(9)?;
-        (stated == checksum(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
+        unseal(line).filter(|record: &Self| hex::decode(&record.msd_hex).is_ok())
     }
 }
 
 pub enum Line {
-    Good(Record),
+    Good(Box<Record>),
     Damaged,
     /// The last line, cut short.
     Torn,
@@ -47,6 +79,8 @@ pub struct Reader<R> {
     pub length: u64,
     /// Whether those bytes lack their last line feed.
     pub is_open: bool,
+    /// The last line that was read.
+    pub line: Vec<u8>,
 }
 
 impl<R: Read> Reader<R> {
@@ -61,7 +95,12 @@ impl<R: Read> Reader<R> {
             line if line.starts_with(b"ecall-journal ") => bail!("it is a journal of another version than 1"),
             _ => bail!("it is not a journal of `ecall answer`"),
         };
-        Ok(Self { source, lines: 1, length, is_open: false })
+        Ok(Self { source, lines: 1, length, is_open: false, line: header })
+    }
+
+    /// For a source that begins at the start of a line, `length` bytes into a journal.
+    pub fn resume(source: R, length: u64) -> Self {
+        Self { source: BufReader::new(source), lines: 0, length, is_open: false, line: Vec::new() }
     }
 
     pub fn next(&mut self) -> Result<Option<Line>> {
@@ -71,7 +110,8 @@ impl<R: Read> Reader<R> {
             line.clear();
             length += self.source.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? as u64;
         }
-        let (record, is_open) = (Record::parse(&line), !line.ends_with(b"\n"));
+        let (record, is_open) = (Record::parse(&line).map(Box::new), !line.ends_with(b"\n"));
+        self.line = line;
         self.lines += 1;
         if is_open && record.is_none() {
             return Ok((length > 0).then_some(Line::Torn));

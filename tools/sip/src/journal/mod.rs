@@ -1,15 +1,18 @@
-//! The journal of MSDs. The format is in `docs/sip.md`.
+//! The journal of MSDs. The format is in `docs/dispatch.md`.
 
+mod appender;
 mod format;
+#[cfg(test)]
+mod tests;
+mod volume;
 mod writer;
 
-pub(crate) use format::Record;
+pub(crate) use format::{Line, Reader, Record, seal, unseal};
+pub(crate) use volume::{Volume, create_private, sync_folder};
 pub(crate) use writer::Journal;
 
-use crate::events::{Event, Party};
+use crate::events::Event;
 use anyhow::{Context, Result};
-use format::{Line, Reader};
-use modem_text::hex;
 use std::fs::File;
 use std::path::Path;
 
@@ -33,9 +36,7 @@ pub fn read(path: &Path, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()
     let mut reader = Reader::new(File::open(path).with_context(failure)?).with_context(failure)?;
     while let Some(line) = reader.next().with_context(failure)? {
         take(match line {
-            Line::Good(Record { time, call_id, caller, via, msd_hex }) => {
-                Entry::Msd(Party { call_id, caller }.msd(&via, &hex::decode(&msd_hex)?).with("time", time))
-            }
+            Line::Good(record) => Entry::Msd(record.event()),
             Line::Damaged => Entry::Damaged { line: reader.lines },
             Line::Torn => Entry::Torn,
         })?;

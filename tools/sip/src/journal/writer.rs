@@ -1,100 +1,148 @@
-//! Appends to the journal. Records that arrive during one flush to disk share the next.
+//! The journal as calls see it. One thread writes, and records that arrive during one flush share the next.
 
-use super::format::{HEADER, Line, Reader, Record};
+use super::appender::Appender;
+use super::format::Record;
+use super::volume::Volume;
 use crate::console::Warn;
-use anyhow::{Context, Result, bail, ensure};
-use std::fs::{File, TryLockError};
-use std::io::{self, Seek, SeekFrom, Write};
-use std::path::Path;
-use std::time::Duration;
-use tokio::sync::{mpsc, oneshot};
+use anyhow::{Context, Result};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use tokio::sync::{oneshot, watch};
 use tokio::time::timeout;
 
 const QUEUE_RECORDS: usize = 4096;
 /// A call waits no longer for the disk.
 const STORE_TIME: Duration = Duration::from_secs(5);
+const OVERDUE: &str = "the disk took more than 5 s";
+/// How often an idle journal looks at its file, and a failed one tries the disk again.
+const CHECK_TIME: Duration = Duration::from_secs(1);
 
-type Job = (String, oneshot::Sender<Result<(), String>>);
-
-pub struct Journal(mpsc::Sender<Job>);
-
-struct Appender {
-    file: File,
-    /// Of what is known to be on disk.
-    length: u64,
-    /// Whether anything may follow that.
-    has_remains: bool,
+enum Job {
+    Store(String, oneshot::Sender<Result<(), String>>),
+    Reopen,
 }
 
-impl Appender {
-    fn append(&mut self, text: &str) -> io::Result<()> {
-        // After a failed write or flush nobody knows what the disk holds, so that part is written anew.
-        if std::mem::replace(&mut self.has_remains, true) {
-            self.file.set_len(self.length)?;
-            self.file.seek(SeekFrom::Start(self.length))?;
-        }
-        self.file.write_all(text.as_bytes())?;
-        self.file.sync_data()?;
-        self.length += text.len() as u64;
-        self.has_remains = false;
-        Ok(())
-    }
+#[derive(Default)]
+struct Health {
+    /// Why the last write failed.
+    fault: Option<String>,
+    busy_since: Option<Instant>,
+}
 
-    fn recover(path: &Path, warn: Warn) -> Result<Self> {
-        let mut options = File::options();
-        // MSDs are personal data.
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        let file = options.read(true).write(true).create(true).truncate(false).open(path)?;
-        ensure!(file.metadata()?.is_file(), "it is not a regular file");
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => bail!("another process is writing to it"),
-            locked => locked?,
-        }
-        let mut reader = Reader::new(&file)?;
-        while let Some(line) = reader.next()? {
-            match line {
-                Line::Good(_) => {}
-                Line::Damaged => warn(format!("line {} of the journal is damaged", reader.lines)),
-                Line::Torn => warn("the journal's unfinished last record is removed".into()),
-            }
-        }
-        let (length, is_open) = (reader.length, reader.is_open);
-        let mut appender = Self { file, length, has_remains: true };
-        appender.append(match (length, is_open) {
-            (0, _) => HEADER,
-            (_, true) => "\n",
-            (_, false) => "",
-        })?;
-        // The file's name must outlive a crash too.
-        #[cfg(unix)]
-        if let Some(folder) = path.canonicalize()?.parent() {
-            File::open(folder)?.sync_all()?;
-        }
-        Ok(appender)
-    }
+pub struct Journal {
+    path: PathBuf,
+    warn: Warn,
+    jobs: mpsc::SyncSender<Job>,
+    health: watch::Receiver<Health>,
+    volume: watch::Receiver<Arc<Volume>>,
 }
 
 impl Journal {
     pub fn open(path: &Path, warn: Warn) -> Result<Self> {
-        let mut appender = Appender::recover(path, warn)
+        let appender = Appender::open(path, warn)
             .with_context(|| format!("cannot use {} as the journal", path.display()))?;
-        let (jobs, mut queue) = mpsc::channel::<Job>(QUEUE_RECORDS);
-        std::thread::spawn(move || {
-            let mut batch = Vec::new();
-            while queue.blocking_recv_many(&mut batch, QUEUE_RECORDS) > 0 {
-                let text: String = batch.iter().map(|(line, _)| line.as_str()).collect();
-                let result = appender.append(&text).map_err(|error| error.to_string());
-                batch.drain(..).for_each(|(_, done)| drop(done.send(result.clone())));
-            }
-        });
-        Ok(Self(jobs))
+        let (jobs, queue) = mpsc::sync_channel(QUEUE_RECORDS);
+        let (health, volume) = (watch::Sender::default(), watch::Sender::new(appender.volume.clone()));
+        let journal =
+            Self { path: path.into(), warn, jobs, health: health.subscribe(), volume: volume.subscribe() };
+        std::thread::spawn(move || Writer { appender, warn, health, volume }.run(&queue));
+        Ok(journal)
     }
 
     /// Returns once the record is on disk, or with the reason why it may not be.
     pub async fn store(&self, record: &Record) -> Result<(), String> {
-        let (done, result) = oneshot::channel();
-        self.0.try_send((record.to_line(), done)).map_err(|_| "too many records wait for the disk")?;
-        timeout(STORE_TIME, result).await.ok().and_then(Result::ok).ok_or("the disk took more than 5 s")?
+        if let Some(fault) = self.fault() {
+            return Err(fault);
+        }
+        let (line, (done, result)) = (record.to_line().ok_or("the record is too long")?, oneshot::channel());
+        self.jobs.try_send(Job::Store(line, done)).map_err(|_| "too many records wait for the disk")?;
+        timeout(STORE_TIME, result).await.ok().and_then(Result::ok).ok_or(OVERDUE)?
+    }
+
+    /// False from a failed or overdue write until the disk works again.
+    #[allow(dead_code)]
+    pub fn is_healthy(&self) -> bool {
+        self.fault().is_none()
+    }
+
+    /// Sends later records to the file that now has the journal's name.
+    #[allow(dead_code)]
+    pub fn reopen(&self) {
+        if self.jobs.try_send(Job::Reopen).is_err() {
+            (self.warn)("the journal is not reopened: too many records wait for the disk".into());
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The volume in use. It is marked as changed whenever more is on disk.
+    pub fn watch(&self) -> watch::Receiver<Arc<Volume>> {
+        self.volume.clone()
+    }
+
+    fn fault(&self) -> Option<String> {
+        let health = self.health.borrow();
+        let is_overdue = health.busy_since.is_some_and(|since| since.elapsed() >= STORE_TIME);
+        health.fault.clone().or_else(|| is_overdue.then(|| OVERDUE.into()))
+    }
+}
+
+struct Writer {
+    appender: Appender,
+    warn: Warn,
+    health: watch::Sender<Health>,
+    volume: watch::Sender<Arc<Volume>>,
+}
+
+impl Writer {
+    fn run(mut self, queue: &mpsc::Receiver<Job>) {
+        loop {
+            match queue.recv_timeout(CHECK_TIME) {
+                Ok(job) => self.work([job].into_iter().chain(queue.try_iter().take(QUEUE_RECORDS))),
+                Err(RecvTimeoutError::Timeout) => self.check(),
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+            self.volume.send_replace(self.appender.volume.clone());
+        }
+    }
+
+    fn work(&mut self, jobs: impl Iterator<Item = Job>) {
+        self.health.send_modify(|health| health.busy_since = Some(Instant::now()));
+        let (mut text, mut waiting) = (String::new(), Vec::new());
+        for job in jobs {
+            match job {
+                Job::Store(line, done) => {
+                    text += &line;
+                    waiting.push(done);
+                }
+                Job::Reopen => self.appender.reopen().unwrap_or_else(|error| {
+                    (self.warn)(format!("cannot reopen the journal, so the old file stays in use: {error}"));
+                }),
+            }
+        }
+        if waiting.is_empty() {
+            return self.check();
+        }
+        let result = self.appender.append(&text).map_err(|error| error.to_string());
+        self.health.send_replace(Health { fault: result.clone().err(), busy_since: None });
+        waiting.into_iter().for_each(|done| drop(done.send(result.clone())));
+    }
+
+    /// A proxy sends no calls to an instance whose journal fails, so no record will show that it works again.
+    fn check(&mut self) {
+        self.health.send_modify(|health| health.busy_since = Some(Instant::now()));
+        let has_failed = self.health.borrow().fault.is_some();
+        let result = if has_failed { self.appender.probe() } else { self.appender.follow() };
+        let fault = result.err().map(|error| error.to_string());
+        self.health.send_replace(Health { fault: fault.clone(), busy_since: None });
+        match (has_failed, fault) {
+            (true, None) => (self.warn)("the journal can be written again".into()),
+            (false, Some(fault)) => (self.warn)(format!("the journal cannot be written: {fault}")),
+            _ => {}
+        }
     }
 }

@@ -1,0 +1,7 @@
+//! Counters for Prometheus. They are listed in `docs/dispatch.md`.
+
+mod counters;
+mod server;
+
+pub use counters::Metrics;
+pub use server::serve;
