@@ -125,7 +125,7 @@ fn each_limit_is_refused_by_name_and_the_call_is_kept() {
         (control("<a></b>"), Error::Xml),
         (xml_part("<EmergencyCallData.Control xmlns='other'/>"), Error::Xml),
         (multipart("", "--b 1\r\n\r\n\r\n".repeat(18)), Error::TooManyParts),
-        (multipart("", vec![b'-'; 16 * 1024 + 1]), Error::TooLong),
+        (multipart("", vec![b'-'; 64 * 1024 + 1]), Error::TooLong),
         (multipart("", "--other\r\n"), Error::Boundary),
     ] {
         assert_eq!((contents.error, contents.control), (Some(error), None));

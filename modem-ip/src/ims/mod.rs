@@ -5,16 +5,20 @@
 
 pub mod centre;
 mod control;
+mod encoding;
+mod header;
 mod incoming;
 mod multipart;
 mod outgoing;
+mod part;
 mod text;
 pub mod vehicle;
 mod xml;
 
 pub use control::{Ack, Control};
-pub use incoming::{Contents, Incoming, MsdPart};
+pub use incoming::{Contents, Incoming};
 pub use outgoing::{Outgoing, Written};
+pub use part::{MsdPart, Part};
 
 use core::fmt;
 
@@ -33,9 +37,11 @@ const SDP_TYPE: &str = "application/sdp";
 const MSD_PURPOSE: &str = "EmergencyCallData.eCall.MSD";
 const CONTROL_PURPOSE: &str = "EmergencyCallData.Control";
 
-/// The longest body that is read.
+/// Room for the body of any usual eCall. Longer ones are read too, up to [`MAX_READ_BYTES`].
 pub const MAX_BODY_BYTES: usize = 16 * 1024;
-/// The most parts in it.
+/// How much of a body is read: all that a SIP message over UDP can hold (RFC 3261 18.1.1).
+pub const MAX_READ_BYTES: usize = 64 * 1024;
+/// The most parts that a body should have. More are an error, but are read unless they are nested deeper than this.
 pub const MAX_PARTS: usize = 16;
 /// The deepest nesting in a control block.
 pub const MAX_XML_DEPTH: usize = 8;
@@ -49,13 +55,13 @@ pub type Id = arrayvec::ArrayString<MAX_ID_BYTES>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// It is longer than [`MAX_BODY_BYTES`].
+    /// It is longer than [`MAX_READ_BYTES`].
     TooLong,
     /// It has more than [`MAX_PARTS`].
     TooManyParts,
     /// Its Content-Type has no boundary, or the body does not use it.
     Boundary,
-    /// A part is cut short, or its headers are not text.
+    /// The last part has no proper delimiter after it, so it may be cut short.
     Part,
     /// A control block is not well-formed XML of the right kind.
     Xml,
@@ -69,15 +75,17 @@ pub enum Error {
     Msd,
     /// The buffer is too small.
     Buffer,
+    /// A part is not in the Content-Transfer-Encoding that it names.
+    Encoding,
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::TooLong => write!(f, "the body is longer than {MAX_BODY_BYTES} bytes"),
+            Self::TooLong => write!(f, "the body is longer than {MAX_READ_BYTES} bytes"),
             Self::TooManyParts => write!(f, "the body has more than {MAX_PARTS} parts"),
             Self::Boundary => write!(f, "the multipart boundary is missing"),
-            Self::Part => write!(f, "a body part is cut short or has bad headers"),
+            Self::Part => write!(f, "the last body part is cut short or has a bad delimiter"),
             Self::Xml => write!(f, "the control block is not well-formed"),
             Self::Entity => write!(f, "the control block has a document type or an entity"),
             Self::TooDeep => write!(f, "the control block is nested deeper than {MAX_XML_DEPTH}"),
@@ -86,6 +94,7 @@ impl fmt::Display for Error {
             }
             Self::Msd => write!(f, "the MSD must have 1 to 140 bytes"),
             Self::Buffer => write!(f, "the buffer is too small"),
+            Self::Encoding => write!(f, "a body part is not in the transfer encoding that it names"),
         }
     }
 }

@@ -1,113 +1,122 @@
-//! Reads multipart bodies (RFC 2046 5.1.1). Content is bytes throughout: an MSD may hold any.
+//! Cuts a multipart body (RFC 2046 5.1.1) at its delimiters. Content is bytes throughout: an MSD may hold any.
+//!
+//! A body that follows the RFC is cut as the RFC says. Senders' mistakes are mended, and named in `fault`.
 
 use super::Error;
-use super::text::{before, cut, find, pieces};
+use super::header::{begins_with, parameter};
+use super::text::lines;
 
-/// One part of a body.
-pub(super) struct Part<'a> {
-    headers: &'a str,
-    pub content: &'a [u8],
+/// Whether the headers of a part begin here.
+pub(super) fn begins_part(bytes: &[u8]) -> bool {
+    begins_with(bytes, "Content-")
 }
 
-/// Whether a Content-Type is `name`, with any parameters.
-pub(super) fn is_type(content_type: &str, name: &str) -> bool {
-    before(content_type, ";").trim().eq_ignore_ascii_case(name)
+/// Whether a body opens as a multipart one does, whatever its Content-Type says.
+pub(super) fn looks_multipart(body: &[u8]) -> bool {
+    let opens = |(_, line, after): (_, &[u8], _)| line.starts_with(b"--") && begins_part(after);
+    lines(body.trim_ascii_start()).next().is_some_and(opens)
 }
 
-/// A Content-ID without its angle brackets.
-pub(super) fn bare_id(id: &str) -> &str {
-    id.trim_start_matches(['<']).trim_end_matches(['>'])
-}
-
-/// The value of a parameter of a header, without its quotes.
-pub(super) fn parameter<'a>(header: &'a str, name: &str) -> Option<&'a str> {
-    let mut is_quoted = false;
-    let parameters = pieces(header, |byte, _| {
-        is_quoted ^= byte == b'"';
-        byte == b';' && !is_quoted
-    });
-    let mut pairs = parameters.skip(1).filter_map(|parameter| cut(parameter, "="));
-    pairs
-        .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-        .map(|(_, value)| value.trim().trim_matches(['"']))
-}
-
-/// Each line with its end, between all that lies before it and after it.
-fn lines(bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8], &[u8])> {
-    let mut at = 0;
-    core::iter::from_fn(move || {
-        let (before, rest) = bytes.split_at_checked(at).filter(|(_, rest)| !rest.is_empty())?;
-        let (line, after) = rest.split_at_checked(find(rest, b"\n").map_or(rest.len(), |end| end + 1))?;
-        at += line.len();
-        Some((before, line, after))
-    })
-}
-
-impl<'a> Part<'a> {
-    fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
-        let (headers, _, content) =
-            lines(bytes).find(|(_, line, _)| matches!(*line, b"\r\n" | b"\n")).ok_or(Error::Part)?;
-        Ok(Self { headers: core::str::from_utf8(headers).map_err(|_| Error::Part)?, content })
-    }
-
-    /// A header's value, with any lines that continue it.
-    pub(super) fn header(&self, name: &str) -> Option<&'a str> {
-        pieces(self.headers, |byte, next| byte == b'\n' && !matches!(next, Some(b' ' | b'\t')))
-            .filter_map(|header| cut(header, ":"))
-            .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.trim())
-    }
-}
-
-/// The parts of a body. An error is the last item.
-pub(super) struct Parts<'a> {
+/// The parts of a body, each with its headers.
+pub(super) struct Pieces<'a> {
     boundary: &'a [u8],
-    /// What follows the last delimiter's line, unless that closed the body.
-    rest: Option<&'a [u8]>,
+    /// What has not been cut yet.
+    rest: &'a [u8],
     /// Whether the sender ends lines with LF alone. Otherwise a CR before a delimiter is not content.
     has_bare_newlines: bool,
+    /// What had to be mended, until it is taken.
+    pub fault: Option<Error>,
 }
 
-impl<'a> Parts<'a> {
-    pub(super) fn new(content_type: &'a str, body: &'a [u8]) -> Result<Self, Error> {
-        let boundary = parameter(content_type, "boundary")
-            .filter(|boundary| !boundary.is_empty())
-            .ok_or(Error::Boundary)?;
-        let mut parts = Self { boundary: boundary.as_bytes(), rest: None, has_bare_newlines: false };
-        (_, parts.rest) = parts.split(body).ok_or(Error::Boundary)?;
-        parts.has_bare_newlines = parts
-            .rest
-            .and_then(|rest| body.get(..body.len() - rest.len()))
-            .is_some_and(|head| !head.ends_with(b"\r\n"));
-        Ok(parts)
+impl<'a> Pieces<'a> {
+    pub(super) fn new(content_type: &'a str, body: &'a [u8]) -> Self {
+        let body = body.trim_ascii_start();
+        let declared = parameter(content_type, "boundary").map(str::as_bytes);
+        if let Some(pieces) = declared.and_then(|boundary| Self::open(boundary, body)) {
+            return pieces;
+        }
+        let shown = lines(body).find_map(|(_, line, _)| line.strip_prefix(b"--")).map(<[u8]>::trim_ascii_end);
+        let nothing = Self { boundary: &[], rest: &[], has_bare_newlines: false, fault: None };
+        let pieces = shown.and_then(|boundary| Self::open(boundary, body)).unwrap_or(nothing);
+        Self { fault: Some(Error::Boundary), ..pieces }
     }
 
-    /// What lies before the next delimiter's line, and what lies after it unless it is the closing one.
-    fn split(&self, bytes: &'a [u8]) -> Option<(&'a [u8], Option<&'a [u8]>)> {
-        lines(bytes).find_map(|(before, line, after)| {
-            match line.strip_prefix(b"--")?.strip_prefix(self.boundary)?.trim_ascii_end() {
-                b"" => Some((before, Some(after))),
-                b"--" => Some((before, None)),
+    /// `None` unless the body has a delimiter with this boundary.
+    fn open(boundary: &'a [u8], body: &'a [u8]) -> Option<Self> {
+        let (line, after) = lines(body).find_map(|(_, line, after)| {
+            match line.strip_prefix(b"--")?.strip_prefix(boundary)?.trim_ascii_end() {
+                b"" => Some((line, after)),
+                b"--" => Some((line, &[][..])),
+                _ => None,
+            }
+        })?;
+        // What looks like a preamble is a part if the first delimiter was left out.
+        let rest = if begins_part(body) { body } else { after };
+        let has_bare_newlines = line.ends_with(b"\n") && !line.ends_with(b"\r\n");
+        (!boundary.is_empty()).then_some(Self { boundary, rest, has_bare_newlines, fault: None })
+    }
+
+    fn without_line_end(&self, bytes: &'a [u8]) -> &'a [u8] {
+        let Some(line) = bytes.strip_suffix(b"\n") else { return bytes };
+        line.strip_suffix(b"\r").filter(|_| !self.has_bare_newlines).unwrap_or(line)
+    }
+
+    /// What lies before the next delimiter, and the parts after it.
+    fn split(&self) -> Option<(&'a [u8], &'a [u8])> {
+        lines(self.rest).find_map(|(before, line, after)| {
+            let line = line.trim_ascii_end();
+            let ahead = |line: &'a [u8]| line.strip_suffix(self.boundary)?.strip_suffix(b"--");
+            match (ahead(line), line.strip_suffix(b"--").and_then(ahead)) {
+                (Some(b""), _) => Some((self.without_line_end(before), after)),
+                // Some senders close the body after each part.
+                (_, Some(b"")) => {
+                    let more = Some(after.trim_ascii_start()).filter(|more| looks_multipart(more));
+                    Some((self.without_line_end(before), more.unwrap_or_default()))
+                }
+                // The line end before the delimiter was left out.
+                (Some(content), _) if begins_part(after) => {
+                    Some((self.rest.get(..before.len() + content.len())?, after))
+                }
                 _ => None,
             }
         })
     }
+
+    /// The last part of a body that is not closed, less what there is of a delimiter. That must not stay: it
+    /// would stand in for the end of an MSD that was cut short.
+    fn unclosed(&self) -> &'a [u8] {
+        let is_delimiter = |line: &[u8]| {
+            let tail = line.strip_prefix(b"--").and_then(|line| line.strip_prefix(self.boundary));
+            tail.is_some_and(|tail| !tail.first().is_some_and(u8::is_ascii_alphanumeric))
+        };
+        if let Some((before, ..)) = lines(self.rest).find(|(_, line, _)| is_delimiter(line)) {
+            return self.without_line_end(before);
+        }
+        let text = self.rest.trim_ascii_end();
+        let Some((before, line, _)) = lines(text).last() else { return text };
+        let open = line.strip_suffix(b"--").unwrap_or(line);
+        if let Some(content) = open.strip_suffix(self.boundary).and_then(|line| line.strip_suffix(b"--")) {
+            return text.get(..before.len() + content.len()).unwrap_or(text);
+        }
+        let is_text = line.iter().all(|byte| matches!(byte, b' '..=b'~'));
+        let follows_line_end = self.has_bare_newlines || before.ends_with(b"\r\n");
+        let is_remnant = follows_line_end && is_text && (line.starts_with(b"-") || open == self.boundary);
+        self.without_line_end(if is_remnant { before } else { self.rest })
+    }
 }
 
-impl<'a> Iterator for Parts<'a> {
-    type Item = Result<Part<'a>, Error>;
+impl<'a> Iterator for Pieces<'a> {
+    type Item = &'a [u8];
 
-    fn next(&mut self) -> Option<Self::Item> {
-        let rest = self.rest.take().filter(|rest| !rest.trim_ascii().is_empty())?;
-        let Some((bytes, after)) = self.split(rest) else { return Some(Err(Error::Part)) };
-        let part = Part::parse(bytes).map(|Part { headers, content }| {
-            let content = content.strip_suffix(b"\n").unwrap_or(content);
-            Part {
-                headers,
-                content: content.strip_suffix(b"\r").filter(|_| !self.has_bare_newlines).unwrap_or(content),
-            }
+    fn next(&mut self) -> Option<&'a [u8]> {
+        if self.rest.trim_ascii_start().is_empty() {
+            return None;
+        }
+        let (piece, rest) = self.split().unwrap_or_else(|| {
+            self.fault = Some(Error::Part);
+            (self.unclosed(), &[])
         });
-        self.rest = after.filter(|_| part.is_ok());
-        Some(part)
+        self.rest = rest;
+        Some(piece)
     }
 }

@@ -47,3 +47,14 @@ pub(super) fn number<const RADIX: u32>(digits: &str) -> Option<u32> {
         |value: u32, digit: u8| value.checked_mul(RADIX)?.checked_add(char::from(digit).to_digit(RADIX)?);
     digits.bytes().try_fold(0, append).filter(|_| !digits.is_empty())
 }
+
+/// Each line with its end, between all that lies before it and after it.
+pub(super) fn lines(bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8], &[u8])> {
+    let mut at = 0;
+    core::iter::from_fn(move || {
+        let (before, rest) = bytes.split_at_checked(at).filter(|(_, rest)| !rest.is_empty())?;
+        let (line, after) = rest.split_at_checked(find(rest, b"\n").map_or(rest.len(), |end| end + 1))?;
+        at += line.len();
+        Some((before, line, after))
+    })
+}

@@ -3,7 +3,7 @@
 //! Each `id` is a Content-ID that the caller makes unique, of letters, digits and `@.-_`.
 
 use super::control::SEND_DATA;
-use super::multipart::bare_id;
+use super::header::bare_id;
 use super::outgoing::Payload;
 use super::{Ack, Contents, Control, Id, Outgoing};
 
