@@ -4,6 +4,7 @@
 //! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
 
 pub mod answer;
+mod body;
 mod console;
 pub mod dial;
 mod events;

@@ -1,0 +1,16 @@
+//! What the bodies of SIP messages hold, and the bodies that we send. docs/sip-bodies.md has the formats.
+#![allow(dead_code, unused_imports)]
+
+mod attachment;
+mod location;
+mod pidf;
+mod read;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use attachment::Part;
+pub use location::Location;
+pub use read::{Body, Msd, received};
+pub use write::{acknowledge, ask_for_msd, decline, forward, pass_msd};

@@ -1,0 +1,127 @@
+//! Reads all that a message's body holds.
+
+use super::attachment::{self, Part};
+use super::location::Location;
+use super::pidf;
+use crate::stack::{Message, header};
+use modem_ip::ims::{self, Incoming};
+use modem_msd::MAX_BYTES;
+
+/// The most invalid MSDs that are kept of one message. Valid ones have no limit.
+const MAX_INVALID_MSDS: usize = 16;
+
+/// What could be read of a message.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub sdp: Option<Vec<u8>>,
+    /// Each one once, with the one that Call-Info names first.
+    pub msds: Vec<Msd>,
+    pub control: Option<(ims::Id, ims::Control)>,
+    pub location: Option<Location>,
+    /// To pass on to a desk.
+    pub attachments: Vec<Part>,
+    /// What was wrong, for people.
+    pub faults: Vec<String>,
+}
+
+/// An unpacked MSD, which may be invalid.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Msd {
+    pub id: ims::Id,
+    pub bytes: Vec<u8>,
+}
+
+impl Msd {
+    fn is_valid(&self) -> bool {
+        self.bytes.len() <= MAX_BYTES && modem_msd::decode(&self.bytes).is_ok()
+    }
+}
+
+/// What a desk's response says of the MSD, if anything.
+pub fn received(response: &Message) -> Option<bool> {
+    Body::read(response).control?.1.ack?.received
+}
+
+/// The Content-ID for an MSD that has none of its own, as when it is the whole body.
+fn outer_id(message: &Message) -> ims::Id {
+    let is_msd = |entry: &&str| {
+        header::parameter(entry, "purpose")
+            .is_some_and(|purpose| purpose.eq_ignore_ascii_case(ims::INFO_PACKAGE))
+    };
+    let named =
+        message.list("Call-Info").find(is_msd).and_then(|entry| header::uri(entry).strip_prefix("cid:"));
+    ims::Id::from(named.unwrap_or(header::uri(message.get("Content-ID")))).unwrap_or_default()
+}
+
+impl Body {
+    pub fn read(message: &Message) -> Self {
+        let call_info = &message.list("Call-Info").collect::<Vec<_>>().join(",");
+        let incoming = Incoming { content_type: message.get("Content-Type"), call_info, body: &message.body };
+        let contents = incoming.contents();
+        let mut body = Self { control: contents.control, ..Self::default() };
+        body.faults.extend(contents.error.map(|error| error.to_string()));
+
+        let mut parts: Vec<_> = incoming.parts().flatten().collect();
+        parts.sort_by_key(|part| !part.is_named_as_msd);
+        let mut msds = Vec::new();
+        for part in &parts {
+            match part.msd(&mut [0; MAX_BYTES]) {
+                Some(msd) => msds.push(Msd { id: msd.id, bytes: msd.bytes.into() }),
+                None => body.take(part),
+            }
+        }
+        body.take_msds(msds, outer_id(message));
+        body.locate(message);
+        body.faults.extend(attachment::fitting(&body.attachments).1);
+        body
+    }
+
+    fn note(&mut self, fault: impl ToString) {
+        let fault = fault.to_string();
+        if !self.faults.contains(&fault) && self.faults.len() < ims::MAX_PARTS {
+            self.faults.push(fault);
+        }
+    }
+
+    fn unpack(&mut self, part: &ims::Part) -> Vec<u8> {
+        let mut buffer = vec![0; part.content.len()];
+        // If the header is wrong, the content may well be right as it is.
+        part.unpack(&mut buffer).inspect_err(|error| self.note(error)).unwrap_or(part.content).into()
+    }
+
+    fn take(&mut self, part: &ims::Part) {
+        if part.is_type("application/sdp") && self.sdp.is_none() {
+            self.sdp = Some(self.unpack(part));
+        } else if attachment::is_wanted(part) {
+            let bytes = self.unpack(part);
+            self.attachments.push(Part { media_type: part.media_type().into(), bytes });
+        }
+    }
+
+    fn take_msds(&mut self, msds: Vec<Msd>, outer_id: ims::Id) {
+        let mut invalid = 0;
+        for mut msd in msds {
+            if self.msds.iter().any(|kept| kept.bytes == msd.bytes) {
+                continue;
+            }
+            invalid += usize::from(!msd.is_valid());
+            if invalid > MAX_INVALID_MSDS && !msd.is_valid() {
+                self.note(format!("only the first {MAX_INVALID_MSDS} invalid MSDs are kept"));
+                continue;
+            }
+            if msd.id.is_empty() && self.msds.is_empty() {
+                msd.id = outer_id;
+            }
+            self.msds.push(msd);
+        }
+    }
+
+    fn locate(&mut self, message: &Message) {
+        let (mut places, mut faults) = (Vec::new(), Vec::new());
+        for part in self.attachments.iter().filter(|part| part.is_position()) {
+            places.extend(pidf::read(&part.bytes, &mut faults));
+        }
+        faults.into_iter().for_each(|fault| self.note(format!("the PIDF-LO {fault}")));
+        self.location = Location::new(places, message);
+    }
+}
