@@ -5,6 +5,8 @@ mod backlog;
 mod client;
 mod cursor;
 mod source;
+#[cfg(all(test, unix))]
+mod tests;
 mod url;
 
 pub use url::Url;
