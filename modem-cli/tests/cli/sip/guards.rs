@@ -33,9 +33,9 @@ fn sizes_hold_on_both_transports() {
     let centre = Centre::start(&folder, "");
     let mut peer = Peer::new(&centre);
     for (headers, body, status) in [
-        (String::new(), 16384, 200),
-        (String::new(), 16385, 413),
-        (format!("Subject: {}\r\n", "x".repeat(8192)), 0, 413),
+        (String::new(), 60000, 200),
+        (format!("Subject: {}\r\n", "x".repeat(60000)), 0, 200),
+        ("Content-Length: 65536\r\n".into(), 0, 413),
         ("Content-Length: 18446744073709551615\r\n".into(), 0, 413),
         ("Content-Length: -1\r\n".into(), 0, 400),
     ] {

@@ -7,15 +7,13 @@ use super::service::{self, METHODS, Service};
 use crate::events::Party;
 use crate::media::{Media, SILENCE};
 use crate::sdp;
-use crate::stack::{Dialog, Message, Request, header, token};
+use crate::stack::{Dialog, DialogEvent, Message, Request, header, token};
 use crate::tick;
 use modem_ip::ims::{self, Contents, centre};
 use std::time::Duration;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-/// For the ACK of our answer (RFC 3261).
-const ACK_TIME: Duration = Duration::from_secs(32);
 /// For the vehicle to answer a request by INFO, before the operator gets the call without.
 const INFO_TIME: Duration = Duration::from_secs(5);
 /// For the peer to say how a transfer went.
@@ -24,8 +22,6 @@ const TRANSFER_TIME: Duration = Duration::from_secs(60);
 const HOLD_TIME: Duration = Duration::from_secs(3600);
 /// Enough to catch up after a gap, and a bound on a call's share of the processor.
 const FRAMES_A_TICK: usize = 8;
-/// Responses to re-INVITEs that may await their ACK, with the call's other timers.
-const MAX_WAITS: usize = 16;
 
 /// Why a call ends: a name for programs, and words.
 type End = (&'static str, &'static str);
@@ -33,7 +29,6 @@ const CALLER_HUNG_UP: End = ("bye", "the caller has hung up");
 
 /// What a call has been waiting for.
 enum Wait {
-    Ack,
     Info(Message),
     FreshMsd,
     Refer(Message),
@@ -62,7 +57,6 @@ struct Call<'s> {
     stage: Stage,
     asks_by_info: bool,
     has_referred: bool,
-    answered: Instant,
     last_heard: Instant,
     waits: JoinSet<Wait>,
 }
@@ -80,7 +74,6 @@ fn acknowledging(response: Message, sdp: Option<&str>, invite: &Contents) -> Mes
 }
 
 pub async fn answer(service: &Service, invite: Request) {
-    invite.respond(&invite.reply(100));
     let party = service::party(&invite);
     let text = format!("calls {} from {}", invite.uri(), invite.link.peer);
     service.log.print(party.event("call", text).with("uri", invite.uri()).with("source", invite.link.peer));
@@ -101,16 +94,13 @@ pub async fn answer(service: &Service, invite: Request) {
         Ok(session) => session,
         Err((status, cause)) => {
             service.log.print(service::refusal(&invite, status, &cause));
-            let unsupported = invite.list("Require").filter(|_| status == 420);
-            let response =
-                unsupported.fold(invite.reply(status), |response, tag| response.with("Unsupported", tag));
-            tokio::spawn(invite.conclude(&acknowledging(response.because(cause), None, &contents)));
+            invite.reject(&acknowledging(invite.reply(status).because(cause), None, &contents));
             return;
         }
     };
 
     let has_msd = contents.msd.as_ref().is_some_and(centre::is_usable);
-    let mut call = Call {
+    let call = Call {
         service,
         dialog: Dialog::answering(&invite),
         media,
@@ -120,7 +110,6 @@ pub async fn answer(service: &Service, invite: Request) {
         stage: Stage::Answered,
         asks_by_info: has_msd && service.settings.request_again && invite.has("Recv-Info", ims::INFO_PACKAGE),
         has_referred: false,
-        answered: Instant::now(),
         last_heard: Instant::now(),
         waits: JoinSet::new(),
         party,
@@ -129,7 +118,7 @@ pub async fn answer(service: &Service, invite: Request) {
     if !service.settings.ignore_invite_msd {
         response = response.with("Recv-Info", ims::INFO_PACKAGE);
     }
-    call.conclude(&invite, &acknowledging(response, Some(&sdp), &contents));
+    call.dialog.accept(&invite, acknowledging(response, Some(&sdp), &contents));
     let file = call.recording.as_ref().map(|recording| recording.path.display().to_string());
     let text = file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
     service.log.print(call.party.event("answered", text).with("recording", file));
@@ -146,9 +135,6 @@ fn negotiate(
     if invite.is_cancelled() {
         return Err((487, "the caller has cancelled".into()));
     }
-    if !invite.get("Require").is_empty() {
-        return Err((420, "it requires an extension".into()));
-    }
     let mut media = Media::bind(invite.link.local().ip())
         .map_err(|error| (503, format!("no port for media: {error}")))?;
     let sdp = media.negotiate(contents.sdp, service.media_hosts(invite));
@@ -162,7 +148,14 @@ impl Call<'_> {
         let end = loop {
             let step = tokio::select! {
                 _ = clock.tick() => self.tick().await,
-                request = self.dialog.next() => self.serve(request).await,
+                event = self.dialog.next() => match event {
+                    DialogEvent::Request(request) => self.serve(request).await,
+                    DialogEvent::Ack(ack) => self.confirm(&ack),
+                    DialogEvent::Unacknowledged if self.stage == Stage::Answered => {
+                        Err(("no_ack", "the caller has not acknowledged our answer"))
+                    }
+                    DialogEvent::Unacknowledged | DialogEvent::Expired => Ok(()),
+                },
                 Some(Ok(wait)) = self.waits.join_next() => {
                     self.resume(wait);
                     Ok(())
@@ -191,18 +184,9 @@ impl Call<'_> {
         self.waits.spawn(async move { then(future.await) });
     }
 
-    fn conclude(&mut self, invite: &Request, response: &Message) {
-        self.wait(invite.conclude(response), |()| Wait::Ack);
-    }
-
     async fn tick(&mut self) -> Result<(), End> {
         if self.stage == Stage::Answered {
-            let is_overdue = self.answered.elapsed() > ACK_TIME;
-            return if is_overdue {
-                Err(("no_ack", "the caller has not acknowledged our answer"))
-            } else {
-                Ok(())
-            };
+            return Ok(());
         }
         if self.media.listen() || self.stage == Stage::Transferring {
             self.last_heard = Instant::now();
@@ -247,20 +231,17 @@ impl Call<'_> {
 
     async fn serve(&mut self, request: Request) -> Result<(), End> {
         match request.method() {
-            "ACK" => return self.confirm(&request),
             "BYE" => {
                 request.accept();
                 return Err(CALLER_HUNG_UP);
             }
-            "INVITE" if self.stage == Stage::Answered || self.waits.len() >= MAX_WAITS => request
-                .respond(&request.reply(500).with("Retry-After", "1").because("an INVITE awaits its ACK")),
             "INVITE" | "UPDATE" => {
                 let hosts = self.service.media_hosts(&request);
                 let response = self.media.renegotiate(&request, self.dialog.contact(), hosts);
                 self.last_heard = Instant::now();
-                match request.method() {
-                    "INVITE" => self.conclude(&request, &response),
-                    _ => request.respond(&response),
+                match response.is_success() {
+                    true => self.dialog.accept(&request, response),
+                    false => request.respond(&response),
                 }
             }
             "INFO" => self.take_info(&request).await,
@@ -272,8 +253,9 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn confirm(&mut self, ack: &Request) -> Result<(), End> {
-        match self.media.take_answer(ack.contents().sdp, self.service.media_hosts(ack)) {
+    fn confirm(&mut self, ack: &Message) -> Result<(), End> {
+        let hosts = |host| crate::network::contains(&self.service.settings.allow, host);
+        match self.media.take_answer(ack.contents().sdp, hosts) {
             Err(cause) if self.stage == Stage::Answered => return Err(("bad_sdp", cause)),
             Err(cause) => self.print("bad_body", cause),
             Ok(()) => {}
@@ -285,7 +267,7 @@ impl Call<'_> {
         if self.asks_by_info {
             let info =
                 self.dialog.request("INFO").with_parts(&centre::request_msd(&format!("{}@psap", token())));
-            self.wait(self.dialog.send(info).finish(), Wait::Info);
+            self.wait(self.dialog.send(info), Wait::Info);
             self.wait(sleep(INFO_TIME), |()| Wait::FreshMsd);
             self.service
                 .log
@@ -355,7 +337,7 @@ impl Call<'_> {
             let refer = self.dialog.request("REFER").with("Refer-To", format!("<{operator}>"));
             let refer = refer.with("Referred-By", &contact).with("Contact", contact);
             (self.stage, self.has_referred) = (Stage::Transferring, true);
-            self.wait(self.dialog.send(refer).finish(), Wait::Refer);
+            self.wait(self.dialog.send(refer), Wait::Refer);
             self.wait(sleep(TRANSFER_TIME), |()| Wait::Transfer);
         }
     }

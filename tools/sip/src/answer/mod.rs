@@ -19,7 +19,7 @@ use crate::log::Log;
 use crate::metrics;
 use crate::process::{self, Stop};
 use crate::sdp;
-use crate::stack::{Endpoint, Request};
+use crate::stack::{Arrival, Endpoint, Refusal, Request};
 use crate::webhook;
 use anyhow::{Context, Result};
 use inbox::Inbox;
@@ -56,7 +56,7 @@ pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Res
 async fn serve(service: Arc<Service>) -> Result<()> {
     let Settings { listen, ref allow, max_calls, max_connections, .. } = service.settings;
     let listening = Endpoint::listen(listen, allow, max_connections).await;
-    let (address, mut requests) = listening.with_context(|| format!("cannot listen on {listen}"))?;
+    let (_, address, mut arrivals) = listening.with_context(|| format!("cannot listen on {listen}"))?;
     let tables = tables_name(service.tables);
     let text = format!("listening on {address} (UDP and TCP) with the {tables} tables");
     let exposed =
@@ -75,7 +75,15 @@ async fn serve(service: Arc<Service>) -> Result<()> {
         let _ = timeout(STOP_TIME, calls.acquire_many(max_calls)).await;
     };
     let serving = async {
-        while let Some(request) = requests.recv().await {
+        while let Some(arrival) = arrivals.recv().await {
+            let request = match arrival {
+                Arrival::Request(request) => request,
+                Arrival::Refusal(Refusal { is_allowed: false, .. }) => continue,
+                Arrival::Refusal(refusal) => {
+                    service.log.print(service::refusal(&refusal.message, refusal.status, &refusal.cause));
+                    continue;
+                }
+            };
             let is_message = request.method() == "MESSAGE";
             admit(&service, request, if is_message { &messages } else { &calls });
         }

@@ -4,7 +4,7 @@ use super::attempt::Attempt;
 use super::fleet::Fleet;
 use super::tally::Count;
 use crate::media::{Media, SILENCE};
-use crate::stack::{Dialog, Message, Request, Transaction, header, token};
+use crate::stack::{Dialog, DialogEvent, Message, Request, header, token};
 use crate::tick::{self, FRAME_MS};
 use modem_ip::ims::{self, vehicle};
 use modem_proto::IvsEvent;
@@ -63,20 +63,23 @@ impl<'a, 'f> Call<'a, 'f> {
         }
     }
 
-    /// Gives the reason why the call ended. `ack` answers any repeat of the response to `invite`.
-    pub async fn run(mut self, mut invite: Transaction, ack: &[u8]) -> &'static str {
+    /// Gives the reason why the call ended.
+    pub async fn run(mut self) -> &'static str {
         let (fleet, mut clock) = (self.attempt.fleet, tick::clock());
         let (connected, mut stop) = (fleet.tally.connected.enter(), std::pin::pin!(fleet.stop.wait()));
         let reason = loop {
             let end = tokio::select! {
                 due = clock.tick() => self.tick(due),
-                request = self.dialog.next() => self.serve(&request),
-                Some(response) = invite.responses.recv() => {
-                    if response.is_success() {
-                        fleet.link.send(ack);
+                event = self.dialog.next() => match event {
+                    DialogEvent::Request(request) => self.serve(&request),
+                    DialogEvent::Ack(ack) => {
+                        // If the answer to our offer is bad, the media stay as they were.
+                        let _ = self.media.take_answer(ack.contents().sdp, fleet.media_hosts());
+                        None
                     }
-                    None
-                }
+                    // The call has its own limit of time.
+                    DialogEvent::Unacknowledged | DialogEvent::Expired => None,
+                },
                 Some(Ok((number, response))) = self.infos.join_next() => {
                     match number {
                         _ if !response.is_success() => {
@@ -156,17 +159,15 @@ impl<'a, 'f> Call<'a, 'f> {
     fn serve(&mut self, request: &Request) -> Option<&'static str> {
         let fleet = self.attempt.fleet;
         match request.method() {
-            // If the answer to our offer is bad, the media stay as they were.
-            "ACK" => drop(self.media.take_answer(request.contents().sdp, fleet.media_hosts())),
             "BYE" => {
                 request.accept();
                 return Some(CENTRE_HUNG_UP);
             }
             "INVITE" | "UPDATE" => {
                 let response = self.media.renegotiate(request, self.dialog.contact(), fleet.media_hosts());
-                match request.method() {
-                    "INVITE" => drop(tokio::spawn(request.conclude(&response))),
-                    _ => request.respond(&response),
+                match response.is_success() {
+                    true => self.dialog.accept(request, response),
+                    false => request.respond(&response),
                 }
             }
             "INFO" => self.take_info(request),
@@ -201,7 +202,7 @@ impl<'a, 'f> Call<'a, 'f> {
         {
             let reply = self.dialog.request("INFO").with_parts(&parts);
             let transaction = self.dialog.send(reply);
-            self.infos.spawn(async move { (number, transaction.finish().await) });
+            self.infos.spawn(async move { (number, transaction.await) });
         }
     }
 }

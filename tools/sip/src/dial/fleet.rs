@@ -31,7 +31,7 @@ impl Fleet {
 
     pub fn uri(&self) -> &str {
         match (self.settings.no_urn, self.settings.emergency, self.payload.is_automatic()) {
-            (true, ..) => &self.settings.destination.uri,
+            (true, ..) => self.settings.destination.uri(),
             (_, false, _) => ims::TEST_URN,
             (_, true, true) => ims::AUTOMATIC_URN,
             (_, true, false) => ims::MANUAL_URN,
@@ -39,7 +39,7 @@ impl Fleet {
     }
 
     pub fn dialog(&self, caller: &str) -> Dialog {
-        let route = (!self.settings.no_urn).then_some(self.settings.destination.uri.as_str());
+        let route = (!self.settings.no_urn).then_some(self.settings.destination.uri());
         Dialog::calling(&self.endpoint, &self.link, caller, self.uri(), route)
     }
 }

@@ -1,7 +1,7 @@
 //! What the user decides about the test calls.
 
-use super::destination::{Destination, Transport};
 use crate::sdp::Law;
+use crate::stack::{Destination, Transport};
 use ipnet::IpNet;
 
 /// How the MSD travels. If it is not acknowledged that way, it goes in-band.

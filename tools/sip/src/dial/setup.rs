@@ -8,14 +8,19 @@ use crate::events::Party;
 use crate::impairment::Impairment;
 use crate::media::Media;
 use crate::sdp;
-use crate::stack::{Dialog, Message, Transaction, token};
+use crate::stack::{Dialog, Invitation, Message, Progress, token};
 use modem_ip::esms::{self, Kind, Pdu, Route};
 use modem_ip::ims::{self, vehicle, vehicle::Answer};
 use std::time::Duration;
 use tokio::time::timeout;
 
+/// For the call centre to answer.
+const RING_TIME: Duration = Duration::from_secs(32);
 /// For an INVITE to end once it has been cancelled.
 const CANCEL_TIME: Duration = Duration::from_secs(2);
+
+/// The final response, with its dialog if it is a 2xx.
+type Outcome = (Option<Box<Dialog>>, Message);
 
 /// Gives the time to the acknowledgement, or the reason why there was none.
 pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> {
@@ -53,31 +58,21 @@ async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> R
     }
 
     let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
-    let invite = dialog.request("INVITE").with("Contact", dialog.contact()).with("Allow", METHODS);
-    let mut invite = dialog.send(match settings.mode {
+    let invite = dialog.request("INVITE").with("Allow", METHODS);
+    let invitation = dialog.invite(match settings.mode {
         Mode::Ims => invite
             .with("Recv-Info", ims::INFO_PACKAGE)
             .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
             .with_parts(&vehicle::invite(&id, Some(sdp.as_bytes()), &fleet.payload.bytes)),
         _ => invite.with_body(sdp::CONTENT_TYPE, sdp),
     });
-    let response = final_response(fleet, &dialog, &mut invite).await.ok_or("interrupted")?;
+    let (dialog, response) = final_response(fleet, invitation).await?;
     let (contents, status) = (response.contents(), response.status().unwrap_or_default());
     if matches!(vehicle::on_response(&id, status, &contents), Answer::Acknowledged | Answer::DeliveredButBusy)
     {
         attempt.acknowledge("invite", fleet.payload.number());
     }
-    if !response.is_success() {
-        // A response that we made up ourselves has no tag.
-        if !response.tag("To").is_empty() {
-            fleet.link.send(&invite.companion("ACK", response.get("To")).to_bytes());
-        }
-        return Err(response.outcome());
-    }
-
-    dialog.establish(&response);
-    let ack = dialog.request("ACK").to_bytes();
-    fleet.link.send(&ack);
+    let dialog = *dialog.ok_or_else(|| response.outcome())?;
     if let Err(cause) = media.take_answer(contents.sdp, fleet.media_hosts()) {
         dialog.hang_up().await;
         return Err(cause.into());
@@ -86,23 +81,30 @@ async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> R
     if settings.mode != Mode::InBand && attempt.acknowledged_after.is_none() {
         attempt.print("fallback", "the MSD is not acknowledged, so it goes in-band");
     }
-    Ok(Call::new(attempt, dialog, media, unsettled).run(invite, &ack).await.into())
+    Ok(Call::new(attempt, dialog, media, unsettled).run().await.into())
 }
 
 /// Cancels the INVITE if we are stopped, or if it rings for too long.
-async fn final_response(fleet: &Fleet, dialog: &Dialog, invite: &mut Transaction) -> Option<Message> {
-    let response = tokio::select! {
-        response = invite.outcome() => Some(response),
-        () = fleet.stop.wait() => None,
+async fn final_response(fleet: &Fleet, mut invitation: Invitation) -> Result<Outcome, &'static str> {
+    let cause = tokio::select! {
+        outcome = timeout(RING_TIME, outcome(&mut invitation)) => match outcome {
+            Ok(outcome) => return Ok(outcome),
+            Err(_) => "408 Request Timeout (no final response came in 32 s)",
+        },
+        () = fleet.stop.wait() => "interrupted",
     };
-    let is_unanswered =
-        response.as_ref().is_none_or(|response| response.tag("To").is_empty() && !response.is_success());
-    if !(is_unanswered && invite.is_proceeding) {
-        return response;
+    invitation.cancel();
+    timeout(CANCEL_TIME, outcome(&mut invitation)).await.map_err(|_| cause)
+}
+
+async fn outcome(invitation: &mut Invitation) -> Outcome {
+    loop {
+        match invitation.next().await {
+            Progress::Provisional(_) => {}
+            Progress::Answered(dialog, response) => return (Some(dialog), response),
+            Progress::Failed(response) => return (None, response),
+        }
     }
-    let cancel = dialog.send(invite.companion("CANCEL", invite.request.get("To"))).finish();
-    let ending = timeout(CANCEL_TIME, async { tokio::join!(cancel, invite.outcome()).1 }).await;
-    ending.ok().or(response)
 }
 
 async fn send_sms(attempt: &mut Attempt<'_>) {
@@ -114,7 +116,7 @@ async fn send_sms(attempt: &mut Attempt<'_>) {
         let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");
         let body: Vec<_> = pdu.to_rp_data(reference).collect();
         let request = dialog.request("MESSAGE").with_body(esms::SIP_CONTENT_TYPE, body);
-        let response = dialog.send(request).finish().await;
+        let response = dialog.send(request).await;
         if !response.is_success() {
             return attempt.print("refused", format!("MESSAGE refused: {}", response.outcome()));
         }

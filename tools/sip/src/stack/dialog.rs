@@ -1,151 +1,258 @@
-//! One call's SIP state: who the ends are, the route between them, and the sequence numbers.
+//! A dialog as its holder uses it, and the task that keeps its times.
 
-use super::{Endpoint, Link, Message, Request, Transaction, header, token};
+use super::endpoint::{Arrival, Endpoint, Request};
+use super::header::{self, token};
+use super::link::Link;
+use super::message::Message;
+use super::path::Path;
+use super::session::{self, DialogEvent, Session, Stage};
+use super::session_timer::{self, MIN_SECONDS};
+use super::timers::{LIFETIME, SECOND, T1, lock};
+use super::transaction::Client;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
-use tokio::sync::mpsc;
-use tokio::time::timeout;
+use tokio::sync::{mpsc, oneshot};
+use tokio::task::JoinHandle;
+use tokio::time::{Instant, sleep_until, timeout, timeout_at};
 
 /// The call is over whether or not the peer says so.
-const BYE_TIME: Duration = Duration::from_secs(4);
+const BYE_TIME: Duration = SECOND.saturating_mul(4);
 
+type Shared = Arc<Mutex<Session>>;
+
+/// Dropping it hangs up in the background.
 pub struct Dialog {
-    pub endpoint: Endpoint,
-    pub link: Link,
-    /// Call-ID and our tag.
-    id: (String, String),
-    from: String,
-    to: String,
-    target: String,
-    routes: Vec<String>,
-    sent: u32,
-    received: Option<u32>,
-    requests: mpsc::Receiver<Request>,
+    pub(super) session: Shared,
+    call_id: String,
+    /// The session bounds what it holds.
+    events: mpsc::UnboundedReceiver<DialogEvent>,
+    keeper: Option<JoinHandle<()>>,
 }
 
 impl Dialog {
+    /// `names` are Call-ID, From and To.
+    pub(super) fn new(endpoint: &Endpoint, names: [String; 3], path: Path) -> Self {
+        let (call_id, (sender, events)) = (names[0].clone(), mpsc::unbounded_channel());
+        let session = Arc::new(Mutex::new(Session::new(endpoint, names, path, sender)));
+        Self { keeper: Some(tokio::spawn(keep(session.clone()))), session, call_id, events }
+    }
+
+    /// From now on, the peer's requests find this dialog.
+    pub(super) fn register(&self) {
+        let (shared, session) = (self.session.clone(), lock(&self.session));
+        lock(&session.endpoint.dialogs)
+            .insert(session.id(), Arc::new(move |request| lock(&shared).admit(request)));
+    }
+
     /// For the INVITE that we are about to accept.
     pub fn answering(invite: &Request) -> Self {
-        let (endpoint, id) =
-            (Endpoint::of(invite), (invite.get("Call-ID").to_owned(), invite.new_tag.clone()));
-        let mut dialog = Self {
-            from: format!("{};tag={}", invite.get("To"), id.1),
-            to: invite.get("From").into(),
-            target: header::uri(invite.get("From")).into(),
-            routes: invite.list("Record-Route").map(String::from).collect(),
-            sent: 0,
-            received: invite.cseq().map(|(number, _)| number),
-            requests: endpoint.open_dialog(id.clone()),
-            link: invite.link.clone(),
-            endpoint,
-            id,
-        };
-        dialog.retarget(invite);
+        let (from, to) = (format!("{};tag={}", invite.get("To"), invite.new_tag), invite.get("From"));
+        let path =
+            Path::new(&invite.link, header::uri(to), invite.list("Record-Route").map(String::from).collect());
+        let dialog = Self::new(&invite.endpoint, [invite.get("Call-ID").into(), from, to.into()], path);
+        lock(&dialog.session).answer(invite);
+        dialog.register();
         dialog
     }
 
     /// For requests from one URI to another, by way of a third if that is given.
     pub fn calling(endpoint: &Endpoint, link: &Link, from: &str, to: &str, route: Option<&str>) -> Self {
-        let id = (token() + &token(), token());
-        Self {
-            from: format!("<{from}>;tag={}", id.1),
-            to: format!("<{to}>"),
-            target: to.into(),
-            routes: route.iter().map(|route| format!("<{route};lr>")).collect(),
-            sent: 0,
-            received: None,
-            requests: endpoint.open_dialog(id.clone()),
-            link: link.clone(),
-            endpoint: endpoint.clone(),
-            id,
-        }
+        let path = Path::new(link, to, route.iter().map(|route| format!("<{route};lr>")).collect());
+        Self::new(
+            endpoint,
+            [token() + &token(), format!("<{from}>;tag={}", token()), format!("<{to}>")],
+            path,
+        )
     }
 
-    /// Takes the 2xx to our INVITE.
-    pub fn establish(&mut self, response: &Message) {
-        self.to = response.get("To").into();
-        self.routes = response.list("Record-Route").map(String::from).collect();
-        self.routes.reverse();
-        self.retarget(response);
-    }
-
-    fn retarget(&mut self, message: &Message) {
-        if let Some(contact) = message.list("Contact").next() {
-            self.target = header::uri(contact).replace(' ', "%20");
-        }
+    /// Before the INVITE: another request URI than To.
+    #[allow(dead_code)]
+    pub fn set_target(&mut self, uri: &str) {
+        lock(&self.session).path.target = uri.into();
     }
 
     pub fn call_id(&self) -> &str {
-        &self.id.0
+        &self.call_id
     }
 
     pub fn contact(&self) -> String {
-        format!("<sip:ecall@{}{}>", self.link.local(), if self.link.is_tcp() { ";transport=tcp" } else { "" })
+        lock(&self.session).path.neighbour.contact()
     }
 
-    /// Our next request. An ACK must follow its INVITE directly.
+    /// Sends the 2xx to an INVITE or UPDATE, with Contact and the session timer. That to an INVITE is
+    /// repeated until its ACK.
+    pub fn accept(&self, request: &Request, response: Message) {
+        lock(&self.session).accept(request, response);
+    }
+
+    /// Cancel-safe.
+    pub async fn next(&mut self) -> DialogEvent {
+        self.events.recv().await.expect("our session holds the sender")
+    }
+
+    /// Our next request.
     pub fn request(&mut self, method: &str) -> Message {
-        self.sent += u32::from(method != "ACK");
-        let transport = if self.link.is_tcp() { "TCP" } else { "UDP" };
-        let request = Message::request(method, &self.target)
-            .with("Via", format!("SIP/2.0/{transport} {};branch=z9hG4bK{};rport", self.link.local(), token()))
-            .with("Max-Forwards", "70");
-        (self.routes.iter().fold(request, |request, route| request.with("Route", route)))
-            .with("From", &self.from)
-            .with("To", &self.to)
-            .with("Call-ID", &self.id.0)
-            .with("CSeq", format!("{} {method}", self.sent))
+        lock(&self.session).request(method)
     }
 
-    pub fn send(&self, request: Message) -> Transaction {
-        self.endpoint.send(&self.link, request)
+    /// Sends at once, and gives the final response. Silence counts as 408, and no way there as 503.
+    pub fn send(&self, request: Message) -> impl Future<Output = Message> + Send + use<> {
+        send(&self.session, &mut lock(&self.session), request)
     }
 
-    /// The peer's next request that is in order.
-    pub async fn next(&mut self) -> Request {
-        loop {
-            let request =
-                self.requests.recv().await.expect("the endpoint holds the sender until we are dropped");
-            let number = request.cseq().map(|(number, _)| number);
-            if request.method() == "ACK" {
-                return request;
-            } else if number <= self.received {
-                request.refuse(500, "CSeq is out of order");
-                continue;
-            }
-            self.received = number;
-            // The peer may have had to connect again.
-            if self.link.is_tcp() && request.link.is_tcp() {
-                self.link = request.link.clone();
-            }
-            if matches!(request.method(), "INVITE" | "UPDATE") {
-                self.retarget(&request);
-            }
-            return request;
-        }
-    }
-
-    pub async fn hang_up(&mut self) {
-        let bye = self.request("BYE");
-        let outcome = timeout(BYE_TIME, self.send(bye).finish());
-        // The peer's own BYE may cross ours.
-        let serve = async {
-            loop {
-                match self.next().await {
-                    request if request.method() == "ACK" => {}
-                    request if request.method() == "BYE" => request.accept(),
-                    request => request.refuse(481, "the call has ended"),
-                }
-            }
-        };
-        tokio::select! {
-            _ = outcome => {}
-            _ = serve => {}
+    /// Sends BYE once no 2xx of ours awaits its ACK, unless the peer has. Waits a little for the response.
+    pub async fn hang_up(mut self) {
+        let keeper = self.keeper.take();
+        drop(self);
+        if let Some(keeper) = keeper {
+            let _ = keeper.await;
         }
     }
 }
 
 impl Drop for Dialog {
     fn drop(&mut self) {
-        self.endpoint.close_dialog(&self.id);
+        let mut session = lock(&self.session);
+        session.is_released = true;
+        session.changed.notify_one();
+        while let Ok(event) = self.events.try_recv() {
+            if let DialogEvent::Request(request) = event
+                && let Some(refusal) = session.dismiss(request)
+            {
+                let _ = session.endpoint.arrivals.try_send(Arrival::Refusal(refusal));
+            }
+        }
     }
+}
+
+fn send(
+    shared: &Shared,
+    session: &mut Session,
+    mut request: Message,
+) -> impl Future<Output = Message> + use<> {
+    if matches!(request.method(), "INVITE" | "UPDATE") {
+        request = session.introduce(request);
+    }
+    session.offers += usize::from(session::negotiates(&request));
+    let (link, unanswered) = (session.path.link().clone(), request.timed_out());
+    let (client, (sender, outcome)) =
+        (session.endpoint.transactions.send(&link, &request), oneshot::channel());
+    tokio::spawn(exchange(shared.clone(), request, link, client, sender));
+    async move { outcome.await.unwrap_or(unanswered) }
+}
+
+async fn exchange(
+    shared: Shared,
+    mut request: Message,
+    link: Link,
+    mut client: Client,
+    to: oneshot::Sender<Message>,
+) {
+    if link.opened().await.is_err() {
+        // The path now leads to the neighbour.
+        let session = lock(&shared);
+        request.set("Via", session.path.link().via());
+        client = session.endpoint.transactions.send(session.path.link(), &request);
+    }
+    let response = timeout(LIFETIME, client.outcome()).await.unwrap_or_else(|_| request.timed_out());
+    {
+        let mut session = lock(&shared);
+        session.offers -= usize::from(session::negotiates(&request));
+        if response.is_success() && matches!(request.method(), "INVITE" | "UPDATE") {
+            session.succeed(&request, &response);
+        }
+    }
+    let is_invite = request.method() == "INVITE";
+    let acknowledge = |response: &Message| {
+        if is_invite && response.is_success() {
+            acknowledge(&lock(&shared), response);
+        }
+    };
+    acknowledge(&response);
+    let _ = to.send(response);
+    let deadline = Instant::now() + LIFETIME;
+    while is_invite && let Ok(repeat) = timeout_at(deadline, client.next()).await {
+        acknowledge(&repeat);
+    }
+}
+
+/// Sends the ACK of a 2xx.
+pub(super) fn acknowledge(session: &Session, response: &Message) {
+    session.path.link().send(&session.numbered("ACK", response.number()).to_bytes());
+}
+
+/// Runs the dialog's timers, and ends it once it is released.
+async fn keep(shared: Shared) {
+    let changed = lock(&shared).changed.clone();
+    let bye = loop {
+        let due = {
+            let (mut session, now) = (lock(&shared), Instant::now());
+            refresh_if_due(&shared, &mut session, now);
+            let due = session.expire(now);
+            if session.is_released && !session.awaits_ack() {
+                let bye = (session.stage == Stage::Confirmed).then(|| session.request("BYE"));
+                session.end();
+                break bye.map(|bye| send(&shared, &mut session, bye));
+            }
+            due
+        };
+        tokio::select! {
+            () = changed.notified() => {}
+            () = sleep_until(due.unwrap_or_else(Instant::now)), if due.is_some() => {}
+        }
+    };
+    if let Some(bye) = bye {
+        let _ = timeout(BYE_TIME, bye).await;
+    }
+    let session = lock(&shared);
+    lock(&session.endpoint.dialogs).remove(&session.id());
+}
+
+/// RFC 4028 7.4 and 10.
+fn refresh_if_due(shared: &Shared, session: &mut Session, now: Instant) {
+    let must_wait = session.is_released || !session.allows_update && session.is_negotiating();
+    let Some(timer) = session.timer.as_mut().filter(|timer| timer.refresh.is_some_and(|due| due <= now))
+    else {
+        return;
+    };
+    timer.refresh = must_wait.then(|| now + T1);
+    if must_wait {
+        return;
+    }
+    let (seconds, least) = (timer.seconds, timer.least);
+    let mut request = match (session.allows_update, session.sdp.clone()) {
+        (false, Some(sdp)) => session.request("INVITE").with_body("application/sdp", sdp),
+        _ => session.request("UPDATE"),
+    };
+    request = request.with("Session-Expires", format!("{seconds};refresher=uac"));
+    request = request.with("Min-SE", least.unwrap_or(MIN_SECONDS).to_string());
+    let (shared, outcome) = (shared.clone(), send(shared, session, request.clone()));
+    tokio::spawn(async move {
+        let response = outcome.await;
+        if !response.is_success() {
+            retry_refresh(&mut lock(&shared), &request, &response);
+        }
+    });
+}
+
+fn retry_refresh(session: &mut Session, request: &Message, response: &Message) {
+    let Some(timer) = &mut session.timer else { return };
+    let wait = match (response.status(), session_timer::demanded(request, response)) {
+        (Some(408 | 481), _) => {
+            session.timer = None;
+            return session.tell(DialogEvent::Expired);
+        }
+        (_, Some(seconds)) => {
+            (timer.seconds, timer.least) = (seconds, Some(seconds));
+            T1
+        }
+        (Some(405 | 501), _) if std::mem::take(&mut session.allows_update) => T1,
+        // RFC 3261 14.1.
+        (Some(491), _) => {
+            SECOND * rand::random_range(if session.is_caller { 210..400 } else { 0..200 }) / 100
+        }
+        _ => SECOND.max(timer.expiry.saturating_duration_since(Instant::now()) / 2),
+    };
+    timer.refresh = Some(Instant::now() + wait);
+    session.changed.notify_one();
 }

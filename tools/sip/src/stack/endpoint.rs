@@ -1,63 +1,78 @@
-//! Transactions: repeats what may have been lost, absorbs the peer's repeats, and finds each request's dialog.
+//! What all calls share, and the requests and refusals that it hands up.
 
-use super::transport::{self, Arrivals};
-use super::{Link, Message, token};
-use ipnet::IpNet;
-use std::collections::{HashMap, VecDeque};
+use super::destination::{Destination, Transport};
+use super::link::Link;
+use super::message::Message;
+use super::timers::{LIFETIME, T1, lock};
+use super::transaction::{Server, Transactions};
+use super::transport::Sockets;
+use std::collections::HashMap;
 use std::io;
 use std::net::SocketAddr;
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep, timeout_at};
+use tokio::time::{Instant, sleep};
 
-// The timers of RFC 3261.
-const T1: Duration = Duration::from_millis(500);
-const T2: Duration = Duration::from_secs(4);
-const LIFETIME: Duration = Duration::from_secs(32);
-/// Past this, the oldest request is forgotten early.
-const MAX_SERVED: usize = 16 * 1024;
-const QUEUE_REQUESTS: usize = 256;
+/// Call-ID, our tag and the peer's.
+pub(super) type DialogId = [String; 3];
+/// Takes a request into its dialog, or refuses it.
+pub(super) type Door = Arc<dyn Fn(Request) -> Option<Refusal> + Send + Sync>;
 
-/// Call-ID, From tag, sequence number and method. An ACK or a CANCEL differs from its INVITE only in the last.
-type Key = (String, String, u32, String);
-
-fn key(request: &Message, method: &str) -> Key {
-    let number = request.cseq().map_or(0, |(number, _)| number);
-    (request.get("Call-ID").into(), request.tag("From").into(), number, method.into())
+#[derive(Clone)]
+pub struct Endpoint {
+    pub(super) sockets: Arc<Sockets>,
+    pub(super) transactions: Arc<Transactions>,
+    pub(super) dialogs: Arc<Mutex<HashMap<DialogId, Door>>>,
+    pub(super) arrivals: mpsc::Sender<Arrival>,
 }
 
+impl Endpoint {
+    /// The way to a destination that the user has named. Its host may from now on take part in our calls.
+    pub async fn link_to(&self, destination: &Destination) -> io::Result<Link> {
+        let (addresses, is_tcp) =
+            (destination.resolve().await?, destination.transport == Some(Transport::Tcp));
+        let mut failure = io::Error::other("it has no address of the IP version that we listen on");
+        for link in addresses.into_iter().filter_map(|address| self.sockets.link(address, is_tcp)) {
+            self.sockets.name(link.peer.ip());
+            link.usable_stream();
+            match link.opened().await {
+                Ok(()) => return Ok(link),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
+    }
+}
+
+#[allow(clippy::large_enum_variant, reason = "each is moved once")]
+pub enum Arrival {
+    /// It belongs to no dialog.
+    Request(Request),
+    Refusal(Refusal),
+}
+
+/// How far the response to a request has come.
 #[derive(Default)]
-struct Served {
-    branch: String,
-    /// The To tag of our response. An ACK counts only if it has that.
-    tag: String,
-    response: Option<Vec<u8>>,
-    is_acknowledged: bool,
-    is_cancelled: bool,
+pub(super) struct Outcome {
+    /// Of the final response.
+    pub status: Option<u16>,
+    /// Of our last reliable provisional response (RFC 3262).
+    pub rseq: Option<u32>,
+    pub awaits_prack: bool,
 }
 
-#[derive(Default)]
-struct State {
-    served: HashMap<Key, Served>,
-    ages: VecDeque<(Instant, Key)>,
-    /// By branch and method.
-    pending: HashMap<(String, String), mpsc::Sender<Message>>,
-    /// By Call-ID and our tag.
-    dialogs: HashMap<(String, String), mpsc::Sender<Request>>,
-}
-
-#[derive(Clone, Default)]
-pub struct Endpoint(Arc<Mutex<State>>);
-
-/// A received request, which is owed a response unless it is an ACK.
+/// A received request. It gets exactly one final response: the first that is given, or else one when it
+/// is dropped.
 pub struct Request {
-    message: Message,
+    pub(super) message: Message,
     pub link: Link,
     /// Our tag, should the request have none.
-    pub new_tag: String,
-    endpoint: Endpoint,
+    pub(super) new_tag: String,
+    pub(super) endpoint: Endpoint,
+    /// `None` if it is answered without state (RFC 3261 8.2.7).
+    pub(super) server: Option<Arc<Server>>,
+    pub(super) outcome: Arc<Mutex<Outcome>>,
 }
 
 impl Deref for Request {
@@ -74,11 +89,50 @@ impl Request {
     }
 
     pub fn respond(&self, response: &Message) {
-        let bytes = response.to_bytes();
-        self.link.send(&bytes);
-        if let Some(served) = self.endpoint.state().served.get_mut(&key(self, self.method())) {
-            (served.response, served.tag) = (Some(bytes), response.tag("To").into());
+        self.try_respond(response);
+    }
+
+    /// Says whether the response was sent.
+    pub(super) fn try_respond(&self, response: &Message) -> bool {
+        let (mut outcome, status) = (lock(&self.outcome), response.status().unwrap_or_default());
+        let is_ringing = self.method() == "INVITE" && (101..200).contains(&status);
+        // RFC 3262 3 allows one reliable response at a time.
+        if outcome.status.is_some() || is_ringing && outcome.awaits_prack {
+            return false;
         }
+        outcome.status = (status >= 200).then_some(status);
+        let ringing = is_ringing.then(|| self.ringing(response.clone(), &mut outcome));
+        let response = ringing.as_ref().unwrap_or(response);
+        match &self.server {
+            Some(server) => server.respond(response),
+            None => self.link.send(&response.to_bytes()),
+        }
+        true
+    }
+
+    /// Completes a provisional response. If the caller requires it, that is repeated until its PRACK.
+    fn ringing(&self, response: Message, outcome: &mut Outcome) -> Message {
+        let response = response.with_default("Contact", self.link.contact());
+        if !self.has("Require", "100rel") {
+            return response;
+        }
+        let rseq = outcome.rseq.map_or_else(|| rand::random_range(1..1 << 30), |last| last + 1);
+        (outcome.rseq, outcome.awaits_prack) = (Some(rseq), true);
+        let response = response.with("Require", "100rel").with("RSeq", rseq.to_string());
+        let (outcome, link, bytes) = (self.outcome.clone(), self.link.clone(), response.to_bytes());
+        tokio::spawn(async move {
+            let (deadline, mut wait) = (Instant::now() + LIFETIME, T1);
+            while Instant::now() + wait < deadline {
+                sleep(wait).await;
+                let outcome = lock(&outcome);
+                if outcome.status.is_some() || !outcome.awaits_prack || outcome.rseq != Some(rseq) {
+                    return;
+                }
+                link.send(&bytes);
+                wait *= 2;
+            }
+        });
+        response
     }
 
     pub fn accept(&self) {
@@ -89,205 +143,76 @@ impl Request {
         self.respond(&self.reply(status).because(cause));
     }
 
-    /// Sends the final response to an INVITE. The future repeats it until the ACK comes.
-    pub fn conclude(&self, response: &Message) -> impl Future<Output = ()> + use<> {
+    /// Sends a final 3xx to 6xx to an INVITE, and repeats it until the ACK.
+    pub fn reject(&self, response: &Message) {
         self.respond(response);
-        let (endpoint, link, key) = (self.endpoint.clone(), self.link.clone(), key(self, "INVITE"));
-        // A 2xx may be lost on a later hop, so it is repeated over TCP too.
-        let (bytes, repeats) = (response.to_bytes(), response.is_success() || !link.is_tcp());
-        async move {
-            let (deadline, mut wait) = (Instant::now() + LIFETIME, T1);
-            while Instant::now() + wait < deadline {
-                sleep(wait).await;
-                match endpoint.state().served.get(&key) {
-                    Some(served) if repeats && !served.is_acknowledged => link.send(&bytes),
-                    _ => return,
-                };
-                wait = T2.min(2 * wait);
-            }
-        }
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.endpoint.state().served.get(&key(self, "INVITE")).is_some_and(|served| served.is_cancelled)
+        self.server.as_ref().is_some_and(|server| *server.is_cancelled.borrow())
     }
-}
 
-/// A request that we have sent.
-pub struct Transaction {
-    pub request: Message,
-    pub responses: mpsc::Receiver<Message>,
-    /// Whether a provisional response has come.
-    pub is_proceeding: bool,
-    has_left: bool,
-    link: Link,
-    endpoint: Endpoint,
-}
-
-impl Transaction {
-    /// The final response. As RFC 3261 has it, silence counts as 408, and a broken connection as 503.
-    pub async fn outcome(&mut self) -> Message {
-        let (deadline, mut wait) = (Instant::now() + LIFETIME, T1);
-        let is_invite = self.request.method() == "INVITE";
-        while self.has_left {
-            match timeout_at(deadline.min(Instant::now() + wait), self.responses.recv()).await {
-                Ok(Some(response)) if response.status() >= Some(200) => return response,
-                _ if Instant::now() >= deadline => {
-                    return self.request.response(408, "").because("no final response came in 32 s");
-                }
-                Ok(_) => self.is_proceeding = true,
-                Err(_) if self.link.is_tcp() || is_invite && self.is_proceeding => {}
-                Err(_) => {
-                    self.link.send(&self.request.to_bytes());
-                    wait = if is_invite { 2 * wait } else { T2.min(2 * wait) };
-                }
+    /// Resolves when a CANCEL comes before our final response. The 487 is then the holder's to send.
+    #[allow(dead_code)]
+    pub fn cancelled(&self) -> impl Future<Output = ()> + Send + use<> {
+        let watched = self.server.as_ref().map(|server| server.is_cancelled.subscribe());
+        async move {
+            if let Some(mut watched) = watched
+                && watched.wait_for(|&is_cancelled| is_cancelled).await.is_ok()
+            {
+                return;
             }
+            std::future::pending().await
         }
-        self.request.response(503, "").because("the connection is closed")
     }
 
-    pub async fn finish(mut self) -> Message {
-        self.outcome().await
-    }
-
-    /// The CANCEL of an INVITE, or the ACK of its refusal.
-    pub fn companion(&self, method: &str, to: &str) -> Message {
-        let (invite, number) = (&self.request, self.request.cseq().map_or(0, |(number, _)| number));
-        let mut message = Message::request(method, invite.uri());
-        for name in ["Via", "Max-Forwards", "Route", "From", "Call-ID"] {
-            message = invite.list(name).fold(message, |message, value| message.with(name, value));
+    pub(super) fn refusal(self, status: u16, cause: &str) -> Refusal {
+        Refusal {
+            message: self.message.clone(),
+            source: self.link.peer,
+            status,
+            cause: cause.into(),
+            is_allowed: self.endpoint.sockets.knows(self.link.peer.ip()),
+            response: self.reply(status).because(cause),
+            request: self,
         }
-        message.with("To", to).with("CSeq", format!("{number} {method}"))
     }
 }
 
-impl Drop for Transaction {
+impl Drop for Request {
     fn drop(&mut self) {
-        self.endpoint.state().pending.remove(&(self.request.branch().into(), self.request.method().into()));
+        let is_owed = self.method() != "ACK" && lock(&self.outcome).status.is_none();
+        if is_owed {
+            self.refuse(if self.is_cancelled() { 487 } else { 500 }, "the request was not served");
+        }
     }
 }
 
-impl Endpoint {
-    /// Gives the bound address, and the requests that belong to no dialog.
-    pub async fn listen(
-        address: SocketAddr,
-        allowed: &[IpNet],
-        connections: u32,
-    ) -> io::Result<(SocketAddr, mpsc::Receiver<Request>)> {
-        let (bound, arrivals) = transport::listen(address, allowed, connections).await?;
-        let (newcomers, requests) = mpsc::channel(QUEUE_REQUESTS);
-        tokio::spawn(Self::default().dispatch(arrivals, Some(newcomers)));
-        Ok((bound, requests))
-    }
+/// A request that the stack refuses. The response leaves when this is dropped, so that an MSD in the
+/// request can be stored first.
+pub struct Refusal {
+    /// With as much of its body as was read.
+    pub message: Message,
+    #[allow(dead_code)]
+    pub source: SocketAddr,
+    pub status: u16,
+    pub cause: String,
+    /// Whether the source is in the allowed networks, or a destination that the user has named.
+    pub is_allowed: bool,
+    /// What will be sent. The holder may add to it.
+    pub response: Message,
+    request: Request,
+}
 
-    /// An endpoint that only makes calls.
-    pub async fn connect(peer: SocketAddr, is_tcp: bool, allowed: &[IpNet]) -> io::Result<(Self, Link)> {
-        let ((link, arrivals), endpoint) =
-            (transport::connect(peer, is_tcp, allowed).await?, Self::default());
-        tokio::spawn(endpoint.clone().dispatch(arrivals, None));
-        Ok((endpoint, link))
+impl Refusal {
+    pub(super) fn with(mut self, name: &str, value: impl Into<String>) -> Self {
+        self.response = self.response.clone().with(name, value);
+        self
     }
+}
 
-    pub(super) fn of(request: &Request) -> Self {
-        request.endpoint.clone()
-    }
-
-    pub fn send(&self, link: &Link, request: Message) -> Transaction {
-        let (sender, responses) = mpsc::channel(16);
-        self.state().pending.insert((request.branch().into(), request.method().into()), sender);
-        let has_left = link.send(&request.to_bytes());
-        Transaction {
-            request,
-            responses,
-            is_proceeding: false,
-            has_left,
-            link: link.clone(),
-            endpoint: self.clone(),
-        }
-    }
-
-    pub(super) fn open_dialog(&self, id: (String, String)) -> mpsc::Receiver<Request> {
-        let (sender, requests) = mpsc::channel(16);
-        self.state().dialogs.insert(id, sender);
-        requests
-    }
-
-    pub(super) fn close_dialog(&self, id: &(String, String)) {
-        self.state().dialogs.remove(id);
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    async fn dispatch(self, mut arrivals: Arrivals, newcomers: Option<mpsc::Sender<Request>>) {
-        while let Some((message, link)) = arrivals.recv().await {
-            if message.status().is_some() {
-                let id = (message.branch().into(), message.cseq().map_or("", |(_, method)| method).into());
-                if let Some(transaction) = self.state().pending.get(&id) {
-                    let _ = transaction.try_send(message);
-                }
-                continue;
-            }
-            let request = Request { message, link, new_tag: token(), endpoint: self.clone() };
-            if !self.is_new(&request) {
-                continue;
-            }
-            let dialog =
-                self.state().dialogs.get(&(request.get("Call-ID").into(), request.tag("To").into())).cloned();
-            match (request.method(), dialog, &newcomers) {
-                ("CANCEL", ..) => self.cancel(&request),
-                (_, Some(dialog), _) => {
-                    if let Err(full) = dialog.try_send(request) {
-                        // Forgotten, its repeat will be taken for new.
-                        let request = full.into_inner();
-                        self.state().served.remove(&key(&request, request.method()));
-                    }
-                }
-                ("ACK", ..) => {}
-                (_, _, Some(newcomers)) if request.tag("To").is_empty() => {
-                    drop(newcomers.send(request).await)
-                }
-                _ => request.refuse(481, "there is no such call"),
-            }
-        }
-    }
-
-    /// Notes a request. A repeat gets the last response again.
-    fn is_new(&self, request: &Request) -> bool {
-        let (state, now) = (&mut *self.state(), Instant::now());
-        while state.ages.len() >= MAX_SERVED
-            || state.ages.front().is_some_and(|(since, _)| now > *since + LIFETIME)
-        {
-            state.ages.pop_front().map(|(_, key)| state.served.remove(&key));
-        }
-        if request.method() == "ACK" {
-            state
-                .served
-                .entry(key(request, "INVITE"))
-                .and_modify(|served| served.is_acknowledged |= served.tag == request.tag("To"));
-            return true;
-        }
-        let key = key(request, request.method());
-        let Some(served) = state.served.get(&key) else {
-            state.ages.push_back((now, key.clone()));
-            state.served.insert(key, Served { branch: request.branch().into(), ..Served::default() });
-            return true;
-        };
-        if served.branch != request.branch() {
-            request.link.send(&request.reply(482).because("the request has come by another path").to_bytes());
-        } else if let Some(response) = &served.response {
-            request.link.send(response);
-        }
-        false
-    }
-
-    fn cancel(&self, request: &Request) {
-        let invite =
-            self.state().served.get_mut(&key(request, "INVITE")).map(|served| served.is_cancelled = true);
-        match invite {
-            Some(()) => request.accept(),
-            None => request.refuse(481, "there is no such INVITE"),
-        }
+impl Drop for Refusal {
+    fn drop(&mut self) {
+        self.request.respond(&self.response);
     }
 }

@@ -2,6 +2,11 @@
 
 use rsipstack::sip::Uri;
 
+/// A fresh tag, branch or id that nobody can guess.
+pub fn token() -> String {
+    format!("{:016x}", rand::random::<u64>())
+}
+
 /// Splits at each `separator` outside quotes and angle brackets.
 fn split(value: &str, separator: char) -> impl Iterator<Item = &str> {
     let (mut is_quoted, mut is_escaped, mut is_bracketed) = (false, false, false);

@@ -4,8 +4,6 @@ use super::header;
 use modem_ip::ims::{self, Contents, Incoming, Outgoing};
 use rsipstack::sip::{HasHeaders, SipMessage, StatusCode};
 
-pub const MAX_HEAD_BYTES: usize = 8 * 1024;
-
 #[derive(Clone)]
 pub struct Message {
     /// Method, URI and version; or version, status and reason.
@@ -25,14 +23,34 @@ impl Message {
     pub fn response(&self, status: u16, tag: &str) -> Self {
         let start = [VERSION.into(), status.to_string(), StatusCode::from(status).text().into()];
         let mut response = Self { start, headers: Vec::new(), body: Vec::new() };
-        let routes = (self.method() == "INVITE" && status / 100 == 2).then_some("Record-Route");
+        let routes = (self.method() == "INVITE" && (101..300).contains(&status)).then_some("Record-Route");
         for name in ["Via", "From", "To", "Call-ID", "CSeq"].into_iter().chain(routes) {
             response.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
         }
-        if status > 100 && self.tag("To").is_empty() {
+        if status > 100 && self.tag("To").is_empty() && !tag.is_empty() {
             response.set("To", format!("{};tag={tag}", self.get("To")));
         }
         response
+    }
+
+    /// What stands for the response to this request when none comes (RFC 3261 8.1.3.1).
+    pub fn timed_out(&self) -> Self {
+        self.response(408, "").because("no final response came in 32 s")
+    }
+
+    /// The CANCEL of this INVITE, or the ACK of its refusal (RFC 3261 9.1, 17.1.1.3).
+    pub(super) fn companion(&self, method: &str, to: &str) -> Self {
+        let mut message =
+            Self::request(method, self.uri()).with("Via", self.list("Via").next().unwrap_or(""));
+        for name in ["Max-Forwards", "Route", "From", "Call-ID"] {
+            message.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
+        }
+        message.with("To", to).with("CSeq", format!("{} {method}", self.number()))
+    }
+
+    /// A copy without the body.
+    pub(super) fn head(&self) -> Self {
+        Self { start: self.start.clone(), headers: self.headers.clone(), body: Vec::new() }
     }
 
     /// Reads everything before the empty line.
@@ -53,7 +71,8 @@ impl Message {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let headers = self.headers.iter().map(|(name, value)| format!("{name}: {value}"));
+        let headers = self.headers.iter().filter(|(name, _)| !name.eq_ignore_ascii_case("Content-Length"));
+        let headers = headers.map(|(name, value)| format!("{name}: {value}"));
         let end = [format!("Content-Length: {}", self.body.len()), String::new()];
         let lines = [self.start.join(" ")].into_iter().chain(headers).chain(end);
         // Nothing that we echo may begin a new line.
@@ -112,6 +131,11 @@ impl Message {
         Some((number.parse().ok()?, method.trim()))
     }
 
+    /// The number in CSeq.
+    pub(super) fn number(&self) -> u32 {
+        self.cseq().map_or(0, |(number, _)| number)
+    }
+
     /// Whether a header, less its parameters, is `value`.
     pub fn has(&self, name: &str, value: &str) -> bool {
         self.list(name).any(|entry| header::base(entry).eq_ignore_ascii_case(value))
@@ -132,6 +156,11 @@ impl Message {
     pub fn with(mut self, name: &str, value: impl Into<String>) -> Self {
         self.headers.push((name.into(), value.into()));
         self
+    }
+
+    /// Adds a header, unless there is one of this name.
+    pub(super) fn with_default(self, name: &str, value: impl Into<String>) -> Self {
+        if self.all(name).next().is_some() { self } else { self.with(name, value) }
     }
 
     /// Names the cause of a refusal.

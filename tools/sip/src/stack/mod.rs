@@ -1,20 +1,30 @@
-//! A SIP user agent (RFC 3261) on rsipstack's parser.
+//! A SIP user agent (RFC 3261): our transport, rsipstack's parser and transactions, and our dialogs.
 //!
-//! Its own transports have no limit on connections, cannot answer a message that is too large, and
-//! trust Content-Length. So transport, transactions and dialogs are ours.
+//! docs/sip-stack.md says why the line runs there.
 
+mod destination;
 mod dialog;
+mod dispatch;
 mod endpoint;
+mod framing;
 pub mod header;
+mod invitation;
+mod link;
 mod message;
+mod outline;
+mod path;
+mod session;
+mod session_timer;
+mod timers;
+mod transaction;
 mod transport;
 
+pub use destination::{Destination, Transport};
 pub use dialog::Dialog;
-pub use endpoint::{Endpoint, Request, Transaction};
+pub use endpoint::{Arrival, Endpoint, Refusal, Request};
+pub use header::token;
+pub use invitation::{Invitation, Progress};
+pub use link::Link;
 pub use message::Message;
-pub use transport::{Link, MAX_CONNECTIONS};
-
-/// A fresh tag, branch or id that nobody can guess.
-pub fn token() -> String {
-    format!("{:016x}", rand::random::<u64>())
-}
+pub use session::DialogEvent;
+pub use transport::MAX_CONNECTIONS;

@@ -1,13 +1,13 @@
-//! Whom a vehicle calls, and over what.
+//! Whom we call, and over what.
 
-use crate::stack::header;
-use anyhow::{Context, Result};
+use super::header;
 use rsipstack::sip::Scheme;
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::io;
+use std::net::SocketAddr;
 use std::str::FromStr;
 
 /// RFC 3261's, for a URI that names none.
-const DEFAULT_PORT: u16 = 5060;
+pub const DEFAULT_PORT: u16 = 5060;
 
 /// What carries the signalling.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,10 +31,10 @@ impl Transport {
 /// A `sip:` URI that can be dialled.
 #[derive(Clone, Debug)]
 pub struct Destination {
-    pub(super) uri: String,
+    uri: String,
     host: String,
     port: u16,
-    pub(super) transport: Option<Transport>,
+    pub(crate) transport: Option<Transport>,
 }
 
 impl FromStr for Destination {
@@ -55,8 +55,26 @@ impl FromStr for Destination {
 }
 
 impl Destination {
-    pub(super) fn resolve(&self) -> Result<SocketAddr> {
-        let first = (self.host.as_str(), self.port).to_socket_addrs().ok().and_then(|mut all| all.next());
-        first.with_context(|| format!("cannot find the address of {}", self.host))
+    /// As it was given.
+    pub fn uri(&self) -> &str {
+        &self.uri
+    }
+
+    /// `None` if the host is a name.
+    pub(super) fn address(&self) -> Option<SocketAddr> {
+        Some(SocketAddr::new(self.host.parse().ok()?, self.port))
+    }
+
+    /// At least one address. A name under `invalid` has none, and is not looked up (RFC 6761 6.4).
+    pub(crate) async fn resolve(&self) -> io::Result<Vec<SocketAddr>> {
+        let mut addresses = Vec::new();
+        if !self.host.ends_with(".invalid") {
+            addresses
+                .extend(tokio::net::lookup_host((self.host.as_str(), self.port)).await.into_iter().flatten());
+        }
+        match addresses.is_empty() {
+            true => Err(io::Error::other(format!("cannot find the address of {}", self.host))),
+            false => Ok(addresses),
+        }
     }
 }

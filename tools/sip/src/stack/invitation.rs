@@ -1,0 +1,238 @@
+//! An INVITE of ours, from ringing to the last fork's response (RFC 3261 9.1, 13.2, RFC 3262 4).
+//!
+//! Every 2xx is acknowledged. Its dialog is handed over, or else dropped, which ends it.
+
+use super::dialog::{self, Dialog};
+use super::header::token;
+use super::message::Message;
+use super::path::Path;
+use super::session::{Session, Stage};
+use super::session_timer;
+use super::timers::{LIFETIME, lock};
+use super::transaction::Client;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, sleep_until};
+
+/// Provisional responses past these forks are only passed on. A 2xx has as many places again.
+const MAX_FORKS: usize = 16;
+const QUEUE_PROGRESS: usize = 16;
+/// Each proxy on the way may ask for a longer session interval.
+const MAX_RETRIES: usize = 4;
+
+pub enum Progress {
+    /// 100 too.
+    Provisional(#[allow(dead_code)] Message),
+    /// It has been acknowledged. If the SDP answer came in a provisional response, it is in this one too.
+    Answered(Box<Dialog>, Message),
+    Failed(Message),
+}
+
+/// Dropping it before the final response cancels the INVITE in the background.
+pub struct Invitation {
+    progress: mpsc::Receiver<Progress>,
+    is_wanted: Option<oneshot::Sender<()>>,
+}
+
+impl Invitation {
+    /// Cancel-safe. Nothing follows `Answered` or `Failed`.
+    pub async fn next(&mut self) -> Progress {
+        match self.progress.recv().await {
+            Some(progress) => progress,
+            None => std::future::pending().await,
+        }
+    }
+
+    /// Sends CANCEL as soon as that may be done. `next` still gives the outcome, which may be an answer.
+    pub fn cancel(&mut self) {
+        self.is_wanted = None;
+    }
+}
+
+impl Dialog {
+    /// Sends an INVITE that began as `request("INVITE")`, and has an offer.
+    pub fn invite(self, invite: Message) -> Invitation {
+        let ((sender, progress), (is_wanted, unwanted)) = (mpsc::channel(QUEUE_PROGRESS), oneshot::channel());
+        let invite = lock(&self.session).introduce(invite);
+        let client = self.begin(&invite);
+        let caller = Caller { template: self, invite, client, forks: HashMap::new(), progress: Some(sender) };
+        tokio::spawn(caller.run(unwanted));
+        Invitation { progress, is_wanted: Some(is_wanted) }
+    }
+
+    fn begin(&self, invite: &Message) -> Client {
+        let session = lock(&self.session);
+        session.endpoint.transactions.send(session.path.link(), invite)
+    }
+}
+
+/// One of the phones that the INVITE has reached.
+struct Fork {
+    /// `None` once it has answered.
+    dialog: Option<Dialog>,
+    session: Arc<Mutex<Session>>,
+    rseq: Option<u32>,
+    sdp: Option<Vec<u8>>,
+}
+
+struct Caller {
+    /// What each fork's dialog begins as.
+    template: Dialog,
+    invite: Message,
+    client: Client,
+    /// By To tag.
+    forks: HashMap<String, Fork>,
+    /// `None` once the outcome has been told.
+    progress: Option<mpsc::Sender<Progress>>,
+}
+
+impl Caller {
+    async fn run(mut self, mut unwanted: oneshot::Receiver<()>) {
+        let (mut is_wanted, mut is_ringing, mut has_cancelled) = (true, false, false);
+        let (mut deadline, mut refused) = (None, Vec::new());
+        loop {
+            tokio::select! {
+                response = self.client.next() => {
+                    if response.status() < Some(200) {
+                        is_ringing = true;
+                        self.ring(response);
+                    } else if is_wanted && refused.len() < MAX_RETRIES && let Some(client) = self.retry(&response) {
+                        // It is kept, to acknowledge any repeat of its 422.
+                        refused.push(client);
+                        is_ringing = false;
+                    } else {
+                        // If we gave up for silence, the phone may yet ring, and must then be stopped.
+                        let is_silence = response.status() == Some(408) && response.tag("To").is_empty();
+                        (is_wanted, has_cancelled) = (false, has_cancelled || !is_silence);
+                        if self.progress.is_some() {
+                            deadline = Some(Instant::now() + LIFETIME);
+                        }
+                        self.conclude(response);
+                    }
+                }
+                _ = &mut unwanted, if is_wanted => is_wanted = false,
+                () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
+                    return self.conclude(self.invite.timed_out());
+                }
+            }
+            if !is_wanted && is_ringing && !std::mem::replace(&mut has_cancelled, true) {
+                drop(self.template.send(self.invite.companion("CANCEL", self.invite.get("To"))));
+                deadline = Some(Instant::now() + LIFETIME);
+            }
+        }
+    }
+
+    /// After a 422, sends the INVITE anew, and gives the transaction that was refused.
+    fn retry(&mut self, response: &Message) -> Option<Client> {
+        let seconds = session_timer::demanded(&self.invite, response).filter(|_| self.progress.is_some())?;
+        let fresh = self.template.request("INVITE");
+        for name in ["Via", "CSeq"] {
+            self.invite.set(name, fresh.get(name).into());
+        }
+        for name in ["Session-Expires", "Min-SE"] {
+            self.invite = self.invite.clone().with_default(name, "");
+            self.invite.set(name, seconds.to_string());
+        }
+        self.forks.clear();
+        Some(std::mem::replace(&mut self.client, self.template.begin(&self.invite)))
+    }
+
+    fn fork(&mut self, response: &Message, most: usize) -> Option<&mut Fork> {
+        let tag = response.tag("To");
+        if !self.forks.contains_key(tag) && self.forks.len() < most {
+            let template = lock(&self.template.session);
+            let names = [&template.call_id, &template.from, response.get("To")].map(String::from);
+            let path = Path::new(&template.path.neighbour, &template.path.target, Vec::new());
+            let dialog = Dialog::new(&template.endpoint, names, path);
+            let mut session = lock(&dialog.session);
+            (session.sent, session.sdp, session.offers) = (template.sent, template.sdp.clone(), 1);
+            drop(session);
+            dialog.register();
+            let fork = Fork { session: dialog.session.clone(), dialog: Some(dialog), rseq: None, sdp: None };
+            self.forks.insert(tag.into(), fork);
+        }
+        let fork = self.forks.get_mut(tag)?;
+        let mut session = lock(&fork.session);
+        if session.stage == Stage::Early {
+            session.path.routes = response.list("Record-Route").map(String::from).collect();
+            session.path.routes.reverse();
+            let sockets = session.endpoint.sockets.clone();
+            session.path.retarget(response, &sockets);
+        }
+        drop(session);
+        Some(fork)
+    }
+
+    fn ring(&mut self, response: Message) {
+        let Some(progress) = self.progress.clone() else { return };
+        if response.status() > Some(100)
+            && !response.tag("To").is_empty()
+            && let Some(fork) = self.fork(&response, MAX_FORKS)
+            && let Some(dialog) = &mut fork.dialog
+        {
+            if let Ok(rseq) = response.get("RSeq").parse::<u32>()
+                && response.has("Require", "100rel")
+            {
+                if fork.rseq.is_some_and(|last| last.checked_add(1) != Some(rseq)) {
+                    return;
+                }
+                fork.rseq = Some(rseq);
+                let prack =
+                    dialog.request("PRACK").with("RAck", format!("{rseq} {} INVITE", response.number()));
+                drop(dialog.send(prack));
+            }
+            fork.sdp = fork.sdp.take().or(response.contents().sdp.map(Vec::from));
+        }
+        // The last place is the outcome's.
+        if progress.capacity() > 1 {
+            let _ = progress.try_send(Progress::Provisional(response));
+        }
+    }
+
+    fn conclude(&mut self, response: Message) {
+        let outcome =
+            if response.is_success() { self.answer(response) } else { Some(Progress::Failed(response)) };
+        if let Some(outcome) = outcome
+            && let Some(progress) = self.progress.take()
+        {
+            let _ = progress.try_send(outcome);
+        }
+    }
+
+    /// `None` for a repeat.
+    fn answer(&mut self, response: Message) -> Option<Progress> {
+        let invite = self.client.request().clone();
+        let fork = self.fork(&response, 2 * MAX_FORKS)?;
+        let (dialog, mut session) = (fork.dialog.take(), lock(&fork.session));
+        if dialog.is_some() {
+            session.offers -= 1;
+            session.succeed(&invite, &response);
+        }
+        dialog::acknowledge(&session, &response);
+        let response = match fork.sdp.take() {
+            Some(sdp) if response.contents().sdp.is_none() => with_sdp(response, &sdp),
+            _ => response,
+        };
+        Some(Progress::Answered(Box::new(dialog?), response))
+    }
+}
+
+/// Puts `sdp` beside whatever body the response has.
+fn with_sdp(response: Message, sdp: &[u8]) -> Message {
+    let mut response = response.with_default("Content-Type", "");
+    let (kind, body) = if response.body.is_empty() {
+        ("application/sdp".into(), sdp.into())
+    } else {
+        let (boundary, [kind, id]) = (token(), ["Content-Type", "Content-ID"].map(|name| response.get(name)));
+        let id = if id.is_empty() { String::new() } else { format!("Content-ID: {id}\r\n") };
+        let first = format!("--{boundary}\r\nContent-Type: application/sdp\r\n\r\n");
+        let second = format!("\r\n--{boundary}\r\nContent-Type: {kind}\r\n{id}\r\n");
+        let end = format!("\r\n--{boundary}--\r\n");
+        let parts = [first.as_bytes(), sdp, second.as_bytes(), &response.body, end.as_bytes()];
+        (format!("multipart/mixed;boundary={boundary}"), parts.concat())
+    };
+    response.set("Content-Type", kind);
+    response.body = body;
+    response
+}
