@@ -14,12 +14,12 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ecall answer
-  ecall answer --listen 192.0.2.10:5060 --allow 192.0.2.0/24 --journal msd.journal --operator sip:desk@192.0.2.20")]
+  ecall answer --listen 192.0.2.10:5060 --allow 192.0.2.0/24 --journal msd.journal --bridge sip:desk@192.0.2.20")]
 pub struct Args {
     /// The address for UDP and TCP. With port 0 the system picks one, and the first line gives it
     #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:5060")]
     listen: SocketAddr,
-    /// The networks that may call, and that a proxy may name for media
+    /// The networks that may call, and that an SDP may name for media
     #[arg(long, value_name = "CIDR,...", value_delimiter = ',', value_parser = parse_network, default_value = "127.0.0.0/8,::1")]
     allow: Vec<IpNet>,
     /// Store each MSD in this file before it is acknowledged. `ecall journal` reads it
@@ -34,7 +34,16 @@ pub struct Args {
     /// Keep each call's audio in this folder: the vehicle on the left channel, our side on the right
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
-    /// Transfer each call here once the MSD is in, has failed, or the call is plain voice
+    /// Call this desk for each caller, and relay the speech. Repeat it for desks to try in turn
+    #[arg(long, value_name = "URI", conflicts_with = "operator")]
+    bridge: Vec<answer::Destination>,
+    /// The same for test calls, which otherwise reach no desk
+    #[arg(long, value_name = "URI")]
+    test_bridge: Vec<answer::Destination>,
+    /// Try the next desk after this long [default: 15, or 170 with one desk]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..=3600))]
+    ring_timeout: Option<u32>,
+    /// Transfer each call here by REFER once the MSD is in, has failed, or the call is plain voice
     #[arg(long, value_name = "URI", value_parser = answer::parse_operator)]
     operator: Option<String>,
     /// Ask for a second MSD after the first: by INFO in an IMS call, by START in-band
@@ -49,7 +58,7 @@ pub struct Args {
     /// The most TCP connections at once
     #[arg(long, value_name = "N", default_value_t = answer::MAX_CONNECTIONS, value_parser = clap::value_parser!(u32).range(..=100_000))]
     max_connections: u32,
-    /// End a call that sends no media for this long
+    /// End a call that sends no media for this long. A bridged one is only asked whether it is still there
     #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=3600))]
     media_timeout: u32,
     #[command(flatten)]
@@ -64,6 +73,9 @@ pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
         webhook: args.webhook,
         metrics: args.metrics,
         record: args.record,
+        desks: args.bridge,
+        test_desks: args.test_bridge,
+        ring_timeout: args.ring_timeout,
         operator: args.operator,
         request_again: args.request_again,
         ignore_invite_msd: args.ignore_invite_msd,

@@ -13,7 +13,7 @@ pub struct Party {
     /// The id by which the desks know the call.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub incident: Option<String>,
-    /// Every identity that the network asserts.
+    /// Every identity that the network asserts, and then the caller's own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub identities: Vec<String>,
     /// Where the network says that the caller is.
@@ -65,6 +65,10 @@ impl Event {
     pub(crate) fn with(mut self, name: &str, value: impl Serialize) -> Self {
         self.0.insert(name.into(), json!(value));
         self
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.0.get("event").and_then(Value::as_str).unwrap_or_default()
     }
 
     fn with_all(mut self, object: impl Serialize) -> Self {

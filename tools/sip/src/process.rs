@@ -17,9 +17,9 @@ pub fn reserve_files(count: u64) -> Result<()> {
     Ok(())
 }
 
-/// Turns true on SIGINT or SIGTERM.
+/// Counts SIGINT and SIGTERM.
 #[derive(Clone)]
-pub struct Stop(watch::Receiver<bool>);
+pub struct Stop(watch::Receiver<u32>);
 
 impl Stop {
     pub fn on_signal() -> Result<Self> {
@@ -31,23 +31,45 @@ impl Stop {
         #[cfg(windows)]
         let (mut interrupt, mut terminate) =
             (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
-        let (sender, receiver) = watch::channel(false);
+        let (sender, receiver) = watch::channel(0);
         tokio::spawn(async move {
-            tokio::select! {
-                _ = interrupt.recv() => {}
-                _ = terminate.recv() => {}
+            for count in 1..u32::MAX {
+                tokio::select! {
+                    _ = interrupt.recv() => {}
+                    _ = terminate.recv() => {}
+                }
+                sender.send_replace(count);
             }
-            sender.send_replace(true);
         });
         Ok(Self(receiver))
     }
 
     pub fn is_due(&self) -> bool {
-        *self.0.borrow()
+        *self.0.borrow() > 0
     }
 
     pub async fn wait(&self) {
-        // An error means that the runtime is ending, which is a stop too.
-        let _ = self.0.clone().wait_for(|&is_due| is_due).await;
+        self.wait_for(1).await;
     }
+
+    pub async fn wait_for(&self, signals: u32) {
+        // An error means that the runtime is ending, which is a stop too.
+        let _ = self.0.clone().wait_for(|&count| count >= signals).await;
+    }
+}
+
+/// Runs `action` on each SIGHUP, where there is such a signal.
+pub fn on_hangup(action: impl Fn() + Send + 'static) -> Result<()> {
+    #[cfg(unix)]
+    {
+        let mut hangups = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;
+        tokio::spawn(async move {
+            while hangups.recv().await.is_some() {
+                action();
+            }
+        });
+    }
+    #[cfg(not(unix))]
+    drop(action);
+    Ok(())
 }

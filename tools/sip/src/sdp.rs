@@ -39,22 +39,42 @@ impl Law {
 
 /// What the peer's description says.
 pub struct Remote {
-    pub address: SocketAddr,
-    pub law: Law,
+    /// `None` for a name, which we do not look up: the host that then sends the RTP is taken for it.
+    pub host: Option<IpAddr>,
+    pub port: u16,
+    /// Its G.711 formats, the best first. There is at least one.
+    formats: Vec<Format>,
+    profile: &'static str,
     pub sends: bool,
     pub receives: bool,
     /// The lines that decline its other streams, before and after the one that we take.
     declined: [String; 2],
 }
 
+/// A payload type and its meaning.
+pub type Format = (u8, Law);
+
 /// The lines of the session or of one stream.
 type Section<'a> = &'a [&'a str];
 
-fn audio(stream: Section) -> Option<(u16, Law)> {
-    let words: Vec<_> = stream[0].split_whitespace().collect();
-    let ["m=audio", port, "RTP/AVP", formats @ ..] = &words[..] else { return None };
-    let law = formats.iter().find_map(|format| Law::of(format.parse().ok()?))?;
-    Some((port.parse().ok().filter(|&port| port != 0)?, law))
+/// G.711 may stand under any payload type that an rtpmap gives it (RFC 3551 3).
+fn format(stream: Section, payload_type: &str) -> Option<Format> {
+    let number = payload_type.parse().ok().filter(|&number| number < 128)?;
+    let map = stream.iter().find_map(|line| {
+        let (mapped, encoding) =
+            line.strip_prefix("a=rtpmap:")?.trim_start().split_once(char::is_whitespace)?;
+        (mapped == payload_type).then(|| encoding.trim().to_uppercase())
+    });
+    let law = match map {
+        Some(encoding) => match encoding.split('/').collect::<Vec<_>>()[..] {
+            [name] | [name, "8000"] | [name, "8000", "1"] => {
+                Law::ALL.into_iter().find(|law| law.name() == name)
+            }
+            _ => None,
+        },
+        None => Law::of(number),
+    };
+    Some((number, law?))
 }
 
 fn decline(stream: &Section) -> String {
@@ -64,7 +84,8 @@ fn decline(stream: &Section) -> String {
 }
 
 impl Remote {
-    pub fn parse(sdp: &[u8]) -> Result<Self, &'static str> {
+    /// Takes the first stream that has G.711 at a host that `permits` accepts.
+    pub fn parse(sdp: &[u8], permits: impl Fn(IpAddr) -> bool) -> Result<Self, &'static str> {
         let text = String::from_utf8_lossy(sdp);
         let lines: Vec<_> = text.lines().map(str::trim).collect();
         let sections: Vec<_> = lines.chunk_by(|_, next| !next.starts_with("m=")).collect();
@@ -72,42 +93,97 @@ impl Remote {
         if streams.len() > MAX_STREAMS {
             return Err("the SDP has more than 16 streams");
         }
-        let chosen = streams.iter().enumerate().find_map(|(at, stream)| Some((at, audio(stream)?)));
-        let (at, (port, law)) = chosen.ok_or("the SDP has no RTP/AVP audio in PCMA or PCMU")?;
-        let lines = || streams[at].iter().chain(*session).copied();
-        let host = lines().find_map(|line| line.strip_prefix("c=")?.split_whitespace().nth(2));
-        let host = host.and_then(|host| host.parse::<IpAddr>().ok()).filter(|host| !host.is_multicast());
-        let host = host.ok_or("the SDP has no unicast IP address")?.to_canonical();
+        let mut cause = "the SDP has no RTP/AVP audio in PCMA or PCMU";
+        for (at, stream) in streams.iter().enumerate() {
+            match Self::of_stream(session, stream) {
+                None => {}
+                Some(Err(fault)) => cause = fault,
+                Some(Ok(remote))
+                    if remote.host.is_some_and(|host| !host.is_unspecified() && !permits(host)) =>
+                {
+                    cause = "the SDP's address is not allowed";
+                }
+                Some(Ok(remote)) => {
+                    let others = [&streams[..at], &streams[at + 1..]];
+                    return Ok(Self {
+                        declined: others.map(|streams| streams.iter().map(decline).collect()),
+                        ..remote
+                    });
+                }
+            }
+        }
+        Err(cause)
+    }
+
+    /// `None` if the stream has no G.711 for us.
+    fn of_stream(session: Section, stream: Section) -> Option<Result<Self, &'static str>> {
+        let words: Vec<_> = stream[0].split_whitespace().collect();
+        let [media, ports, profile, payload_types @ ..] = &words[..] else { return None };
+        // AVPF differs only in its RTCP (RFC 4585 5).
+        let profile =
+            ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(profile))?;
+        let port = ports.split('/').next()?.parse().ok().filter(|&port| port != 0)?;
+        let formats: Vec<_> =
+            payload_types.iter().take(128).filter_map(|name| format(stream, name)).collect();
+        if !media.eq_ignore_ascii_case("m=audio") || formats.is_empty() {
+            return None;
+        }
+        let lines = || stream.iter().chain(session).copied();
+        let name =
+            lines().find_map(|line| line.strip_prefix("c=")?.split_whitespace().nth(2)?.split('/').next());
+        let host = name
+            .and_then(|name| name.trim_matches(['[', ']']).parse().ok())
+            .map(|host: IpAddr| host.to_canonical());
+        if name.is_none() || host.is_some_and(|host| host.is_multicast()) {
+            return Some(Err("the SDP has no unicast IP address"));
+        }
         let direction =
             lines().find(|line| ["a=sendrecv", "a=sendonly", "a=recvonly", "a=inactive"].contains(line));
-        Ok(Self {
-            address: SocketAddr::new(host, port),
-            law,
+        // An address of zeros is the old way to put a call on hold.
+        let is_nowhere = host.is_some_and(|host| host.is_unspecified());
+        Some(Ok(Self {
+            host,
+            port,
+            formats,
+            profile,
             sends: !matches!(direction, Some("a=recvonly" | "a=inactive")),
-            // An address of zeros is the old way to put a call on hold.
-            receives: !matches!(direction, Some("a=sendonly" | "a=inactive")) && !host.is_unspecified(),
-            declined: [&streams[..at], &streams[at + 1..]]
-                .map(|streams| streams.iter().map(decline).collect()),
-        })
+            receives: !matches!(direction, Some("a=sendonly" | "a=inactive")) && !is_nowhere,
+            declined: Default::default(),
+        }))
+    }
+
+    /// The format in which we send.
+    pub fn format(&self) -> Format {
+        self.formats[0]
+    }
+
+    /// The meaning of a payload type that arrives. Our own offers use the static ones.
+    pub fn law_of(&self, payload_type: u8) -> Option<Law> {
+        let listed = self.formats.iter().find(|format| format.0 == payload_type);
+        listed.map(|format| format.1).or(Law::of(payload_type))
     }
 }
 
 /// Our descriptions in one call.
 pub struct Local {
-    address: SocketAddr,
+    pub address: SocketAddr,
+    /// It stays when the address changes (RFC 3264 8).
+    origin: IpAddr,
     session: u32,
     version: u32,
-    streams: String,
+    /// The last description, less its origin.
+    text: String,
 }
 
 impl Local {
     pub fn new(address: SocketAddr) -> Self {
-        Self { address, session: rand::random(), version: 0, streams: String::new() }
+        Self { address, origin: address.ip(), session: rand::random(), version: 0, text: String::new() }
     }
 
     /// An offer, which keeps the places of any streams that `earlier` had.
     pub fn offer(&mut self, laws: &[Law], earlier: Option<&Remote>) -> String {
-        self.write(laws, "sendrecv", earlier)
+        let formats: Vec<_> = laws.iter().map(|&law| (law as u8, law)).collect();
+        self.write(&formats, "sendrecv", earlier)
     }
 
     pub fn answer(&mut self, offer: &Remote) -> String {
@@ -117,23 +193,69 @@ impl Local {
             (false, true) => "recvonly",
             (false, false) => "inactive",
         };
-        self.write(&[offer.law], direction, Some(offer))
+        self.write(&[offer.format()], direction, Some(offer))
     }
 
-    fn write(&mut self, laws: &[Law], direction: &str, remote: Option<&Remote>) -> String {
+    fn write(&mut self, formats: &[Format], direction: &str, remote: Option<&Remote>) -> String {
         let [before, after] = remote.map(|remote| remote.declined.clone()).unwrap_or_default();
-        let types: String = laws.iter().map(|&law| format!(" {}", law as u8)).collect();
-        let maps: String =
-            laws.iter().map(|&law| format!("a=rtpmap:{} {}/8000\r\n", law as u8, law.name())).collect();
-        let port = self.address.port();
-        let streams =
-            format!("{before}m=audio {port} RTP/AVP{types}\r\n{maps}a=ptime:20\r\na={direction}\r\n{after}");
-        self.version += u32::from(streams != self.streams);
-        self.streams = streams;
-        let host = format!("IN IP{} {}", if self.address.is_ipv4() { 4 } else { 6 }, self.address.ip());
-        format!(
-            "v=0\r\no=- {} {} {host}\r\ns=-\r\nc={host}\r\nt=0 0\r\n{}",
-            self.session, self.version, self.streams
-        )
+        let profile = remote.map_or("RTP/AVP", |remote| remote.profile);
+        let types: String = formats.iter().map(|(number, _)| format!(" {number}")).collect();
+        let maps: String = formats
+            .iter()
+            .map(|(number, law)| format!("a=rtpmap:{number} {}/8000\r\n", law.name()))
+            .collect();
+        let (host, port) = (connection(self.address.ip()), self.address.port());
+        let stream = format!("m=audio {port} {profile}{types}\r\n{maps}a=ptime:20\r\na={direction}\r\n");
+        let text = format!("s=-\r\nc={host}\r\nt=0 0\r\n{before}{stream}{after}");
+        self.version += u32::from(text != self.text);
+        self.text = text;
+        format!("v=0\r\no=- {} {} {}\r\n{}", self.session, self.version, connection(self.origin), self.text)
+    }
+}
+
+fn connection(host: IpAddr) -> String {
+    format!("IN IP{} {host}", if host.is_ipv4() { 4 } else { 6 })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answer(streams: &str) -> Result<String, &'static str> {
+        let offer = format!("v=0\nc=IN IP4 127.0.0.1\n{streams}\n");
+        let remote = Remote::parse(offer.as_bytes(), |host| host.is_loopback())?;
+        Ok(Local::new(([127, 0, 0, 1], 2).into()).answer(&remote))
+    }
+
+    #[test]
+    fn g711_is_taken_however_it_is_offered() {
+        for (offer, expected) in [
+            ("m=audio 4 RTP/AVP 18 0 8", "m=audio 2 RTP/AVP 0\r"),
+            ("m=audio 4/2 RTP/AVPF 8", "m=audio 2 RTP/AVPF 8\r"),
+            ("m=audio 4 RTP/AVP 97\na=rtpmap:97 pcma/8000/1", "RTP/AVP 97\r\na=rtpmap:97 PCMA/8000"),
+            ("m=audio 4 RTP/AVP 8 0\na=rtpmap:8 AMR/8000", "m=audio 2 RTP/AVP 0\r"),
+            ("m=audio 4 RTP/SAVP 8\nm=audio 6 RTP/AVP 8", "m=audio 0 RTP/SAVP 8\r\nm=audio 2 RTP/AVP 8\r"),
+            (
+                "m=audio 4 RTP/AVP 0\nc=IN IP4 192.0.2.1\nm=audio 6 RTP/AVP 8",
+                "0 RTP/AVP 0\r\nm=audio 2 RTP/AVP 8",
+            ),
+            ("m=audio 4 RTP/AVP 8\nc=IN IP4 gateway.invalid", "a=sendrecv"),
+            ("m=audio 4 RTP/AVP 8\nc=IN IP4 0.0.0.0", "a=recvonly"),
+        ] {
+            assert!(answer(offer).unwrap().contains(expected), "{offer}");
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_taken_is_named() {
+        for (offer, cause) in [
+            ("m=audio 4 RTP/AVP 96\na=rtpmap:96 PCMA/16000", "PCMA or PCMU"),
+            ("m=audio 4 RTP/AVP 96\na=rtpmap:96 PCMA/8000/2", "PCMA or PCMU"),
+            ("m=audio 0 RTP/AVP 8", "PCMA or PCMU"),
+            ("m=audio 4 RTP/AVP 8\nc=IN IP4 192.0.2.1", "not allowed"),
+            ("m=audio 4 RTP/AVP 8\nc=IN IP4 233.252.0.1/16", "unicast"),
+        ] {
+            assert!(answer(offer).unwrap_err().contains(cause), "{offer}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The limits of `answer`.
 
 use super::peer::{MULTIPART, Peer, SDP, after, assert_status, parts, sdp, socket};
-use super::{Centre, MSD, PATIENCE, bytes};
+use super::{Centre, MSD, PATIENCE, bytes, column};
 use crate::support::Folder;
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
@@ -23,7 +23,8 @@ fn a_source_that_is_not_allowed_is_refused() {
     for transport in ["udp", "tcp"] {
         folder.fails(&centre.dial(&format!("--transport {transport}")), 1, "403");
     }
-    assert_eq!(centre.stop().len(), 2);
+    let seen = centre.stop();
+    assert!(seen.len() == 4 && column(&seen, "refused", "/status") == [403; 2], "{seen:?}");
     folder.fails("answer --allow everyone", 2, "192.0.2.0/24");
 }
 
@@ -75,12 +76,12 @@ fn calls_and_connections_are_counted() {
     assert_status(&second.ask("INVITE", "", b""), 503, "full");
     assert_status(&second.ask("OPTIONS", "", b""), 503, "full");
     first.confirm(&answer, "", b"");
-    // What a stranger sends to the call's port does not keep it alive.
+    // What is not G.711, and comes from another port, does not keep the call alive.
     let (stranger, port) = (socket(), after(&answer, "m=audio ").split(' ').next().unwrap().to_owned());
     let (alive, ended) = std::sync::mpsc::channel::<()>();
     std::thread::spawn(move || {
         while ended.recv_timeout(PATIENCE / 600) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
-            stranger.send_to(&[0x80; 172], format!("127.0.0.1:{port}")).unwrap();
+            stranger.send_to(&[0xC8; 172], format!("127.0.0.1:{port}")).unwrap();
         }
     });
     assert_eq!(centre.expect("ended")["reason"], "no_media");
@@ -91,19 +92,19 @@ fn calls_and_connections_are_counted() {
 /// Only Linux has more than one loopback address at hand.
 #[cfg(target_os = "linux")]
 #[test]
-fn an_sdp_cannot_name_a_third_host() {
+fn an_sdp_can_name_only_an_allowed_host() {
     let folder = Folder::new();
     let third = std::net::UdpSocket::bind("127.0.0.2:0").unwrap();
     let body = parts(&sdp(third.local_addr().unwrap()), &bytes(MSD));
     let proxied = format!("Via: SIP/2.0/UDP 127.0.0.2;branch=z9hG4bKv\r\n{MULTIPART}");
     for (flags, headers, status) in
-        [("", MULTIPART, 488), ("--allow 127.0.0.1", &proxied, 488), ("", &proxied, 200)]
+        [("--allow 127.0.0.1", MULTIPART, 488), ("--allow 127.0.0.1", &proxied, 488), ("", MULTIPART, 200)]
     {
         let mut centre = Centre::start(&folder, flags);
         assert_status(&Peer::new(&centre).ask("INVITE", headers, &body), status, "");
         assert_eq!(centre.expect("msd")["msd_hex"], MSD);
     }
-    let centre = Centre::start(&folder, "");
+    let centre = Centre::start(&folder, "--allow 127.0.0.1");
     let mut peer = Peer::new(&centre);
     peer.call(None);
     assert_status(&peer.ask("INVITE", MULTIPART, &body), 488, "not allowed");

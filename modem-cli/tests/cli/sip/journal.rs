@@ -61,8 +61,11 @@ fn a_failing_journal_acknowledges_nothing_and_ends_no_call() {
     command.args(["-c", &script, env!("CARGO_BIN_EXE_ecall")]).arg(folder.path("j"));
     let mut centre = Centre::of(command);
     let mut peer = Peer::new(&centre);
-    assert!(!peer.call(Some(&bytes(MSD))).contains("<ack"));
+    assert!(peer.call(Some(&bytes(MSD))).contains(r#"received="false""#));
     assert_eq!(centre.expect("msd")["stored"], false);
+    assert_eq!(centre.expect("ready")["reason"], "msd");
+    assert!(!peer.hears_tones());
+    assert_status(&Peer::new(&centre).ask("OPTIONS", "", b""), 503, "journal");
     assert_status(&peer.ask("INFO", MULTIPART, &parts("", &bytes(MSD))), 500, "not be stored");
     assert_status(&peer.ask("BYE", "", b""), 200, "");
     assert_eq!(folder.read("j"), VERSION_1.as_bytes());

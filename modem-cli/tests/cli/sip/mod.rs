@@ -1,11 +1,14 @@
 //! `ecall answer`, `dial` and `journal`, on loopback. `.ci/sip` adds other people's tools, and load.
 #![cfg(unix)]
 
+mod bridge;
 mod calls;
+mod desk;
 mod dispatch;
 mod guards;
 mod journal;
 mod peer;
+mod safety;
 mod signalling;
 
 use crate::support::Folder;
@@ -71,10 +74,13 @@ impl Centre {
         panic!("no {name} after {:#?}", self.seen)
     }
 
+    fn signal(&self, name: &str) {
+        let script = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    }
+
     fn terminate(&self) {
-        assert!(
-            Command::new("sh").args(["-c", &format!("kill {}", self.child.id())]).status().unwrap().success()
-        );
+        self.signal("TERM");
     }
 
     /// Gives all its events.

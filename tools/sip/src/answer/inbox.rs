@@ -17,8 +17,7 @@ pub struct Sms {
     /// Of the MESSAGE that completed it.
     pub call_id: String,
     pub msd: Vec<u8>,
-    /// Whether it is valid and has been stored.
-    pub is_usable: bool,
+    pub is_valid: bool,
 }
 
 /// At most one value for each sender, for a while.
@@ -62,6 +61,8 @@ pub struct Mailbox<'a> {
     inbox: &'a Inbox,
     number: Option<String>,
     arrivals: mpsc::Receiver<Sms>,
+    /// Whether a valid MSD was waiting when the call came.
+    pub had_msd: bool,
 }
 
 pub fn number(request: &Message) -> Option<String> {
@@ -75,12 +76,16 @@ impl Inbox {
 
     pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
         let ((sender, arrivals), number) = (mpsc::channel(16), number(invite));
+        let mut had_msd = false;
         if let Some(number) = &number {
             let mut state = self.state();
-            state.early.take(number).map(|sms| sender.try_send(sms));
+            if let Some(sms) = state.early.take(number) {
+                had_msd = sms.is_valid;
+                let _ = sender.try_send(sms);
+            }
             state.calls.entry(number.clone()).or_default().push(sender);
         }
-        Mailbox { inbox: self, number, arrivals }
+        Mailbox { inbox: self, number, arrivals, had_msd }
     }
 
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD

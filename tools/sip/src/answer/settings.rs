@@ -1,6 +1,6 @@
 //! What the user decides about a call centre.
 
-use crate::stack::header;
+use crate::stack::{Destination, header};
 use crate::webhook;
 use ipnet::IpNet;
 use std::net::SocketAddr;
@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub struct Settings {
     /// For UDP and TCP.
     pub listen: SocketAddr,
-    /// The networks that may call, and that a proxy may name for media.
+    /// The networks that may call, and that an SDP may name.
     pub allow: Vec<IpNet>,
     /// The file that stores each MSD before it is acknowledged.
     pub journal: Option<PathBuf>,
@@ -21,6 +21,12 @@ pub struct Settings {
     pub metrics: Option<SocketAddr>,
     /// The folder that keeps each call's audio.
     pub record: Option<PathBuf>,
+    /// The desks that calls are bridged to, in the order in which they are rung.
+    pub desks: Vec<Destination>,
+    /// The same for test calls.
+    pub test_desks: Vec<Destination>,
+    /// Seconds for which a desk rings.
+    pub ring_timeout: Option<u32>,
     /// Where calls are transferred, from [`parse_operator`].
     pub operator: Option<String>,
     /// Whether a second MSD is asked for after the first.
@@ -31,8 +37,14 @@ pub struct Settings {
     pub max_calls: u32,
     /// The most TCP connections at once.
     pub max_connections: u32,
-    /// Seconds with no media that end a call.
+    /// Seconds with no media that end a call, or make us ask whether a bridged caller is still there.
     pub media_timeout: u32,
+}
+
+impl Settings {
+    pub(super) fn bridges(&self) -> bool {
+        !self.desks.is_empty() || !self.test_desks.is_empty()
+    }
 }
 
 /// Checks that `uri` can stand in a header.

@@ -1,5 +1,4 @@
 //! What the bodies of SIP messages hold, and the bodies that we send. docs/sip-bodies.md has the formats.
-#![allow(dead_code, unused_imports)]
 
 mod attachment;
 mod location;
@@ -11,6 +10,5 @@ mod tests;
 mod write;
 
 pub use attachment::Part;
-pub use location::Location;
 pub use read::{Body, Msd, received};
 pub use write::{acknowledge, ask_for_msd, decline, forward, pass_msd};

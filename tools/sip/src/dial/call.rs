@@ -3,7 +3,7 @@
 use super::attempt::Attempt;
 use super::fleet::Fleet;
 use super::tally::Count;
-use crate::media::{Media, SILENCE};
+use crate::media::{self, Media, SILENCE};
 use crate::stack::{Dialog, DialogEvent, Message, Request, header, token};
 use crate::tick::{self, FRAME_MS};
 use modem_ip::ims::{self, vehicle};
@@ -74,7 +74,7 @@ impl<'a, 'f> Call<'a, 'f> {
                     DialogEvent::Request(request) => self.serve(&request),
                     DialogEvent::Ack(ack) => {
                         // If the answer to our offer is bad, the media stay as they were.
-                        let _ = self.media.take_answer(ack.contents().sdp, fleet.media_hosts());
+                        let _ = self.media.take_answer(ack.contents().sdp);
                         None
                     }
                     // The call has its own limit of time.
@@ -104,7 +104,7 @@ impl<'a, 'f> Call<'a, 'f> {
     }
 
     fn tick(&mut self, due: Instant) -> Option<&'static str> {
-        self.media.listen();
+        self.media.tick(|_| {});
         // What has held us up may have held up a call centre on the same machine. Racing ahead of its
         // packets would blame it for our own delay.
         if due.elapsed().as_millis() > FRAME_MS.into() && self.media.has_run_dry() {
@@ -157,19 +157,15 @@ impl<'a, 'f> Call<'a, 'f> {
     }
 
     fn serve(&mut self, request: &Request) -> Option<&'static str> {
-        let fleet = self.attempt.fleet;
         match request.method() {
             "BYE" => {
                 request.accept();
                 return Some(CENTRE_HUNG_UP);
             }
-            "INVITE" | "UPDATE" => {
-                let response = self.media.renegotiate(request, self.dialog.contact(), fleet.media_hosts());
-                match response.is_success() {
-                    true => self.dialog.accept(request, response),
-                    false => request.respond(&response),
-                }
-            }
+            "INVITE" | "UPDATE" => match self.media.renegotiate(request, request.contents().sdp) {
+                Ok(sdp) => self.dialog.accept(request, media::with_sdp(request.reply(200), sdp.as_deref())),
+                Err(cause) => request.refuse(488, cause),
+            },
             "INFO" => self.take_info(request),
             "REFER" => {
                 request.refuse(603, "this vehicle calls only where its user says");

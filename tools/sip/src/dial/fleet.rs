@@ -3,14 +3,13 @@
 use super::settings::Settings;
 use super::tally::Tally;
 use crate::log::Log;
-use crate::network;
+use crate::media::Hosts;
 use crate::process::Stop;
 use crate::stack::{Dialog, Endpoint, Link};
 use ipnet::IpNet;
 use modem_core::Tables;
 use modem_ip::ims;
 use modem_text::msd::Payload;
-use std::net::IpAddr;
 
 pub struct Fleet {
     pub settings: Settings,
@@ -25,8 +24,8 @@ pub struct Fleet {
 }
 
 impl Fleet {
-    pub fn media_hosts(&self) -> impl Fn(IpAddr) -> bool {
-        |host| network::contains(&self.allowed, host)
+    pub fn media_hosts(&self) -> Hosts {
+        Hosts::Among(self.allowed[..].into())
     }
 
     pub fn uri(&self) -> &str {

@@ -42,8 +42,8 @@ pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> 
 async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> Result<String, String> {
     let (fleet, settings) = (attempt.fleet, &attempt.fleet.settings);
     let unsettled = fleet.tally.begin();
-    let mut media =
-        Media::bind(fleet.link.local().ip()).map_err(|error| format!("no port for media: {error}"))?;
+    let mut media = Media::bind(fleet.link.local().ip(), fleet.media_hosts())
+        .map_err(|error| format!("no port for media: {error}"))?;
     if settings.loss > 0.0 || settings.jitter > 0 {
         let seed = |way: u64| settings.seed ^ (2 * u64::from(index) + way) << 32;
         media.impairments =
@@ -73,7 +73,7 @@ async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> R
         attempt.acknowledge("invite", fleet.payload.number());
     }
     let dialog = *dialog.ok_or_else(|| response.outcome())?;
-    if let Err(cause) = media.take_answer(contents.sdp, fleet.media_hosts()) {
+    if let Err(cause) = media.take_answer(contents.sdp) {
         dialog.hang_up().await;
         return Err(cause.into());
     }

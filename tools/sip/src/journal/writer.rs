@@ -62,13 +62,11 @@ impl Journal {
     }
 
     /// False from a failed or overdue write until the disk works again.
-    #[allow(dead_code)]
     pub fn is_healthy(&self) -> bool {
         self.fault().is_none()
     }
 
     /// Sends later records to the file that now has the journal's name.
-    #[allow(dead_code)]
     pub fn reopen(&self) {
         if self.jobs.try_send(Job::Reopen).is_err() {
             (self.warn)("the journal is not reopened: too many records wait for the disk".into());

@@ -1,5 +1,4 @@
 //! What is counted, and its form in Prometheus's text format 0.0.4.
-#![allow(dead_code)]
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};

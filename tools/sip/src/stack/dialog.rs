@@ -66,7 +66,6 @@ impl Dialog {
     }
 
     /// Before the INVITE: another request URI than To.
-    #[allow(dead_code)]
     pub fn set_target(&mut self, uri: &str) {
         lock(&self.session).path.target = uri.into();
     }

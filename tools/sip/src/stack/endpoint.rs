@@ -153,7 +153,6 @@ impl Request {
     }
 
     /// Resolves when a CANCEL comes before our final response. The 487 is then the holder's to send.
-    #[allow(dead_code)]
     pub fn cancelled(&self) -> impl Future<Output = ()> + Send + use<> {
         let watched = self.server.as_ref().map(|server| server.is_cancelled.subscribe());
         async move {
@@ -193,7 +192,6 @@ impl Drop for Request {
 pub struct Refusal {
     /// With as much of its body as was read.
     pub message: Message,
-    #[allow(dead_code)]
     pub source: SocketAddr,
     pub status: u16,
     pub cause: String,

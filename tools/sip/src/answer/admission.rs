@@ -1,0 +1,154 @@
+//! Takes what belongs to no call. Whatever is refused, its MSD is kept first, and it leaves an event.
+
+use super::service::{self, METHODS, Service};
+use super::{invite, sms};
+use crate::body::Body;
+use crate::events::{Event, Party};
+use crate::sdp;
+use crate::stack::{Arrival, Message, Refusal, Request};
+use modem_ip::esms;
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::Semaphore;
+use tokio::time::Instant;
+
+/// Requests other than calls that may wait for the journal.
+const MAX_WAITING: u32 = 4096;
+/// Strangers must not crowd the calls out of the log. Those past this are only counted.
+const STRANGERS_A_SECOND: u32 = 10;
+
+pub struct Admission {
+    service: Arc<Service>,
+    places: Places,
+    /// When the present second began, and how many strangers have been refused since.
+    strangers: (Instant, u32),
+}
+
+/// The room for work that is under way.
+#[derive(Clone)]
+pub struct Places {
+    max_calls: u32,
+    calls: Arc<Semaphore>,
+    waiting: Arc<Semaphore>,
+}
+
+impl Places {
+    /// Waits until all work has ended.
+    pub async fn drain(&self) {
+        let _calls = self.calls.acquire_many(self.max_calls).await;
+        let _ = self.waiting.acquire_many(MAX_WAITING).await;
+    }
+}
+
+impl Admission {
+    pub fn new(service: Arc<Service>) -> Self {
+        let max_calls = service.settings.max_calls;
+        let [calls, waiting] = [max_calls, MAX_WAITING].map(|count| Arc::new(Semaphore::new(count as usize)));
+        Self { service, places: Places { max_calls, calls, waiting }, strangers: (Instant::now(), 0) }
+    }
+
+    pub fn places(&self) -> Places {
+        self.places.clone()
+    }
+
+    pub async fn take(&mut self, arrival: Arrival) {
+        let service = self.service.clone();
+        match arrival {
+            Arrival::Refusal(refusal) if !refusal.is_allowed => self.report_stranger(&refusal),
+            Arrival::Refusal(refusal) => self.spawn(keep_and_refuse(service, refusal)).await,
+            Arrival::Request(request) => match request.method() {
+                "INVITE" => self.take_invite(request).await,
+                "MESSAGE" => self.spawn(async move { sms::receive(&service, request).await }).await,
+                "OPTIONS" => self.answer_options(&request),
+                _ => self.spawn(refuse_stray(service, request)).await,
+            },
+        }
+    }
+
+    /// With no room, what arrives next waits its turn: no request holds a place for more than 2 s.
+    async fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
+        let place = self.places.waiting.clone().acquire_owned().await;
+        tokio::spawn(async move {
+            work.await;
+            drop(place);
+        });
+    }
+
+    fn obstacle(&self) -> Option<&'static str> {
+        if self.service.stop.is_due() {
+            Some("the call centre is stopping")
+        } else {
+            (self.places.calls.available_permits() == 0).then_some("the call centre is full")
+        }
+    }
+
+    async fn take_invite(&self, request: Request) {
+        let (service, obstacle) = (self.service.clone(), self.obstacle());
+        let work = async move { invite::take(&service, request, obstacle).await };
+        if obstacle.is_some() {
+            return self.spawn(work).await;
+        }
+        let place = self.places.calls.clone().try_acquire_owned();
+        tokio::spawn(async move {
+            work.await;
+            drop(place);
+        });
+    }
+
+    /// A proxy's probe. Its 503 is a report and not a refusal, and comes too often to be an event.
+    fn answer_options(&self, options: &Request) {
+        let is_failing = self.service.journal.as_ref().is_some_and(|journal| !journal.is_healthy());
+        match self.obstacle().or(is_failing.then_some("the journal cannot be written")) {
+            Some(cause) => options.refuse(503, cause),
+            None => {
+                let types = format!("{}, multipart/mixed, {}", sdp::CONTENT_TYPE, esms::SIP_CONTENT_TYPE);
+                options.respond(&options.reply(200).with("Allow", METHODS).with("Accept", types));
+            }
+        }
+    }
+
+    /// Nothing that a stranger has written is shown.
+    fn report_stranger(&mut self, refusal: &Refusal) {
+        let (since, count) = &mut self.strangers;
+        if since.elapsed() > Duration::from_secs(1) {
+            (*since, *count) = (Instant::now(), 0);
+        }
+        *count = count.saturating_add(1);
+        let text =
+            format!("a request from {} refused with {}: {}", refusal.source, refusal.status, refusal.cause);
+        let event = Event::new("refused", text).with("status", refusal.status).with("source", refusal.source);
+        if *count <= STRANGERS_A_SECOND {
+            self.service.fail(event)
+        } else {
+            self.service.metrics.failure(event.name())
+        }
+    }
+}
+
+async fn keep_msds(service: &Arc<Service>, request: &Message) -> Party {
+    let body = Body::read(request);
+    let party = service::party(request, &body);
+    service.keep_all(&party, service::via(request), &body).await;
+    party
+}
+
+/// Dropping the refusal sends it.
+async fn keep_and_refuse(service: Arc<Service>, refusal: Refusal) {
+    let party = keep_msds(&service, &refusal.message).await;
+    service.report_refusal(&party, &refusal.message, refusal.status, &refusal.cause);
+}
+
+async fn refuse_stray(service: Arc<Service>, request: Request) {
+    let party = keep_msds(&service, &request).await;
+    match request.method() {
+        "BYE" | "INFO" | "UPDATE" | "NOTIFY" | "PRACK" => {
+            service.refuse(&party, &request, request.reply(481), "there is no such call");
+        }
+        _ => service.refuse(
+            &party,
+            &request,
+            request.reply(405).with("Allow", METHODS),
+            "the method is not known",
+        ),
+    }
+}

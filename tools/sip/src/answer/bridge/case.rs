@@ -1,0 +1,103 @@
+//! What a desk is told of a call, and the INVITE that tells it.
+
+use super::hunt::Form;
+use crate::answer::urn::Urn;
+use crate::body::{self, Part};
+use crate::sdp::Law;
+use crate::stack::{Destination, Dialog, Endpoint, Link, Message, header, token};
+use modem_ip::ims;
+
+/// On our calls to the desks. One that arrives at a bridge has gone in a circle.
+pub const MARK: &str = "X-Ecall-Bridged";
+pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, PRACK";
+/// The purposes in Call-Info of ETSI TS 103 479's identifiers.
+const INCIDENT_PURPOSE: &str = "emergency-IncidentId";
+const CALL_PURPOSE: &str = "emergency-CallId";
+/// The caller's headers that say who it is, how to call it back, or what language it speaks.
+const PASSED_ON: [&str; 7] = [
+    "P-Asserted-Identity",
+    "P-Preferred-Identity",
+    "Remote-Party-ID",
+    "Privacy",
+    "Accept-Language",
+    "Priority",
+    "Resource-Priority",
+];
+
+/// A URI that can stand between angle brackets.
+fn escape(uri: &str) -> String {
+    let escape = |byte: u8| match byte.is_ascii_graphic() && !b"<>\"".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    uri.bytes().map(escape).collect()
+}
+
+fn call_info<'a>(invite: &'a Message, purpose: &str) -> Option<&'a str> {
+    let has_purpose =
+        |entry: &&str| header::parameter(entry, "purpose").is_some_and(|it| it.eq_ignore_ascii_case(purpose));
+    invite.list("Call-Info").find(has_purpose).map(header::uri)
+}
+
+/// The id that the network has given the incident, or else a new one.
+pub fn incident(invite: &Message) -> String {
+    let new = || format!("urn:emergency:uid:incidentid:{}{}:ecall-modem", token(), token());
+    call_info(invite, INCIDENT_PURPOSE).map_or_else(new, escape)
+}
+
+pub struct Case {
+    /// The caller's.
+    pub invite: Message,
+    pub urn: Urn,
+    pub incident: String,
+    pub attachments: Vec<Part>,
+    /// The caller's, which is offered first so that speech need not be converted.
+    pub law: Law,
+}
+
+impl Case {
+    pub fn laws(&self) -> [Law; 2] {
+        if self.law == Law::Pcmu { [Law::Pcmu, Law::Pcma] } else { Law::ALL }
+    }
+
+    pub fn dialog(
+        &self,
+        endpoint: &Endpoint,
+        link: &Link,
+        desk: &Destination,
+        form: Form,
+        msd: Option<&[u8]>,
+    ) -> Dialog {
+        // A plain phone shows From, so the number that the network vouches for goes there.
+        let from = escape(self.invite.identities().next().unwrap_or(""));
+        let from = if header::parse_uri(&from).is_ok() { &from } else { "sip:anonymous@anonymous.invalid" };
+        let to = if form == Form::Plain { desk.uri() } else { self.urn.for_desk(msd) };
+        let mut dialog =
+            Dialog::calling(endpoint, link, from, to, (form == Form::Routed).then_some(desk.uri()));
+        if form == Form::Addressed {
+            dialog.set_target(desk.uri());
+        }
+        dialog
+    }
+
+    /// Completes a dialog's INVITE.
+    pub fn fill(&self, invite: Message, form: Form, sdp: &str, msd: Option<&[u8]>) -> Message {
+        let mut invite = invite
+            .with("Allow", METHODS)
+            .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
+            .with("Recv-Info", ims::INFO_PACKAGE)
+            .with(MARK, format!("<{}>", self.urn.for_desk(msd)))
+            .with("X-Ecall-From", format!("<{}>", escape(header::uri(self.invite.get("From")))))
+            .with("Call-Info", format!("<{}>;purpose={INCIDENT_PURPOSE}", self.incident));
+        if let Some(id) = call_info(&self.invite, CALL_PURPOSE) {
+            invite = invite.with("Call-Info", format!("<{}>;purpose={CALL_PURPOSE}", escape(id)));
+        }
+        for name in PASSED_ON {
+            invite = self.invite.list(name).fold(invite, |invite, value| invite.with(name, value));
+        }
+        match form {
+            Form::Plain => invite.with_body(crate::sdp::CONTENT_TYPE, sdp),
+            _ => body::forward(invite, sdp, msd, &self.invite, &self.attachments),
+        }
+    }
+}
