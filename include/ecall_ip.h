@@ -76,6 +76,14 @@ typedef struct {
 int ecall_ims_read(const EcallSipBody *message, EcallSipContents *contents);
 
 /**
+ * Copies the MSD of a received body to `msd`, and undoes base64, quoted-printable or hex, which `ecall_ims_read`
+ * has no room to do. Returns its length, or 0 if the body has no valid MSD. `ECALL_MSD_BYTES` is always enough.
+ */
+int ecall_ims_unpack_msd(const EcallSipBody *message,
+                         unsigned char *msd,
+                         size_t capacity);
+
+/**
  * Vehicle: chooses one of `ECALL_DOMAIN_*` from what the network offers. After an attempt in the
  * domain `failed`, the other comes first.
  */
@@ -121,6 +129,19 @@ int ecall_ims_answer(const char *id,
                      unsigned char *buffer,
                      size_t capacity,
                      EcallSipBody *out);
+
+/**
+ * Call centre: as `ecall_ims_answer`, with your own verdict. Set `received` once you have stored the MSD that
+ * `ecall_ims_unpack_msd` gave.
+ */
+int ecall_ims_acknowledge(const char *id,
+                          const EcallSipBody *invite,
+                          int received,
+                          const unsigned char *sdp,
+                          size_t sdp_length,
+                          unsigned char *buffer,
+                          size_t capacity,
+                          EcallSipBody *out);
 
 /** Call centre: writes the body of an INFO that asks for a fresh MSD, and returns 1. */
 int ecall_ims_request_msd(const char *id, unsigned char *buffer, size_t capacity, EcallSipBody *out);

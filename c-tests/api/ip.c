@@ -35,6 +35,26 @@ static void ims(void) {
     CHECK(ecall_ims_read(&reply, &contents) == ECALL_ERROR_MESSAGE);
 }
 
+/* An MSD in hex, with no boundary in Content-Type and no last delimiter. */
+static void sloppy(void) {
+    static unsigned char buffer[ECALL_IMS_BUFFER_BYTES];
+    static const char body[] = "--b\nContent-ID: <1@v>\nContent-Type: application/EmergencyCallData.eCall.MSD\n\n"
+                               "0324101E04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020\n";
+    EcallSipBody invite = {"multipart/mixed", NULL, (const unsigned char *)body, sizeof body - 1}, reply;
+    EcallSipContents contents;
+    unsigned char msd[ECALL_MSD_BYTES];
+
+    CHECK(ecall_ims_read(&invite, &contents) == ECALL_ERROR_MESSAGE && contents.msd && !contents.msd_is_usable);
+    CHECK(ecall_ims_unpack_msd(&invite, msd, 37) == ECALL_ERROR_LENGTH);
+    CHECK(ecall_ims_unpack_msd(&invite, msd, sizeof msd) == 38 && msd[0] == 0x03 && msd[37] == 0x20);
+    for (int received = 0; received < 2; received++) {
+        CHECK(ecall_ims_acknowledge("2@c", &invite, received, NULL, 0, buffer, sizeof buffer, &reply) == 1);
+        CHECK(ecall_ims_on_response("1@v", 200, &reply) == (received ? ECALL_ANSWER_ACKNOWLEDGED : ECALL_ANSWER_IN_BAND));
+    }
+    invite.length -= 40;
+    CHECK(ecall_ims_unpack_msd(&invite, msd, sizeof msd) == 0);
+}
+
 static void rtp(void) {
     static EcallRtp receiver;
     static const int order[] = {0, 2, 1, 1, 4, 5, 6, 7, 8, 9};
@@ -64,6 +84,7 @@ static void esms(void) {
 
 int main(void) {
     ims();
+    sloppy();
     rtp();
     esms();
     return 0;

@@ -141,6 +141,8 @@ static void ims(void) {
     REFUSED(NULL, ecall_ims_invite("1@v", sdp, 5, msd, msd_length, m.bytes, sizeof m.bytes, NULL));
     REFUSED(VALUE, ecall_ims_answer("", &invite, sdp, 5, m.bytes, sizeof m.bytes, &m.body));
     REFUSED(LENGTH, ecall_ims_answer("3@c", &invite, sdp, sizeof sdp, m.bytes, sizeof sdp, &m.body));
+    REFUSED(VALUE, ecall_ims_acknowledge("", &invite, 1, sdp, 5, m.bytes, sizeof m.bytes, &m.body));
+    REFUSED(LENGTH, ecall_ims_unpack_msd(&invite, m.bytes, 5));
     REFUSED(VALUE, ecall_ims_on_info("", &info, msd, msd_length, m.bytes, sizeof m.bytes, &m.body));
     REFUSED(LENGTH, ecall_ims_on_info("4@v", &info, msd, msd_length, m.bytes, 200, &m.body));
     REFUSED(VALUE, ecall_ims_request_msd("", m.bytes, sizeof m.bytes, &m.body));

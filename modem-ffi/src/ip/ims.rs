@@ -1,7 +1,7 @@
 //! The bodies and the procedure of RFC 8147.
 
 pub use super::ims_body::EcallSipBody;
-use super::ims_body::{optional, read, write};
+use super::ims_body::{incoming, optional, read, write};
 use crate::api::error::{self, ECALL_ERROR_MESSAGE, ECALL_ERROR_VALUE};
 use crate::api::pointer;
 use core::ffi::{c_char, c_int};
@@ -67,6 +67,22 @@ pub unsafe extern "C" fn ecall_ims_read(
             wants_msd: vehicle::wants_msd(&found).into(),
         });
         found.error.map_or(Ok(()), |_| Err(ECALL_ERROR_MESSAGE))
+    })
+}
+
+/// Copies the MSD of a received body to `msd`, and undoes base64, quoted-printable or hex, which `ecall_ims_read`
+/// has no room to do. Returns its length, or 0 if the body has no valid MSD. `ECALL_MSD_BYTES` is always enough.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_unpack_msd(
+    message: *const EcallSipBody,
+    msd: *mut u8,
+    capacity: usize,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let mut buffer = [0; modem_msd::MAX_BYTES];
+        let found = incoming(message)?.unpacked(&mut buffer).msd.filter(centre::is_usable);
+        pointer::copy_out(found.map_or(&[], |found| found.bytes), msd, capacity)
     })
 }
 
@@ -168,6 +184,26 @@ pub unsafe extern "C" fn ecall_ims_answer(
     error::value(|| unsafe {
         let (id, sdp, invite) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?);
         write(centre::answer(id, sdp, &invite), buffer, capacity, out)
+    })
+}
+
+/// Call centre: as `ecall_ims_answer`, with your own verdict. Set `received` once you have stored the MSD that
+/// `ecall_ims_unpack_msd` gave.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_acknowledge(
+    id: *const c_char,
+    invite: *const EcallSipBody,
+    received: c_int,
+    sdp: *const u8,
+    sdp_length: usize,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let (id, sdp, msd) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?.msd);
+        write(msd.map(|msd| centre::acknowledge(id, sdp, msd.id, received != 0)), buffer, capacity, out)
     })
 }
 

@@ -21,10 +21,15 @@ pub struct EcallSipBody {
 
 pub(super) unsafe fn read<'a>(message: *const EcallSipBody) -> Result<Contents<'a>> {
     // SAFETY: passed on from the caller.
+    unsafe { incoming(message) }.map(|incoming| incoming.contents())
+}
+
+pub(super) unsafe fn incoming<'a>(message: *const EcallSipBody) -> Result<Incoming<'a>> {
+    // SAFETY: passed on from the caller.
     unsafe {
         let EcallSipBody { content_type, call_info, body, length } = pointer::checked(message)?.read();
         let (content_type, call_info) = (pointer::text(content_type)?, pointer::text(call_info)?);
-        Ok(Incoming { content_type, call_info, body: pointer::slice(body, length)? }.contents())
+        Ok(Incoming { content_type, call_info, body: pointer::slice(body, length)? })
     }
 }
 
