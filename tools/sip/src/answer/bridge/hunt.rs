@@ -5,6 +5,9 @@
 //! 2. It never comes back to the first desk without a pause.
 //! 3. A desk that understands only a plainer form is rung with it within three rounds, however it refuses the others.
 //! 4. A desk that has understood a form is never given a plainer one.
+//! 5. A desk that is only slow to respond is reached in the end, but delays no desk that responds.
+
+const MAX_DOUBLINGS: usize = 3;
 
 /// The INVITEs that a desk may understand, the richest first.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -53,11 +56,13 @@ pub struct Hunt {
     /// For each desk.
     forms: Vec<Form>,
     desk: usize,
+    /// The tries in a row that have met with silence.
+    silences: usize,
 }
 
 impl Hunt {
     pub fn new(desks: usize) -> Self {
-        Self { forms: vec![Form::Routed; desks], desk: 0 }
+        Self { forms: vec![Form::Routed; desks], desk: 0, silences: 0 }
     }
 
     /// The desk to ring now, counted from 0.
@@ -65,8 +70,14 @@ impl Hunt {
         (self.desk, self.forms[self.desk])
     }
 
+    /// How many times the usual wait a desk gets for its first response. It doubles with each round of silence.
+    pub fn patience(&self) -> u32 {
+        1 << (self.silences / self.forms.len()).min(MAX_DOUBLINGS)
+    }
+
     /// Moves on, and says whether a round has ended, so that a pause is due.
     pub fn miss(&mut self, miss: Miss) -> bool {
+        self.silences = if miss == Miss::Silent { self.silences.saturating_add(1) } else { 0 };
         let form = &mut self.forms[self.desk];
         let plainer = form.plainer();
         if miss != Miss::Unavailable {
@@ -97,8 +108,12 @@ mod tests {
             assert!(stays || next.desk == (desk + 1) % hunt.forms.len(), "rule 1");
             assert!(stays || pauses == (next.desk == 0), "rule 2");
             assert!(miss != Miss::Unavailable || next.forms[desk] == form, "rule 4");
+            assert!(miss == Miss::Silent || next.patience() == 1, "rule 5");
             search(&next, depth - 1, if stays { tries_here + 1 } else { 0 });
         }
+        let mut unheard = hunt.clone();
+        (0..MAX_DOUBLINGS * hunt.forms.len()).for_each(|_| _ = unheard.miss(Miss::Silent));
+        assert_eq!(unheard.patience(), 8, "rule 5");
         // From here on, each desk in turn takes one form and refuses the others in one way.
         for (wanted, refusal) in [Form::Routed, Form::Addressed, Form::Plain]
             .into_iter()

@@ -46,10 +46,11 @@ impl Search {
             let (index, form) = hunt.current();
             let uri = self.desks[index].uri();
             self.service.log.print(self.party.event("ringing", format!("rings {uri}")).with("desk", uri));
-            let (miss, cause) = match self.ring(&self.desks[index], form).await {
-                Ok(desk) => return desk,
-                Err(failure) => failure,
-            };
+            let (miss, cause) =
+                match self.ring(&self.desks[index], form, RESPONSE_TIME * hunt.patience()).await {
+                    Ok(desk) => return desk,
+                    Err(failure) => failure,
+                };
             let text = format!("{uri} has not taken the call: {cause}");
             self.service.fail(self.party.event("desk_failed", text).with("desk", uri));
             if hunt.miss(miss) {
@@ -59,13 +60,13 @@ impl Search {
     }
 
     /// Returning drops the invitation, which cancels it.
-    async fn ring(&self, desk: &Destination, form: Form) -> Result<Desk, (Miss, String)> {
+    async fn ring(&self, desk: &Destination, form: Form, patience: Duration) -> Result<Desk, (Miss, String)> {
         let Service { settings, endpoint, recorder, .. } = &*self.service;
         let began = Instant::now();
         let silent = |cause: String| (Miss::Silent, cause);
-        let link = timeout_at(began + RESPONSE_TIME, endpoint.link_to(desk)).await;
+        let link = timeout_at(began + patience, endpoint.link_to(desk)).await;
         let link = link
-            .map_err(|_| silent("no connection in 2 s".into()))?
+            .map_err(|_| silent(format!("no connection in {} s", patience.as_secs())))?
             .map_err(|error| silent(error.to_string()))?;
         // A new port each time, so that a desk which answers too late is not heard.
         let media = Media::bind(link.local().ip(), Hosts::AsNamed);
@@ -86,7 +87,7 @@ impl Search {
             None => RING_TIME,
         };
         let (mut deadline, mut failure) =
-            (Instant::now() + RESPONSE_TIME, silent("no response in 2 s".into()));
+            (Instant::now() + patience, silent(format!("no response in {} s", patience.as_secs())));
         let mut early_sdp = None;
         loop {
             match timeout_at(deadline, invitation.next()).await {
