@@ -70,5 +70,6 @@ fn many_calls_are_held_at_once_and_those_refused_count_as_lost() {
         ["acknowledged", "lost", "held_at_once"].map(|name| summary[name].as_u64().unwrap()),
         [20, 5, 20]
     );
-    assert_eq!(folder.ok("journal j").lines().count(), 20);
+    // The MSDs of those refused are kept too.
+    assert_eq!(folder.ok("journal j").lines().count(), 25);
 }

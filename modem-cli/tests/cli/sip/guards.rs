@@ -107,7 +107,8 @@ fn an_sdp_can_name_only_an_allowed_host() {
     let centre = Centre::start(&folder, "--allow 127.0.0.1");
     let mut peer = Peer::new(&centre);
     peer.call(None);
-    assert_status(&peer.ask("INVITE", MULTIPART, &body), 488, "not allowed");
+    let moved = sdp(third.local_addr().unwrap());
+    assert_status(&peer.ask("INVITE", SDP, moved.as_bytes()), 488, "not allowed");
     assert!(peer.hears_tones());
     // Nor has the call that was accepted, but never acknowledged, sent anything.
     third.set_nonblocking(true).unwrap();
