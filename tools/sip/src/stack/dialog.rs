@@ -1,6 +1,6 @@
 //! A dialog as its holder uses it, and the task that keeps its times.
 
-use super::endpoint::{Arrival, Endpoint, Request};
+use super::endpoint::{Endpoint, Request};
 use super::header::{self, token};
 use super::link::Link;
 use super::message::Message;
@@ -39,9 +39,8 @@ impl Dialog {
 
     /// From now on, the peer's requests find this dialog.
     pub(super) fn register(&self) {
-        let (shared, session) = (self.session.clone(), lock(&self.session));
-        lock(&session.endpoint.dialogs)
-            .insert(session.id(), Arc::new(move |request| lock(&shared).admit(request)));
+        let shared = self.session.clone();
+        lock(&self.session).register(Arc::new(move |request| lock(&shared).admit(request)));
     }
 
     /// For the INVITE that we are about to accept.
@@ -118,7 +117,7 @@ impl Drop for Dialog {
             if let DialogEvent::Request(request) = event
                 && let Some(refusal) = session.dismiss(request)
             {
-                let _ = session.endpoint.arrivals.try_send(Arrival::Refusal(refusal));
+                refusal.hand_up();
             }
         }
     }
@@ -203,8 +202,7 @@ async fn keep(shared: Shared) {
     if let Some(bye) = bye {
         let _ = timeout(BYE_TIME, bye).await;
     }
-    let session = lock(&shared);
-    lock(&session.endpoint.dialogs).remove(&session.id());
+    lock(&shared).unregister();
 }
 
 /// RFC 4028 7.4 and 10.

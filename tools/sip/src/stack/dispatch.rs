@@ -165,9 +165,11 @@ impl Dispatcher {
     }
 
     fn enter_dialog(&self, request: Request) -> Option<Refusal> {
-        let id = [request.get("Call-ID"), request.tag("To"), request.tag("From")].map(String::from);
-        let door = lock(&self.endpoint.dialogs).get(&id).cloned();
-        match door {
+        let door = |theirs| {
+            let id = [request.get("Call-ID"), request.tag("To"), theirs].map(String::from);
+            lock(&self.endpoint.dialogs).get(&id).cloned()
+        };
+        match door(request.tag("From")).or_else(|| door("")) {
             Some(door) => door(request),
             None if request.method() == "ACK" => None,
             None => Some(request.refusal(481, "there is no such call")),

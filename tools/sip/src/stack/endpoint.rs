@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
 
-/// Call-ID, our tag and the peer's.
+/// Call-ID, our tag and the peer's. With the last empty, it stands for all forks of an INVITE of ours.
 pub(super) type DialogId = [String; 3];
 /// Takes a request into its dialog, or refuses it.
 pub(super) type Door = Arc<dyn Fn(Request) -> Option<Refusal> + Send + Sync>;
@@ -203,6 +203,11 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    /// For one that is decided outside the dispatcher. If the service is behind, it is just sent.
+    pub(super) fn hand_up(self) {
+        let _ = self.request.endpoint.arrivals.clone().try_send(Arrival::Refusal(self));
+    }
+
     pub(super) fn with(mut self, name: &str, value: impl Into<String>) -> Self {
         self.response = self.response.clone().with(name, value);
         self

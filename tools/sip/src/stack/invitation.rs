@@ -3,7 +3,8 @@
 //! Every 2xx is acknowledged. Its dialog is handed over, or else dropped, which ends it.
 
 use super::dialog::{self, Dialog};
-use super::header::token;
+use super::endpoint::Request;
+use super::header::{self, token};
 use super::message::Message;
 use super::path::Path;
 use super::session::{Session, Stage};
@@ -55,9 +56,15 @@ impl Dialog {
     pub fn invite(self, invite: Message) -> Invitation {
         let ((sender, progress), (is_wanted, unwanted)) = (mpsc::channel(QUEUE_PROGRESS), oneshot::channel());
         let invite = lock(&self.session).introduce(invite);
+        let (door, early) = mpsc::channel(MAX_FORKS);
+        lock(&self.session).register(Arc::new(move |request: Request| {
+            let is_ack = request.method() == "ACK";
+            let request = door.try_send(request).err().filter(|_| !is_ack)?.into_inner();
+            Some(request.refusal(481, "there is no such call"))
+        }));
         let client = self.begin(&invite);
         let caller = Caller { template: self, invite, client, forks: HashMap::new(), progress: Some(sender) };
-        tokio::spawn(caller.run(unwanted));
+        tokio::spawn(caller.run(unwanted, early));
         Invitation { progress, is_wanted: Some(is_wanted) }
     }
 
@@ -88,7 +95,7 @@ struct Caller {
 }
 
 impl Caller {
-    async fn run(mut self, mut unwanted: oneshot::Receiver<()>) {
+    async fn run(mut self, mut unwanted: oneshot::Receiver<()>, mut early: mpsc::Receiver<Request>) {
         let (mut is_wanted, mut is_ringing, mut has_cancelled) = (true, false, false);
         let (mut deadline, mut refused) = (None, Vec::new());
         loop {
@@ -111,6 +118,7 @@ impl Caller {
                         self.conclude(response);
                     }
                 }
+                Some(request) = early.recv() => self.admit(request),
                 _ = &mut unwanted, if is_wanted => is_wanted = false,
                 () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
                     return self.conclude(self.invite.timed_out());
@@ -138,11 +146,24 @@ impl Caller {
         Some(std::mem::replace(&mut self.client, self.template.begin(&self.invite)))
     }
 
-    fn fork(&mut self, response: &Message, most: usize) -> Option<&mut Fork> {
-        let tag = response.tag("To");
+    /// Takes a request that has overtaken the response that begins its dialog (RFC 5407 3.1).
+    fn admit(&mut self, request: Request) {
+        let most = if self.progress.is_some() { MAX_FORKS } else { 0 };
+        let refusal = match self.fork(request.get("From"), most) {
+            Some(fork) => lock(&fork.session).admit(request),
+            None => (request.method() != "ACK").then(|| request.refusal(481, "there is no such call")),
+        };
+        if let Some(refusal) = refusal {
+            refusal.hand_up();
+        }
+    }
+
+    /// `party` is the peer's name with its tag. The fork is made unless there are `most`.
+    fn fork(&mut self, party: &str, most: usize) -> Option<&mut Fork> {
+        let tag = header::parameter(party, "tag").unwrap_or("");
         if !self.forks.contains_key(tag) && self.forks.len() < most {
             let template = lock(&self.template.session);
-            let names = [&template.call_id, &template.from, response.get("To")].map(String::from);
+            let names = [&template.call_id, &template.from, party].map(String::from);
             let path = Path::new(&template.path.neighbour, &template.path.target, Vec::new());
             let dialog = Dialog::new(&template.endpoint, names, path);
             let mut session = lock(&dialog.session);
@@ -152,7 +173,12 @@ impl Caller {
             let fork = Fork { session: dialog.session.clone(), dialog: Some(dialog), rseq: None, sdp: None };
             self.forks.insert(tag.into(), fork);
         }
-        let fork = self.forks.get_mut(tag)?;
+        self.forks.get_mut(tag)
+    }
+
+    /// The fork that has sent `response`, with the route and target from that.
+    fn responder(&mut self, response: &Message, most: usize) -> Option<&mut Fork> {
+        let fork = self.fork(response.get("To"), most)?;
         let mut session = lock(&fork.session);
         if session.stage == Stage::Early {
             session.path.routes = response.list("Record-Route").map(String::from).collect();
@@ -168,7 +194,7 @@ impl Caller {
         let Some(progress) = self.progress.clone() else { return };
         if response.status() > Some(100)
             && !response.tag("To").is_empty()
-            && let Some(fork) = self.fork(&response, MAX_FORKS)
+            && let Some(fork) = self.responder(&response, MAX_FORKS)
             && let Some(dialog) = &mut fork.dialog
         {
             if let Ok(rseq) = response.get("RSeq").parse::<u32>()
@@ -203,7 +229,7 @@ impl Caller {
     /// `None` for a repeat.
     fn answer(&mut self, response: Message) -> Option<Progress> {
         let invite = self.client.request().clone();
-        let fork = self.fork(&response, 2 * MAX_FORKS)?;
+        let fork = self.responder(&response, 2 * MAX_FORKS)?;
         let (dialog, mut session) = (fork.dialog.take(), lock(&fork.session));
         if dialog.is_some() {
             session.offers -= 1;

@@ -15,6 +15,8 @@ mod outline;
 mod path;
 mod session;
 mod session_timer;
+#[cfg(test)]
+mod tests;
 mod timers;
 mod transaction;
 mod transport;

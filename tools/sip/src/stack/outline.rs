@@ -85,6 +85,12 @@ pub fn unwrap(outline: &sip::Response) -> Option<Message> {
     framing::datagram(&outline.body).map(|frame| frame.message)
 }
 
+/// The real one, if there is any.
+fn to_tag(outline: &SipMessage) -> Option<String> {
+    let tag = outline.to_header().ok()?.tag().ok()??;
+    String::from_utf8(hex::decode(tag.value().get(1..)?).ok()?).ok().filter(|tag| !tag.is_empty())
+}
+
 /// Turns the outlines of one transaction back into messages, and sends them.
 struct Outlet {
     link: Link,
@@ -103,16 +109,13 @@ impl Outlet {
                 return self.link.send(body);
             }
             // By itself the crate only acknowledges a refusal, and responds to a CANCEL.
-            SipMessage::Request(ack) => {
-                let tag = ack.to_header().ok().and_then(|to| to.tag().ok()?);
-                let tag = tag.and_then(|tag| hex::decode(tag.value().get(1..)?).ok()).unwrap_or_default();
-                let refusal = self.request.response(500, &String::from_utf8_lossy(&tag));
-                let to = if tag.is_empty() { self.request.get("To") } else { refusal.get("To") };
-                self.request.companion("ACK", to)
+            SipMessage::Request(_) => {
+                let refusal = self.request.response(500, &to_tag(outline).unwrap_or_default());
+                self.request.companion("ACK", refusal.get("To"))
             }
             SipMessage::Response(response) => {
                 let cancel = self.request.companion("CANCEL", self.request.get("To"));
-                cancel.response(response.status_code.code(), &self.tag)
+                cancel.response(response.status_code.code(), to_tag(outline).as_ref().unwrap_or(&self.tag))
             }
         };
         self.link.send(&made.to_bytes());

@@ -4,7 +4,7 @@
 //! - We send no BYE while a 2xx of ours awaits its ACK, and none after the peer's.
 //! - A session that was set up is ended, whatever becomes of its holder.
 
-use super::endpoint::{DialogId, Endpoint, Outcome, Refusal, Request};
+use super::endpoint::{DialogId, Door, Endpoint, Outcome, Refusal, Request};
 use super::header;
 use super::message::Message;
 use super::path::Path;
@@ -75,6 +75,7 @@ pub struct Session {
     pub sdp: Option<Vec<u8>>,
     pub timer: Option<SessionTimer>,
     pub allows_update: bool,
+    door: Option<Door>,
     events: mpsc::UnboundedSender<DialogEvent>,
     /// Told when a deadline or the stage changes.
     pub changed: Arc<Notify>,
@@ -105,6 +106,7 @@ impl Session {
             sdp: None,
             timer: None,
             allows_update: false,
+            door: None,
             events,
             changed: Arc::default(),
         }
@@ -115,7 +117,20 @@ impl Session {
         self.open.push(Open { outcome: invite.outcome.clone(), negotiates: true });
     }
 
-    pub fn id(&self) -> DialogId {
+    pub fn register(&mut self, door: Door) {
+        lock(&self.endpoint.dialogs).insert(self.id(), door.clone());
+        self.door = Some(door);
+    }
+
+    /// Leaves alone a later dialog that has the same id.
+    pub fn unregister(&mut self) {
+        let (id, door, mut dialogs) = (self.id(), self.door.take(), lock(&self.endpoint.dialogs));
+        if door.zip(dialogs.get(&id)).is_some_and(|(ours, listed)| Arc::ptr_eq(&ours, listed)) {
+            dialogs.remove(&id);
+        }
+    }
+
+    fn id(&self) -> DialogId {
         let tag = |party| header::parameter(party, "tag").unwrap_or("");
         [self.call_id.as_str(), tag(&self.from), tag(&self.to)].map(String::from)
     }
