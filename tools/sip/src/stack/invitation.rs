@@ -24,7 +24,7 @@ const MAX_RETRIES: usize = 4;
 
 pub enum Progress {
     /// 100 too.
-    Provisional(#[allow(dead_code)] Message),
+    Provisional(Message),
     /// It has been acknowledged. If the SDP answer came in a provisional response, it is in this one too.
     Answered(Box<Dialog>, Message),
     Failed(Message),

@@ -113,9 +113,10 @@ impl Outlet {
                 let refusal = self.request.response(500, &to_tag(outline).unwrap_or_default());
                 self.request.companion("ACK", refusal.get("To"))
             }
-            SipMessage::Response(response) => {
+            // It is given only those whose INVITE it knows, yet says 481 to one that comes as that ends.
+            SipMessage::Response(_) => {
                 let cancel = self.request.companion("CANCEL", self.request.get("To"));
-                cancel.response(response.status_code.code(), to_tag(outline).as_ref().unwrap_or(&self.tag))
+                cancel.response(200, to_tag(outline).as_ref().unwrap_or(&self.tag))
             }
         };
         self.link.send(&made.to_bytes());

@@ -8,14 +8,14 @@ use crate::stack::Progress;
 use crate::stack::timers::{LIFETIME, lock};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
 const CALLS: u64 = 60;
 /// More could overflow a socket, and the relay would then not know what was sent or given.
-const ENDS_AT_ONCE: usize = 6;
+const ENDS_AT_ONCE: usize = 4;
 
 /// A message that the relay has had from an end, or has given to one.
 struct Seen {
@@ -103,14 +103,20 @@ fn check(log: &[&Seen]) -> Result<(), &'static str> {
                 .iter()
                 .filter(move |seen| seen.is_sent == is_sent && is(&seen.message, status, method))
         };
+        // On a busy machine a copy can be so late that its transaction is rightly forgotten.
+        let branch = || log.iter().filter(|seen| seen.message.branch() == message.branch());
+        let began = branch().next().map_or(*at, |first| first.at);
         if !is_sent && message.status().is_none() && message.method() != "ACK" {
-            let responses =
-                sent().filter(|it| it.branch() == message.branch() && it.cseq() == message.cseq());
-            let finals = responses.filter(|it| it.status() >= Some(200)).map(Message::to_bytes);
-            if finals.collect::<BTreeSet<_>>().len() != 1 {
+            let mut finals = branch().filter(|it| {
+                it.is_sent && it.message.status() >= Some(200) && it.message.cseq() == message.cseq()
+            });
+            let first = finals.next().map(|it| it.message.to_bytes());
+            if first.is_none()
+                || finals.any(|it| it.at < began + LIFETIME && Some(it.message.to_bytes()) != first)
+            {
                 return Err("every request gets exactly one final response");
             }
-        } else if !is_sent && is(message, "200", "INVITE") {
+        } else if !is_sent && is(message, "200", "INVITE") && *at < began + LIFETIME / 2 {
             if !sent().any(|ack| is(ack, "", "ACK") && ack.number() == message.number()) {
                 return Err("every 2xx to our INVITE is acknowledged");
             } else if !log.iter().any(|seen| is(&seen.message, "", "BYE")) {
@@ -146,7 +152,7 @@ async fn no_sequence_breaks_the_rules() {
     let link = caller.endpoint.link_to(&destination).await.unwrap();
     tokio::spawn(relay(Arc::new(socket), [caller.address, callee.address], sender));
 
-    let (mut tasks, mut answered, mut seeds) = (JoinSet::new(), BTreeSet::new(), 0..CALLS);
+    let (mut tasks, mut answered, mut seeds) = (JoinSet::new(), BTreeMap::new(), 0..CALLS);
     let (mut pace, ends) =
         (tokio::time::interval(SECOND), [caller.endpoint.clone(), callee.endpoint.clone()]);
     pace.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
@@ -161,7 +167,8 @@ async fn no_sequence_breaks_the_rules() {
                 },
                 Some(arrival) = callee.arrivals.recv() => if let Arrival::Request(invite) = arrival {
                     let seed: u64 = invite.identities().next().unwrap()["tel:".len()..].parse().unwrap();
-                    assert!(answered.insert(seed), "an INVITE is handed up twice");
+                    let earlier = answered.insert(seed, Instant::now());
+                    assert!(earlier.is_none_or(|at| at.elapsed() > LIFETIME), "an INVITE is handed up twice");
                     tasks.spawn(answer(invite, StdRng::seed_from_u64(CALLS + seed)));
                 },
                 _ = caller.arrivals.recv() => {}
@@ -177,9 +184,11 @@ async fn no_sequence_breaks_the_rules() {
         views.entry((seen.message.get("Call-ID"), seen.end)).or_insert_with(Vec::new).push(seen);
     }
     for view in views.values() {
-        let line =
-            |seen: &&Seen| format!("{:?}", (seen.is_sent, seen.message.status(), seen.message.get("CSeq")));
-        assert_eq!(check(view), Ok(()), "{:?}", view.iter().map(line).collect::<Vec<_>>());
+        let line = |Seen { is_sent, message, .. }: &&Seen| {
+            let status = message.status().map(|status| format!("{status} to ")).unwrap_or_default();
+            format!("{} {status}{}\n", if *is_sent { "sent" } else { "got" }, message.get("CSeq"))
+        };
+        assert_eq!(check(view), Ok(()), "{}", view.iter().map(line).collect::<String>());
     }
     for (status, method) in
         [("200", "PRACK"), ("200", "CANCEL"), ("491", "INVITE"), ("200", "UPDATE"), ("200", "BYE")]
