@@ -158,6 +158,7 @@ impl<'s> InBand<'s> {
             if !is_kept {
                 // A new modem owes no ACK. It hands the line over at once.
                 self.centre = centre(self.service, Opening::Rest, self.now);
+                self.straggler.expect();
                 self.news.push(News::Finished(Handover::MsdFailed));
             }
         } else {
@@ -178,7 +179,6 @@ impl<'s> InBand<'s> {
                 (CentreAction::MsdAccepted | CentreAction::MsdRejected(_), Some(msd)) => {
                     let is_kept = self.service.keep(&self.party, "in-band", &msd);
                     self.storing = Some(Storing { is_kept, silent_frames: 0 });
-                    self.straggler.expect();
                     if action == CentreAction::MsdAccepted {
                         self.news.push(News::Msd(Box::new(msd)));
                     }

@@ -1,7 +1,7 @@
-//! Tells whether a vehicle is still sending after its transfer, as it does if it has missed the ACKs.
+//! Tells whether a vehicle is still sending after a transfer that has got no ACK.
 //!
-//! Its signal is steady but for a gap of 1 to 4 frames, at least every 34 (TS 26.267 5.1.5). A longer gap, or a
-//! longer time with none, is something else. A vehicle that has heard the ACKs is silent long before they end.
+//! Its signal is steady but for a gap of 1 to 4 frames, at least every 34. A longer gap, or a
+//! longer time with none, is something else.
 
 use modem_core::Frame;
 
@@ -24,7 +24,7 @@ pub struct Straggler {
 }
 
 impl Straggler {
-    /// The transfer has just ended, so what was last heard was the modem.
+    /// The transfer has just been given up, so what was last heard was the modem.
     pub fn expect(&mut self) {
         *self = Self { mean_energy: self.mean_energy, ticks_left: LONGEST_TICKS, gap: 0, run: 0 };
     }
