@@ -91,9 +91,6 @@ impl Call<'_> {
         if let Some(recording) = &mut self.recording {
             recording.push(&heard, frame);
         }
-        if self.relays_uplink() {
-            self.reach_person();
-        }
     }
 
     fn follow_modem(&mut self) {
@@ -102,6 +99,7 @@ impl Call<'_> {
                 News::Msd(msd) => {
                     self.takes_info = false;
                     self.take_msd(&msd[..]);
+                    self.follow_second_msd();
                 }
                 News::Finished(_) if matches!(self.asker, Some(Asker::Flag)) => {}
                 News::Finished(reason) => {

@@ -32,6 +32,9 @@ impl Call<'_> {
         let mut stop = std::pin::pin!(service.stop.wait_for(if self.bridge.is_some() { 2 } else { 1 }));
         let end = loop {
             let relays = self.relays_uplink();
+            if relays {
+                self.reach_person();
+            }
             let step = tokio::select! {
                 _ = clock.tick() => self.tick().await,
                 () = self.media.readable(), if relays => {
@@ -134,6 +137,7 @@ impl Call<'_> {
             if sms.is_valid {
                 self.modem.give_up();
                 self.take_msd(&sms.msd);
+                self.follow_second_msd();
             }
         }
     }

@@ -100,6 +100,7 @@ impl Call<'_> {
             Wait::TransferFailed(cause) => self.give_up_transfer(&cause),
             Wait::NoMsd(..) | Wait::Nothing => {}
         }
+        self.follow_second_msd();
     }
 
     fn refuse(&self, request: &Request, response: Message, cause: &str) {

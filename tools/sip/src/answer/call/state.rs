@@ -139,7 +139,12 @@ impl<'s> Call<'s> {
         if let Some(bridge) = &mut self.bridge {
             bridge.pass(msd);
         }
-        if let Some(Asker::Flag) = self.asker.take() {
+        self.asker.take_if(|asker| matches!(asker, Asker::Desk(_)));
+    }
+
+    /// Frees the line if the MSD that the flag asked for is in. Call it once that MSD has had its response.
+    pub(super) fn follow_second_msd(&mut self) {
+        if self.msds > 1 && self.asker.take_if(|asker| matches!(asker, Asker::Flag)).is_some() {
             self.hand_over("msd");
         }
     }
