@@ -9,19 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
-from harness import ECALL, bench, free_port, wait_for
+from carrier import amr, full, gaps, kamailio
+from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
 HERE = Path(__file__).resolve().parent
-# A test call's MSD, with zero bytes.
-FIRST = "0324101E04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020"
-
-
-def padded(msd):
-    return msd.ljust(280, "0")
-
-
-def field(events, name):
-    return [event[name] for event in events]
 
 
 def write_pcap(b, msd):
@@ -168,33 +159,6 @@ def cancel(b):
     return "487, with the MSD stored"
 
 
-def kamailio(b):
-    """The configuration in the manual shares calls between two instances, and outlives one."""
-    centres, port = [b.answer("--request-again") for _ in range(2)], free_port()
-    manual = (HERE.parents[2] / "docs/sip.md").read_text()
-    config, members = re.findall(r"```\n(#(?:!KAMAILIO| /etc/kamailio/dispatcher).*?)```", manual, re.DOTALL)
-    (b.folder / "kamailio.cfg").write_text(config.replace(":5060", f":{port}").replace("/etc/kamailio", str(b.folder)))
-    ports = iter(centres)
-    (b.folder / "dispatcher.list").write_text(re.sub(r":507\d", lambda _: f":{next(ports).port}", members))
-    b.start("kamailio", "-f", "kamailio.cfg", "-DD", "-E", "-n", 2, "-N", 2, "-Y", b.folder, "-w", b.folder)
-
-    def is_up():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
-    wait_for(is_up, "Kamailio")
-    modes = [["ims"], ["ims", "--transport", "tcp"], ["in-band"], ["esms", "--msd", padded(FIRST)]]
-    calls = [b.dial(port, "--calls", 8, "--mode", *mode) for mode in modes]
-    assert [len(call.finish().events("acknowledged")) for call in calls] == [16, 16, 16, 8]
-    shares = [len(centre.events("answered")) for centre in centres]
-    assert sum(shares) == 32 and all(shares), shares
-    assert sum(len(centre.events("linked")) for centre in centres) == 8
-    assert [event["reason"] for centre in centres for event in centre.events("ended")] == ["bye"] * 32
-    centres[0].process.kill()
-    b.dial(port, "--calls", 8).finish()
-    return f"32 calls shared as {shares}; 8 of 8 more with one instance killed"
-
-
 def load(b):
     """500 in-band calls at once."""
     centre = b.answer("--journal", "load")
@@ -230,7 +194,7 @@ def run(check):
 
 
 def main():
-    light, heavy = [failures, sipp, ways, cancel, kamailio], [load, kill]
+    light, heavy = [failures, amr, kamailio, sipp, ways, cancel, full, gaps], [load, kill]
     names = sys.argv[2:] or [check.__name__ for check in light + heavy]
     assert set(names) <= {check.__name__ for check in light + heavy}, f"unknown check among {names}"
     for checks, workers in [(light, 4), (heavy, 1)]:

@@ -11,6 +11,17 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 ECALL = Path(sys.argv[1]).resolve()
+GIVEN_PORTS = set()
+# A test call's MSD, with zero bytes.
+FIRST = "0324101E04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020"
+
+
+def padded(msd):
+    return msd.ljust(280, "0")
+
+
+def field(events, name):
+    return [event[name] for event in events]
 
 
 def wait_for(condition, what, seconds=60):
@@ -21,14 +32,18 @@ def wait_for(condition, what, seconds=60):
     return result
 
 
-def free_port(*offsets):
-    """A port that is free for UDP and TCP, as are those at the offsets from it."""
+def free_port(*offsets, host="127.0.0.1"):
+    """A port that is free for UDP and TCP, as are those at the offsets from it. None is given out twice."""
     while True:
         with ExitStack() as sockets:
-            first = sockets.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+            first = sockets.enter_context(socket.create_server((host, 0))).getsockname()[1]
+            ports = {first + offset for offset in (0, *offsets)}
+            if ports & GIVEN_PORTS:
+                continue
+            GIVEN_PORTS.update(ports)
             try:
-                for offset in (0, *offsets):
-                    sockets.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", first + offset))
+                for port in ports:
+                    sockets.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind((host, port))
                 return first
             except (OSError, OverflowError):
                 continue
@@ -79,13 +94,13 @@ class Bench:
         command = list(map(str, command))
         return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=True).stdout
 
-    def answer(self, *flags, wrapper=()):
-        centre = self.start(*wrapper, ECALL, "answer", "--listen", "127.0.0.1:0", "--json", *flags)
+    def answer(self, *flags, wrapper=(), host="127.0.0.1"):
+        centre = self.start(*wrapper, ECALL, "answer", "--listen", f"{host}:0", "--json", *flags)
         centre.port = int(centre.expect("listening")["address"].split(":")[1])
         return centre
 
-    def dial(self, port, *flags):
-        return self.start(ECALL, "dial", f"sip:127.0.0.1:{port}", "--json", *flags)
+    def dial(self, port, *flags, host="127.0.0.1"):
+        return self.start(ECALL, "dial", f"sip:{host}:{port}", "--json", *flags)
 
     def journal(self, name):
         return [json.loads(line) for line in self.output(ECALL, "journal", name, "--json").splitlines()]

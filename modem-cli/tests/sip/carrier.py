@@ -1,0 +1,221 @@
+"""The files in tools/sip/deploy, run with no change but their ports and their folder."""
+
+import re
+import socket
+import ssl
+import struct
+import time
+from itertools import count
+from pathlib import Path
+
+from harness import ECALL, FIRST, field, free_port, padded, wait_for
+from phone import Phone
+
+ROOT = Path(__file__).resolve().parents[3]
+DAEMONS = ROOT / "target/daemons/usr"
+# As in the files.
+CARRIER, DESKS, PROXY, INSTANCES, STRANGER = (f"127.0.0.{n}" for n in (1, 1, 2, 3, 4))
+# Two rtpengines would bind the same port, and take each other's packets.
+MEDIA_PORTS = count(20000, 2000)
+VEHICLE_HZ, DESK_HZ = 620, 940
+
+
+def udp(port=0):
+    end = socket.socket(type=socket.SOCK_DGRAM)
+    end.bind((CARRIER, port))
+    end.settimeout(30)
+    return end
+
+
+class Site:
+    """Kamailio and rtpengine, before two instances and two desks. The first desk is baresip, and the second is off."""
+
+    def __init__(self, b, flags):
+        self.b, self.port, self.tls_port = b, free_port(host=PROXY), free_port(host=PROXY)
+        self.certify("centre", PROXY)
+        self.certify("carrier", CARRIER)
+        self.sound("desk.wav", DESK_HZ)
+        self.desk = Phone(b, DESKS, "g711", "desk.wav", f"<sip:desk@{DESKS}>;answermode=auto")
+        self.any_desk, self.this_desk = f"sip:desk@{PROXY}:{self.port}", f"sip:desk@{DESKS}:{self.desk.port}"
+        self.instances = [b.answer(*words, host=INSTANCES) for words in flags(self)]
+        self.control_port, self.second_desk_port = free_port(host=PROXY), free_port(host=DESKS)
+        ports = {5060: self.port, 5061: self.tls_port, 2223: self.control_port}
+        ports |= {5071: self.instances[0].port, 5072: self.instances[1].port}
+        ports |= {5081: self.desk.port, 5082: self.second_desk_port}
+        first_port = next(MEDIA_PORTS)
+        for file in (ROOT / "tools/sip/deploy").iterdir():
+            text = re.sub(r"(?<=\d:)\d{4}\b", lambda port: str(ports[int(port[0])]), file.read_text())
+            text = text.replace("= 20000", f"= {first_port}").replace("= 29999", f"= {first_port + 1999}")
+            (b.folder / file.name).write_text(text.replace("/etc/kamailio", str(b.folder)))
+
+        (libraries,) = DAEMONS.glob("lib/*-linux-*")
+        unpacked = ["env", f"LD_LIBRARY_PATH={libraries}:{libraries}/kamailio"]
+        self.rtpengine = b.start(*unpacked, DAEMONS / "bin/rtpengine", "--config-file=rtpengine.conf", "-f", "-E")
+        wait_for(lambda: "Startup complete" in self.rtpengine.log.read_text(), "rtpengine")
+        folders = ["-L", libraries / "kamailio/modules", "-Y", b.folder, "-w", b.folder]
+        options = ["-f", "kamailio.cfg", "-DD", "-E", "-n", 2, "-N", 2, "--atexit=no"]
+        b.start(*unpacked, DAEMONS / "sbin/kamailio", *options, *folders)
+        wait_for(self.is_up, "Kamailio")
+
+    def certify(self, name, host):
+        """A self-signed certificate, and so its own authority."""
+        key, authority = self.b.folder / f"{name}.key", self.b.folder / f"{name}-ca.pem"
+        kind = ["-x509", "-nodes", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"]
+        subject = ["-subj", f"/CN={name}", "-addext", f"subjectAltName=IP:{host}"]
+        self.b.output("openssl", "req", *kind, *subject, "-keyout", key, "-out", authority)
+        (self.b.folder / f"{name}.pem").write_text(authority.read_text() + key.read_text())
+
+    def sound(self, name, hertz, *before):
+        self.b.output("sox", "-n", "-r", 8000, "-b", 16, "tone.wav", "synth", 120, "sine", hertz, "vol", 0.2)
+        self.b.output("sox", *before, "tone.wav", name)
+
+    def is_up(self):
+        with socket.socket() as probe:
+            return probe.connect_ex((PROXY, self.port)) == 0
+
+    def dial(self, *flags):
+        return self.b.dial(self.port, *flags, host=PROXY)
+
+    def events(self, *names):
+        return [event for instance in self.instances for event in instance.events(*names)]
+
+    def ask(self, method, source=CARRIER, call_id="a", sender="sip:a@h", more=""):
+        """The status of a request over TLS, for which the centre's certificate is checked."""
+        context = ssl.create_default_context(cafile=self.b.folder / "centre-ca.pem")
+        plain = socket.create_connection((PROXY, self.tls_port), 30, (source, 0))
+        with context.wrap_socket(plain, server_hostname=PROXY) as link:
+            port = link.getsockname()[1]
+            head = f"{method} sip:112@{PROXY} SIP/2.0\r\nv: SIP/2.0/TLS {source}:{port};branch=z9hG4bK{port}\r\n"
+            head += f"f: <{sender}>;tag={port}\r\nt: <sip:112@h>\r\ni: {call_id}\r\nCSeq: 1 {method}\r\n{more}"
+            link.sendall(f"{head}c: text/plain\r\nl: 60000\r\n\r\n{'x' * 60000}".encode())
+            return int(link.recv(4096).split()[1])
+
+    def vehicle(self, sound):
+        """It speaks only AMR, and sends all its calls to the proxy over TLS."""
+        proxy = f"sip:{PROXY}:{self.tls_port};transport=tls"
+        account = f'<sip:+9990001@{CARRIER}>;outbound="{proxy}";audio_codecs=AMR/8000/1'
+        return Phone(self.b, CARRIER, "amr", sound, account)
+
+    def call(self, vehicle, uri=f"sip:112@{PROXY}"):
+        """Returns once the desk has answered."""
+        calls = self.desk.log().count("Call established")
+        vehicle.command("dial", uri)
+        self.desk.expect("Call established", calls + 1)
+
+    def talk(self, vehicle):
+        self.desk.expect_tone(VEHICLE_HZ)
+        vehicle.expect_tone(DESK_HZ)
+
+    def hang_up(self, vehicle):
+        """The desk does, so the proxy must find its way back to the vehicle."""
+        ended = vehicle.log().count("session closed")
+        self.desk.command("hangup")
+        vehicle.expect("session closed", ended + 1)
+
+
+def amr(b):
+    """An in-band call over AMR reaches the desk through either instance, and with neither."""
+    site = Site(b, lambda site: [["--bridge", site.this_desk], ["--bridge", site.any_desk]])
+    # baresip cannot dial a URN, so the vehicle pushes: 2 s of SEND, then the MSD, then its tone.
+    b.output(ECALL, "simulate", "--push", "--codec", "linear", "--delay", 1000, "--record", "push.wav")
+    b.output("sox", "push.wav", "send.wav", "remix", 1, "trim", 2, 2)
+    b.output(ECALL, "encode", "--msd", FIRST, "-o", "msd.wav")
+    b.output("sox", "send.wav", "msd.wav", "modem.wav", "trim", 0, 5)
+    site.sound("vehicle.wav", VEHICLE_HZ, "modem.wav")
+    vehicle = site.vehicle("vehicle.wav")
+
+    alive = list(site.instances)
+    while alive:
+        site.call(vehicle)
+        (instance,) = [instance for instance in alive if instance.events("call")]
+        msd = instance.expect("msd")
+        assert (msd["via"], msd["msd_hex"]) == ("in-band", padded(FIRST)), msd
+        site.talk(vehicle)
+        site.hang_up(vehicle)
+        assert len(instance.events("call")) == 1
+        instance.process.kill()
+        alive.remove(instance)
+    began = time.monotonic()
+    site.call(vehicle)
+    seconds = time.monotonic() - began
+    site.talk(vehicle)
+    site.hang_up(vehicle)
+    assert set(re.findall(r"Set audio \w+coder: (\S+)", vehicle.log())) == {"AMR"}
+    assert "EX=BareSip;CS=" in vehicle.log(), "the vehicle got no RTCP"
+    return f"MSD and speech through each instance; with both killed, the desk answered after {seconds:.1f} s"
+
+
+def kamailio(b):
+    """Calls are shared between the instances, and those for an operator go to the desk."""
+    site = Site(b, lambda site: [["--request-again", "--operator", f"sip:anyone@{PROXY}"]] * 2)
+    assert (site.ask("OPTIONS"), site.ask("OPTIONS", STRANGER)) == (200, 403)
+    modes = [["ims"], ["ims", "--transport", "tcp"], ["in-band"], ["esms", "--msd", padded(FIRST)]]
+    calls = [site.dial("--calls", 8, "--mode", *mode) for mode in modes]
+    assert [len(call.finish().events("acknowledged")) for call in calls] == [16, 16, 16, 8]
+    shares = [len(instance.events("answered")) for instance in site.instances]
+    assert sum(shares) == 32 and all(shares), shares
+    assert len(site.events("linked")) == 8
+    assert field(site.events("ended"), "reason") == ["bye"] * 32
+
+    # However a number is written, it leads to one instance. That refuses these, since they hold no SMS.
+    for n in range(6):
+        asserted = f"P-Asserted-Identity: <tel:+999-{n}>\r\n"
+        for sender, more in [(f"sip:%2B999{n};npdi@h2", ""), (f"tel:999{n}", ""), ("sip:anonymous@h", asserted)]:
+            assert site.ask("MESSAGE", call_id=n, sender=sender, more=more) == 415
+    wait_for(lambda: len(site.events("refused")) == 18, "the refusals")
+    first, second = (set(field(instance.events("refused"), "call_id")) for instance in site.instances)
+    assert first and second and not first & second, (first, second)
+
+    # baresip follows the REFER of the first call, to a URI that the proxy does not know for a desk's.
+    site.sound("vehicle.wav", VEHICLE_HZ)
+    vehicle = site.vehicle("vehicle.wav")
+    for uri in (f"sip:112@{PROXY}", f"sip:operator@{PROXY}", site.this_desk):
+        site.call(vehicle, uri)
+        site.talk(vehicle)
+        site.hang_up(vehicle)
+    assert field(site.events("ended"), "reason").count("transferred") == 1 and len(site.events("answered")) == 33
+
+    site.instances[0].process.kill()
+    site.rtpengine.process.kill()
+    site.dial("--calls", 8).finish()
+    return f"32 calls shared as {shares}; 3 for the operator at the desk; 8 more with one instance and no rtpengine"
+
+
+def full(b):
+    """When each instance says 503, an IMS eCall rings both desks, each in the form that it takes."""
+    site = Site(b, lambda _: [["--max-calls", 1]] * 2)
+    for _ in site.instances:
+        site.dial("--hold", 60).expect("acknowledged")
+    with udp(site.second_desk_port) as second_desk:
+        site.dial("--msd", FIRST).expect("answered")
+        invite = second_desk.recv(65535)
+    site.desk.expect("Call established")
+    assert invite.startswith(b"INVITE urn:service:") and bytes.fromhex(FIRST) in invite, invite
+    assert len(site.events("answered")) == 2
+    return "the third call rang both desks"
+
+
+def gaps(b):
+    """rtpengine fills in for AMR frames that do not come, so the modem's timing holds."""
+    site = Site(b, lambda _: [[], []])
+
+    def negotiate(control, command, end, formats):
+        sdp = f"v=0\r\no=- 1 1 IN IP4 {CARRIER}\r\ns=-\r\nc=IN IP4 {CARRIER}\r\nt=0 0\r\n"
+        sdp += f"m=audio {end.getsockname()[1]} RTP/AVP {formats}\r\n"
+        words = ["command", command, "call-id", "c", "from-tag", "f", "to-tag", "t", "sdp", sdp, "flags"]
+        bencoded = "d" + "".join(f"{len(word)}:{word}" for word in words) + "l20:codec-transcode-PCMAee"
+        control.sendto(f"{command} {bencoded}".encode(), (PROXY, site.control_port))
+        return int(re.search(rb"m=audio (\d+)", control.recv(65535))[1])
+
+    with udp() as control, udp() as vehicle, udp() as centre:
+        negotiate(control, "offer", vehicle, "96\r\na=rtpmap:96 AMR/8000")
+        port = negotiate(control, "answer", centre, "8")
+        for n in range(50):
+            if n % 5 != 3:
+                # A bandwidth-efficient frame of 12.2 kbit/s (RFC 4867 4.3).
+                packet = struct.pack(">BBHII", 0x80, 96, n, 160 * n, 1) + b"\xf3\xc0" + bytes(30)
+                vehicle.sendto(packet, (PROXY, port))
+            time.sleep(0.02)
+        times = [struct.unpack_from(">I", centre.recv(2048), 4)[0] for _ in range(50)]
+    assert times[-1] - times[0] >= 49 * 160, times
+    return "40 frames of 50 became 50"
