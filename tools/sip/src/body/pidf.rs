@@ -28,7 +28,7 @@ pub struct Place {
 }
 
 /// UTF-16 shows by its byte-order mark, and Latin-1 by its declaration. All else is taken for UTF-8.
-fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8], faults: &mut Vec<String>) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
@@ -40,13 +40,18 @@ fn decode(bytes: &[u8]) -> String {
         _ if ["\"iso-8859-1\"", "'iso-8859-1'"].iter().any(|name| declaration.contains(name)) => {
             bytes.iter().copied().map(char::from).collect()
         }
-        _ => lossy.into(),
+        _ => {
+            if str::from_utf8(bytes).is_err() {
+                faults.push("is not in UTF-8, so some letters are lost".into());
+            }
+            lossy.into()
+        }
     }
 }
 
 /// The places in a document. What is wrong with it goes to `faults`, each as the end of a sentence.
 pub fn read(bytes: &[u8], faults: &mut Vec<String>) -> Vec<Place> {
-    let xml = decode(bytes);
+    let xml = decode(bytes, faults);
     let xml = xml.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\0'));
     if xml.matches('=').count() > MAX_ATTRIBUTES {
         faults.push(format!("has more than {MAX_ATTRIBUTES} attributes"));

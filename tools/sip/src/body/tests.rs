@@ -123,6 +123,8 @@ fn an_address_stays_text_in_any_encoding() {
     ] {
         assert_eq!(located(bytes), (expected.clone(), String::new()));
     }
+    let (place, fault) = located(document.chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert!(place["method"] == "Cell" && fault.contains("not in UTF-8"), "{place} {fault}");
 }
 
 #[test]
