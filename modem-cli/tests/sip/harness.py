@@ -2,12 +2,13 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ECALL = Path(sys.argv[1]).resolve()
@@ -85,7 +86,12 @@ class Bench:
         log = self.folder / f"{len(self.programs)}.log"
         with log.open("w") as out:
             process = subprocess.Popen(
-                list(map(str, command)), cwd=self.folder, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+                list(map(str, command)),
+                cwd=self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=out,
+                start_new_session=True,
             )
         self.programs.append(Program(process, log))
         return self.programs[-1]
@@ -120,7 +126,8 @@ def bench():
             for program in made.programs:
                 program.process.terminate()
             for program in made.programs:
-                try:
+                with suppress(subprocess.TimeoutExpired):
                     program.process.wait(15)
-                except subprocess.TimeoutExpired:
-                    program.process.kill()
+                # Its whole group, since a worker of Kamailio's can outlive it.
+                with suppress(ProcessLookupError):
+                    os.killpg(program.process.pid, signal.SIGKILL)
