@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
+from bridge_load import bridge_load
 from carrier import amr, full, gaps, kamailio
 from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
@@ -194,7 +195,7 @@ def run(check):
 
 
 def main():
-    light, heavy = [failures, amr, kamailio, sipp, ways, cancel, full, gaps], [load, kill]
+    light, heavy = [failures, amr, kamailio, sipp, ways, cancel, full, gaps], [load, bridge_load, kill]
     names = sys.argv[2:] or [check.__name__ for check in light + heavy]
     assert set(names) <= {check.__name__ for check in light + heavy}, f"unknown check among {names}"
     for checks, workers in [(light, 4), (heavy, 1)]:
