@@ -1,8 +1,10 @@
 //! Files, text and MSDs as people supply them.
 
+use crate::output;
 use anyhow::{Context, Result, ensure};
 use modem_core::MSD_BYTES;
-use modem_text::{decode_text, hex};
+use modem_text::decode_text;
+use modem_text::paste::{self, Run};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -11,7 +13,7 @@ use std::path::Path;
 pub const MSD_FILE_BYTES: u64 = 64 * 1024;
 
 pub struct Input {
-    pub bytes: Box<dyn Read>,
+    pub bytes: Box<dyn Read + Send + Sync>,
     /// A pipe has none.
     pub length: Option<u64>,
 }
@@ -43,22 +45,24 @@ pub fn text(path: &Path, limit: u64) -> Result<String> {
     Ok(decode_text(&read(path, limit)?))
 }
 
-/// The bytes of an MSD given as hex, or as a file of hex or of the bytes themselves.
-pub fn msd(argument: &str) -> Result<Vec<u8>> {
+/// Bytes in any form that people paste, or a file of such text or of the bytes themselves.
+pub fn pasted(argument: &str) -> Result<Vec<Run>> {
     let path = Path::new(argument);
-    let msd = if argument == "-" || path.exists() {
-        let bytes = read(path, MSD_FILE_BYTES)?;
-        let text = decode_text(&bytes);
-        // An MSD begins with its version, a small number that no text has.
-        let is_binary = text.chars().any(|c| c.is_control() && !c.is_whitespace());
-        if is_binary {
-            bytes
-        } else {
-            hex::decode(&text).with_context(|| format!("{argument} does not hold hex"))?
-        }
+    if argument == "-" || path.exists() {
+        paste::read_file(&read(path, MSD_FILE_BYTES)?)
+            .with_context(|| format!("{argument} holds no MSD, and does not hold hex"))
     } else {
-        hex::decode(argument).with_context(|| format!("{argument:?} is neither a file nor hex"))?
-    };
+        paste::read(argument)
+            .with_context(|| format!("{argument:?} is neither a file nor hex, and holds no MSD"))
+    }
+}
+
+/// The bytes to send as an MSD, valid or not, from [`pasted`].
+pub fn msd(argument: &str) -> Result<Vec<u8>> {
+    let runs = pasted(argument)?;
+    ensure!(runs.len() == 1, "{argument} holds {} runs of bytes, and only one MSD can be sent", runs.len());
+    runs[0].caveat.iter().for_each(output::warn);
+    let msd = paste::best_reading(&runs[0]).to_vec();
     ensure!(!msd.is_empty(), "the MSD is empty");
     ensure!(msd.len() <= MSD_BYTES, modem_proto::Error::MsdTooLong(msd.len()));
     Ok(msd)

@@ -6,8 +6,9 @@ use crate::files::Files;
 use crate::input;
 use crate::output::{Format, Verdict};
 use anyhow::{Context, Result};
-use modem_text::hex;
 use modem_text::msd::Document;
+use modem_text::{hex, paste};
+use std::fmt;
 use std::path::PathBuf;
 
 /// Read or write an MSD (EN 15722)
@@ -24,7 +25,7 @@ enum Command {
   ecall msd decode 0324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020
   ecall msd decode msd.hex --json")]
     Decode {
-        /// Hex as pasted, a file of hex or of bytes, or - for standard input
+        /// Hex, base64, a dump, an array or a line of a log; a file of that or of bytes; or - for standard input
         #[arg(value_name = "HEX|FILE", required = true)]
         msd: Vec<String>,
         #[command(flatten)]
@@ -49,14 +50,14 @@ enum Command {
     },
 }
 
-fn rejected(error: impl std::fmt::Display) -> Result<Verdict> {
+fn rejected(error: impl fmt::Display) -> Result<Verdict> {
     Ok(Verdict::Failure(format!("MSD rejected: {error:#}")))
 }
 
 fn read_document(source: &str) -> Result<Document> {
     let is_text = source.trim_start().starts_with('{');
     let text = if is_text { source.into() } else { input::text(source.as_ref(), input::MSD_FILE_BYTES)? };
-    serde_json::from_str(&text).context("the JSON is not that of an MSD")
+    Document::from_json(&text).context("the JSON is not that of an MSD")
 }
 
 impl Args {
@@ -70,10 +71,38 @@ impl Args {
     }
 }
 
+/// In JSON, a list.
+#[derive(serde::Serialize)]
+struct Several(Vec<Document>);
+
+impl fmt::Display for Several {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        (1..)
+            .zip(&self.0)
+            .try_for_each(|(number, document)| writeln!(f, "MSD {number} of {}\n{document}", self.0.len()))
+    }
+}
+
+/// With `--json`, what goes wrong is JSON too.
 pub fn run(args: &Args) -> Result<Verdict> {
+    let (Command::Decode { format, .. } | Command::Encode { format, .. }) = &args.command;
+    let result = perform(args);
+    let error = match &result {
+        Ok(Verdict::Failure(reason)) => Some(reason.clone()),
+        Err(error) => Some(format!("{error:#}")),
+        Ok(Verdict::Success) => None,
+    };
+    if let Some(error) = error.filter(|_| format.json) {
+        format.print(&serde_json::json!({ "error": error }))?;
+    }
+    result
+}
+
+fn perform(args: &Args) -> Result<Verdict> {
     match &args.command {
-        Command::Decode { msd, format } => match Document::of(&input::msd(&msd.join(" "))?) {
-            Ok(document) => format.print(&document)?,
+        Command::Decode { msd, format } => match paste::find_all(&input::pasted(&msd.join(" "))?) {
+            Ok(documents) if documents.len() == 1 => format.print(&documents[0])?,
+            Ok(documents) => format.print(&Several(documents))?,
             Err(error) => return rejected(error),
         },
         Command::Encode { source, flags, output, format } => {

@@ -67,6 +67,25 @@ fn an_msd_is_read_in_every_form() {
 }
 
 #[test]
+fn several_msds_give_a_list_and_a_rejection_is_json_too() {
+    let folder = Folder::new();
+    let hex = folder.ok(ENCODE);
+    folder.write("log", format!("first: {hex}second: {hex}"));
+    assert_eq!(folder.json("msd decode log").as_array().unwrap().len(), 2);
+    folder.fails("simulate --msd log", 3, "only one MSD");
+    folder.write("a.json", r#"{"vin": "1ZZ00000000000K42", "heading_deg": 84.0}"#);
+    assert_eq!(folder.json("msd encode a.json")["heading_deg"], 84);
+    folder.write("a.json", r#"{"vin": "1ZZ00000000000K42", "heading_deg": 84.5}"#);
+    for (command, cause) in
+        [("encode a.json", "heading_deg: invalid type"), ("decode 0700", "version"), ("decode x", "hex")]
+    {
+        let rejection: Value =
+            serde_json::from_str(&folder.run(&format!("msd {command} --json")).out).unwrap();
+        assert!(rejection["error"].as_str().unwrap().contains(cause), "{rejection}");
+    }
+}
+
+#[test]
 fn a_rejection_names_the_field_and_the_reason() {
     let folder = Folder::new();
     folder.fails(&format!("msd decode {}", &folder.ok(ENCODE)[..20]), 1, "vin: the bytes end too soon");

@@ -2,11 +2,13 @@
 
 use super::additional::AdditionalDocument;
 use super::fields::{either, look_up};
+use super::locate::is_padding;
 use crate::hex;
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
 use modem_msd::{Delta, Msd, Position, Propulsion, VehicleClass, Version};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 #[derive(Serialize, Deserialize, Debug, Clone, Copy)]
 #[serde(deny_unknown_fields)]
@@ -64,11 +66,43 @@ fn coordinate(name: &str, mas: Option<i32>, degrees: Option<f64>, limit: f64) ->
     either(&format!("{name}_mas and {name}_deg"), mas, from_degrees)
 }
 
+/// Makes 84.0 into 84. Spreadsheets and JavaScript do not tell them apart.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole),
+        _ => {
+            if let Some(number) = value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+            {
+                *value = (number as i64).into();
+            }
+        }
+    }
+}
+
 impl Document {
+    /// The error names the field that is wrong.
+    pub fn from_json(text: &str) -> Result<Self> {
+        // A `Value` would keep the last of two fields of one name in silence.
+        match serde_json::from_str(text) {
+            Ok(document) => return Ok(document),
+            Err(error) if error.to_string().starts_with("duplicate field") => bail!(error),
+            Err(_) => {}
+        }
+        let mut value = serde_json::from_str(text)?;
+        make_whole(&mut value);
+        serde_path_to_error::deserialize(value).map_err(|error| anyhow::anyhow!("{error}"))
+    }
+
     /// Decodes an MSD, which padding may follow.
     pub fn of(bytes: &[u8]) -> Result<Self, modem_msd::Error> {
         let decoded = modem_msd::decode(bytes)?;
-        let warnings = decoded.warnings().map(|warning| warning.to_string()).collect();
+        let mut warnings: Vec<_> = decoded.warnings().map(|warning| warning.to_string()).collect();
+        let rest = &bytes[decoded.length..];
+        warnings
+            .extend((!is_padding(rest)).then(|| {
+                format!("{} bytes after the MSD are not padding, and were passed over", rest.len())
+            }));
         Ok(Self { hex: hex::encode(&bytes[..decoded.length]), warnings, ..Self::from_msd(&decoded.msd) })
     }
 

@@ -4,6 +4,7 @@ mod additional;
 mod card;
 mod document;
 mod fields;
+pub(crate) mod locate;
 mod payload;
 mod reading;
 
