@@ -29,6 +29,30 @@ fn a_journal_cut_anywhere_keeps_its_whole_records() {
 }
 
 #[test]
+fn a_journal_that_an_editor_has_saved_still_reads() {
+    let folder = Folder::new();
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        format!("\u{FEFF}{}", VERSION_1.replace('\n', "\r\n")).encode_utf16().flat_map(unit).collect()
+    };
+    for (saved, can_grow) in [
+        (format!("\u{FEFF}{VERSION_1}").into_bytes(), true),
+        (format!("\n{}", VERSION_1.replace('\n', " \r\n\r\n")).into(), true),
+        (VERSION_1.replace('\n', "\r").into(), false),
+        (utf16(u16::to_le_bytes), false),
+        (utf16(u16::to_be_bytes), false),
+    ] {
+        folder.write("j", &saved);
+        if can_grow {
+            Peer::new(&Centre::start(&folder, "--journal j")).call(Some(&bytes(MSD)));
+        } else {
+            folder.fails(&format!("{ANSWER} --journal j"), 3, "can be read, but not added to");
+        }
+        let msds = column(&events(&folder.ok("journal j --json")), "msd", "/msd_hex");
+        assert_eq!(msds, ["00", MSD][..1 + usize::from(can_grow)]);
+    }
+}
+
+#[test]
 fn damage_is_reported_and_costs_only_its_line() {
     let folder = Folder::new();
     let text = VERSION_1.replace("first", "fyrst") + VERSION_1.split_once('\n').unwrap().1;

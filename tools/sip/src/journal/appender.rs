@@ -38,7 +38,7 @@ fn recover(file: Arc<File>, warn: Warn) -> Result<Arc<Volume>> {
     let mut reader = Reader::new(volume.at(0))?;
     while let Some(line) = reader.next()? {
         match line {
-            Line::Good(_) => {}
+            Line::Good(_) | Line::Blank => {}
             Line::Damaged => warn(format!("line {} of the journal is damaged", reader.lines)),
             Line::Torn => warn("the journal's unfinished last record is removed".into()),
         }

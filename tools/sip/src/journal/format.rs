@@ -10,6 +10,8 @@ use std::io::{BufRead, BufReader, Read};
 pub const HEADER: &str = "ecall-journal 1\n";
 /// Readers take a longer line for damage.
 const LINE_BYTES: u64 = 256 * 1024;
+/// Before the header.
+const MAX_BLANKS: u64 = 16;
 
 #[derive(Serialize, Deserialize)]
 pub struct Record {
@@ -31,7 +33,7 @@ pub fn seal(value: &impl Serialize) -> String {
 }
 
 pub fn unseal<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
-    let (stated, json) = line.trim_ascii_end().split_at_checked(9)?;
+    let (stated, json) = line.trim_ascii().split_at_checked(9)?;
     (stated == checksum(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
 }
 
@@ -65,9 +67,16 @@ impl Record {
     }
 }
 
+/// Without a byte-order mark, and the white space around it.
+fn text_of(header: &[u8]) -> &[u8] {
+    header.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(header).trim_ascii()
+}
+
 pub enum Line {
     Good(Box<Record>),
     Damaged,
+    /// An editor may leave one.
+    Blank,
     /// The last line, cut short.
     Torn,
 }
@@ -86,16 +95,30 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     pub fn new(source: R) -> Result<Self> {
         let (mut source, mut header) = (BufReader::new(source), Vec::new());
-        source.by_ref().take(64).read_until(b'\n', &mut header)?;
-        let length = match header.trim_ascii_end() {
+        let mut lines = 0;
+        while text_of(&header).is_empty()
+            && source.by_ref().take(64).read_until(b'\n', &mut header)? > 0
+            && lines < MAX_BLANKS
+        {
+            lines += 1;
+        }
+        let length = match text_of(&header) {
             // A crash may leave part of a new file's header, or zeros in its place.
             _ if HEADER.as_bytes().starts_with(&header) && header.len() < HEADER.len() => 0,
             _ if header.len() <= HEADER.len() && header.iter().all(|&byte| byte == 0) => 0,
             line if line == HEADER.trim_end().as_bytes() => header.len() as u64,
+            line if line.starts_with(b"ecall-journal 1\r")
+                || line.starts_with(&[0xFF, 0xFE])
+                || line.starts_with(&[0xFE, 0xFF]) =>
+            {
+                bail!(
+                    "an editor has saved it as UTF-16 or with bare carriage returns: it can be read, but not added to"
+                )
+            }
             line if line.starts_with(b"ecall-journal ") => bail!("it is a journal of another version than 1"),
             _ => bail!("it is not a journal of `ecall answer`"),
         };
-        Ok(Self { source, lines: 1, length, is_open: false, line: header })
+        Ok(Self { source, lines, length, is_open: false, line: header })
     }
 
     /// For a source that begins at the start of a line, `length` bytes into a journal.
@@ -111,13 +134,14 @@ impl<R: Read> Reader<R> {
             length += self.source.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? as u64;
         }
         let (record, is_open) = (Record::parse(&line).map(Box::new), !line.ends_with(b"\n"));
+        let is_blank = line.trim_ascii().is_empty() && line.len() as u64 == length;
         self.line = line;
         self.lines += 1;
         if is_open && record.is_none() {
-            return Ok((length > 0).then_some(Line::Torn));
+            return Ok((!is_blank).then_some(Line::Torn));
         }
         self.length += length;
         self.is_open = is_open;
-        Ok(Some(record.map_or(Line::Damaged, Line::Good)))
+        Ok(Some(record.map_or(if is_blank { Line::Blank } else { Line::Damaged }, Line::Good)))
     }
 }

@@ -1,6 +1,7 @@
 //! The journal of MSDs. The format is in `docs/dispatch.md`.
 
 mod appender;
+mod edited;
 mod format;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ pub(crate) use writer::Journal;
 use crate::events::Event;
 use anyhow::{Context, Result};
 use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 /// One line of a journal.
@@ -31,13 +33,19 @@ pub enum Entry {
 }
 
 /// Gives `take` each entry in turn, until it fails. The journal may be in use.
-pub fn read(path: &Path, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+pub fn read(path: &Path, take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
     let failure = || format!("cannot read {}", path.display());
-    let mut reader = Reader::new(File::open(path).with_context(failure)?).with_context(failure)?;
-    while let Some(line) = reader.next().with_context(failure)? {
+    read_from(File::open(path).with_context(failure)?, take).with_context(failure)
+}
+
+/// [`read`], from bytes.
+pub fn read_from(bytes: impl Read, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+    let mut reader = Reader::new(edited::restore(bytes)?)?;
+    while let Some(line) = reader.next()? {
         take(match line {
             Line::Good(record) => Entry::Msd(record.event()),
             Line::Damaged => Entry::Damaged { line: reader.lines },
+            Line::Blank => continue,
             Line::Torn => Entry::Torn,
         })?;
     }
