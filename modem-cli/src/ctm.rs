@@ -85,7 +85,7 @@ pub fn run(args: &Args) -> Result<Verdict> {
         }
         Command::Decode { file, hints, output } => {
             let mut transcript = Transcript::default();
-            recording::read(file, hints, &mut transcript)?;
+            recording::read(file, hints, None, &mut transcript)?;
             output.print(&transcript)?;
             Ok(Verdict::unless(transcript.is_empty().then_some("no CTM burst found")))
         }

@@ -12,13 +12,14 @@ use std::path::{Path, PathBuf};
 
 /// Find every eCall exchange in a recording or a packet capture, and explain it
 #[derive(clap::Args)]
-#[command(after_help = "It reads WAV, FLAC, AU, AMR, headerless audio, pcap and pcapng, at 8 to 192 kHz.
+#[command(after_help = "It reads WAV, FLAC, MP3, Ogg, AIFF, AU, AMR and headerless audio, at 8 to 192 kHz,
+and pcap, pcapng and rtpdump. Any of them may be in gzip.
 It exits with 1 if it finds no MSD.
 
 Examples:
   ecall decode call.wav --report call.html
   ecall decode capture.pcapng --json
-  sox call.mp3 -t wav - | ecall decode -")]
+  ffmpeg -i call.m4a -f wav - | ecall decode -")]
 pub struct Args {
     /// The recording, or - for standard input
     file: PathBuf,
@@ -38,14 +39,15 @@ impl Args {
 }
 
 /// Reads the recording again, to see whether other conventions would have done better.
-fn advice_on_conventions(args: &Args, tables: Tables) -> Option<String> {
+fn advice_on_conventions(args: &Args, tables: Tables<'static>) -> Option<String> {
     const REMEDY: &str = "run `ecall tables import` with this call as --recording";
     if args.file == Path::new("-") || !args.file.is_file() {
         return Some(format!(
             "the tables are unconfirmed, and a pipe cannot be read again to try other conventions: {REMEDY}"
         ));
     }
-    let read = |sink: &mut dyn Sink| recording::read_quietly(&args.file, &args.hints, sink).map(drop);
+    let read =
+        |sink: &mut dyn Sink| recording::read_quietly(&args.file, &args.hints, Some(tables), sink).map(drop);
     match try_conventions(tables, read) {
         Ok(Ok(fitting)) => {
             let choices: Vec<_> = fitting.into_iter().map(|fit| Choices::from(fit).to_string()).collect();
@@ -62,10 +64,13 @@ fn advice_on_conventions(args: &Args, tables: Tables) -> Option<String> {
     }
 }
 
-pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
+pub fn run(args: &Args, tables: Tables<'static>) -> Result<Verdict> {
     let mut analysis = Analysis::new(tables, args.report.is_some());
-    let mut summary = recording::read(&args.file, &args.hints, &mut analysis)?;
-    let exchanges = analysis.exchanges();
+    let mut summary = recording::read(&args.file, &args.hints, Some(tables), &mut analysis)?;
+    let mut exchanges = analysis.exchanges();
+    if !summary.passed_over.is_empty() {
+        exchanges.iter_mut().for_each(Exchange::withhold_blame);
+    }
     if tables.provenance() == Provenance::Unconfirmed
         && exchanges.iter().any(Exchange::has_transmission)
         && !exchanges.iter().any(Exchange::has_valid_msd)
@@ -74,8 +79,8 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     }
 
     if let Some(path) = &args.report {
-        let notes = [&summary.format].into_iter().chain(&summary.warnings).cloned().collect();
-        Page { title: args.file.display().to_string(), notes, timeline: &[] }
+        let notes = [summary.format.clone()].into_iter().chain(summary.notices()).collect();
+        Page { title: args.file.display().to_string(), notes, streams: &summary.streams, timeline: &[] }
             .write(path, &analysis, &exchanges)?;
     }
     let report = Report::new(summary, &analysis, &exchanges);

@@ -3,14 +3,16 @@
 use crate::arguments::one_of;
 use crate::{input, output, progress};
 use anyhow::Result;
-use modem_media::recording::{self, Encoding, Exact, Payload};
+use modem_core::Tables;
+use modem_inspect::Analysis;
+use modem_media::recording::{self, Encoding, Exact, Judge, Payload};
 use modem_media::{Sink, Summary};
 use std::io::Read;
 use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct Hints {
-    /// The encoding of audio with no header [default: by the file's extension]
+    /// The encoding of audio with no header [default: where the modem's signal is found, or by the file's extension]
     #[arg(long = "format", value_name = "ENCODING", value_parser = one_of(Encoding::NAMES))]
     encoding: Option<Encoding>,
     /// The sample rate of audio with no header [default: 8000]
@@ -24,25 +26,45 @@ pub struct Hints {
     payloads: Vec<Payload>,
 }
 
-fn open(path: &Path) -> Result<impl Read + 'static> {
+fn open(path: &Path) -> Result<impl Read + Send + Sync + 'static> {
     let input = input::open(path)?;
     Ok(progress::Reader::new(input.bytes, input.length))
 }
 
-/// Streams a recording, or standard input for `-`, into `sink`.
-pub fn read(path: &Path, flags: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
-    let summary = read_quietly(path, flags, sink)?;
-    summary.warnings.iter().for_each(output::warn);
+fn judge(tables: Tables<'static>) -> Judge {
+    Box::new(move |play| {
+        let mut analysis = Analysis::new(tables, false);
+        play(&mut analysis);
+        analysis.evidence()
+    })
+}
+
+/// Streams a recording, or standard input for `-`, into `sink`. Given the modem's `tables`, it finds the layout of
+/// audio that has no header.
+pub fn read(
+    path: &Path,
+    flags: &Hints,
+    tables: Option<Tables<'static>>,
+    sink: &mut dyn Sink,
+) -> Result<Summary> {
+    let summary = read_quietly(path, flags, tables, sink)?;
+    summary.notices().for_each(output::warn);
     Ok(summary)
 }
 
 /// [`read`], without printing the warnings.
-pub fn read_quietly(path: &Path, flags: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+pub fn read_quietly(
+    path: &Path,
+    flags: &Hints,
+    tables: Option<Tables<'static>>,
+    sink: &mut dyn Sink,
+) -> Result<Summary> {
     let hints = recording::Hints {
         encoding: flags.encoding,
         rate: flags.rate,
         channels: flags.channels,
         payloads: flags.payloads.clone(),
+        judge: tables.map(judge),
         ..recording::Hints::default()
     };
     recording::read(open(path)?, path, &hints, sink)

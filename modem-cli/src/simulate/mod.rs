@@ -140,7 +140,7 @@ fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -
     let mut notes = vec![report.codec.clone(), format!("{}% of frames lost", report.loss_percent)];
     notes.extend_from_slice(&report.impairments);
     notes.push(format!("seed {}", report.seed));
-    Page { title: "Simulated eCall".into(), notes, timeline: &report.timeline }
+    Page { title: "Simulated eCall".into(), notes, streams: &[], timeline: &report.timeline }
         .write(path, &analysis, &exchanges)
 }
 

@@ -79,7 +79,9 @@ pub fn run(args: &Args) -> Result<Verdict> {
             Some(Evidence::Exact { msd: input::padded_msd(msd)?, samples: recording::read_exact(path)? })
         }
         (Some(path), None) => {
-            let read = |sink: &mut dyn Sink| recording::read(path, &args.hints, sink).map(drop);
+            let read = |sink: &mut dyn Sink| {
+                recording::read(path, &args.hints, Some(modem_core::Tables::stand_in()), sink).map(drop)
+            };
             let fitting = try_conventions(Tables::from_file(&source.draft())?, read)?;
             Some(Evidence::Decoded(fitting.map_err(|reason| reason.to_string())))
         }

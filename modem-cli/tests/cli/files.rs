@@ -55,5 +55,5 @@ fn a_headerless_stereo_recording_says_how_to_read_it() {
     let folder = Folder::new();
     assert!(folder.run("simulate --record call.pcm").err.contains("--channels 2"));
     assert!(folder.ok("decode call.pcm --channels 2").contains("ZZZEXAMPLE0000112"));
-    folder.fails("decode call.pcm", 1, "bits of information");
+    assert!(folder.run("decode call.pcm").err.contains("--channels 2, in which the modem's signal is found"));
 }

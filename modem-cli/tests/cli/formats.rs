@@ -1,5 +1,7 @@
 //! One call gives the same MSD in every form of recording.
 
+mod captures;
+
 use crate::support::{Folder, available, padded, pcm};
 use modem_core::g711;
 use modem_ip::rtp::Header;
@@ -95,6 +97,12 @@ fn every_form_that_sox_writes_gives_the_msd() {
         ("-t wav a.alaw", ""),
         ("-t au a.txt", ""),
         ("-t gsm a.raw remix 1", ""),
+        ("a.aiff", ""),
+        ("-r 44100 -b 24 a.aiff", ""),
+        ("-C 10 a.ogg", ""),
+        ("-e ima-adpcm a.wav remix 1", ""),
+        ("-e ms-adpcm a.wav", ""),
+        ("-B -b 24 a.wav", ""),
     ];
     if has_amr() {
         forms.push(("-C 7 a.amr-nb remix 1", ""));
@@ -104,6 +112,66 @@ fn every_form_that_sox_writes_gives_the_msd() {
         let name = form.split(' ').find(|word| word.starts_with("a.")).unwrap();
         println!("{form}");
         assert_eq!(decodes(&folder, &format!("{name} {flags}")), "", "{form}");
+    }
+}
+
+#[test]
+fn the_layout_of_bare_samples_is_found_and_named() {
+    if !has_sox() {
+        return;
+    }
+    let folder = Folder::new();
+    record(&folder, MSD);
+    for (form, layout) in [
+        ("-t al a.raw remix 1", "alaw --rate 8000 --channels 1"),
+        ("-t ul a.alaw", "ulaw --rate 8000 --channels 2"),
+        ("-t raw a.pcm", "s16le --rate 8000 --channels 2"),
+        ("-t raw -B -r 16000 a.bin remix 1", "s16be --rate 16000 --channels 1"),
+        ("-t raw -e float -r 48000 a.dump", "f32le --rate 48000 --channels 2"),
+    ] {
+        sox(&folder, form);
+        assert_has(&decodes(&folder, form.split(' ').find(|word| word.starts_with("a.")).unwrap()), layout);
+    }
+}
+
+#[test]
+fn mp3_is_read_and_each_command_that_is_advised_works() {
+    if !available("ffmpeg", Command::new("ffmpeg").arg("-version").output().is_ok()) {
+        return;
+    }
+    let folder = Folder::new();
+    record(&folder, MSD);
+    let ffmpeg = |arguments: &str| {
+        let mut command = Command::new("ffmpeg");
+        command.args(["-v", "error", "-y"]).args(arguments.split(' ')).current_dir(folder.path(""));
+        assert!(command.status().unwrap().success(), "ffmpeg {arguments}");
+    };
+    for (name, options) in [
+        ("a.mp3", "-b:a 64k"),
+        ("bare", "-id3v2_version 0 -write_xing 0 -b:a 64k -f mp3"),
+        ("a.wav", "-c:a mp3 -b:a 64k"),
+    ] {
+        ffmpeg(&format!("-i call.wav {options} {name}"));
+        assert_eq!(decodes(&folder, name), "");
+    }
+    sox(&folder, "a.vox remix 1");
+    for (name, options) in [
+        ("a.webm", "-b:a 64k"),
+        ("a.opus", "-b:a 64k"),
+        ("a.m4a", "-b:a 48k"),
+        ("a.g722", "-ar 16000"),
+        ("a.g726", "-f g726le"),
+        ("g722.wav", "-ar 16000 -c:a g722"),
+        ("g726.wav", "-c:a g726"),
+        ("a.vox", ""),
+    ] {
+        if !options.is_empty() {
+            ffmpeg(&format!("-i call.wav -af pan=mono|c0=c0 {options} {name}"));
+        }
+        let ran = folder.run(&format!("decode {name}"));
+        assert_eq!(ran.code, 3, "{name}");
+        ffmpeg(&ran.err.split('`').nth(1).unwrap().strip_prefix("ffmpeg ").unwrap().replace("FILE", name));
+        decodes(&folder, "out.wav");
     }
 }
 
@@ -182,7 +250,7 @@ fn an_unreadable_file_is_told_its_cause() {
         folder.write("file", content);
         folder.fails(&format!("decode file {flags}"), 3, cause);
     }
-    folder.fails("decode file --payload 96=opus", 2, "amr-wb-octet");
+    folder.fails("decode file --payload 96=evs", 2, "amr-wb-octet");
 }
 
 #[derive(Clone, Copy, Debug)]

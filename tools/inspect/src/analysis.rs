@@ -2,9 +2,10 @@
 
 use crate::envelope::{self, Envelope};
 use crate::exchange::{self, Exchange};
-use crate::monitor::{Burst, Monitor};
+use crate::ims;
+use crate::monitor::{Burst, Content, Monitor};
 use modem_core::Tables;
-use modem_media::{Sink, Track};
+use modem_media::{Signal, Sink, Track};
 use std::collections::HashMap;
 use std::fmt;
 
@@ -18,6 +19,7 @@ pub struct Analysis<'t> {
     points_left: usize,
     open: HashMap<usize, Box<Monitor<'t>>>,
     pub(crate) bursts: Vec<Burst>,
+    signals: Vec<Signal>,
 }
 
 impl<'t> Analysis<'t> {
@@ -31,12 +33,54 @@ impl<'t> Analysis<'t> {
             points_left,
             open: HashMap::new(),
             bursts: Vec::new(),
+            signals: Vec::new(),
         }
     }
 
     /// What has been found in the tracks that are closed.
     pub fn exchanges(&mut self) -> Vec<Exchange> {
-        exchange::group(std::mem::take(&mut self.bursts), &self.tracks, self.tables)
+        let in_band = exchange::group(std::mem::take(&mut self.bursts), &self.tracks, self.tables);
+        // Each route of SIP messages becomes a track, after those of audio.
+        let mut routes = HashMap::new();
+        let signals = self.signals.drain(..).map(|signal| {
+            let track = routes.entry(signal.route.clone()).or_insert_with(|| {
+                self.tracks.push(Track {
+                    name: signal.route.clone(),
+                    call: signal.call,
+                    start_s: signal.time_s,
+                });
+                self.tracks.len() - 1
+            });
+            (*track, signal)
+        });
+        ims::join(signals.collect(), in_band)
+    }
+
+    /// How much of the modem's signal the closed tracks hold: 0 for none, and 1 or more for a whole MSD.
+    pub fn evidence(&self) -> f64 {
+        const A_MESSAGE: f64 = 1e-3;
+        const A_BIT: f64 = 1e-6;
+        /// Control messages at the wrong speed pass for sync frames, but hardly any data follows.
+        const CHANCE_BITS: f64 = 100.0;
+        let weigh = |burst: &Burst| match &burst.content {
+            Content::Message(found) if found.is_doubtful => 0.0,
+            Content::Message(_) => A_MESSAGE,
+            Content::Transmission(sent) if sent.msd.is_some() => 1.0 + 1.0 / f64::from(sent.versions.max(1)),
+            Content::Transmission(sent) if sent.level.is_some() && sent.information_bits > CHANCE_BITS => {
+                A_BIT * sent.information_bits
+            }
+            Content::Transmission(_) => 0.0,
+        };
+        // One channel taken for two at half the rate shows each burst twice, and must not win by that.
+        let has_twin = |burst: &Burst| {
+            let is_twin = |other: &Burst| {
+                other.track != burst.track
+                    && other.kind() == burst.kind()
+                    && (other.start_s - burst.start_s).abs() < 0.002
+            };
+            self.bursts.iter().any(is_twin)
+        };
+        self.bursts.iter().map(|burst| weigh(burst) / if has_twin(burst) { 2.5 } else { 1.0 }).sum()
     }
 }
 
@@ -64,6 +108,10 @@ impl Sink for Analysis<'_> {
                 envelope.push(samples, &mut self.points_left);
             }
         }
+    }
+
+    fn signal(&mut self, signal: Signal) {
+        self.signals.push(signal);
     }
 
     fn close(&mut self, id: usize) {

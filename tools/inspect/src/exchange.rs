@@ -21,12 +21,20 @@ pub enum Outcome {
     ControlOnly,
 }
 
+#[derive(Serialize, Clone, Copy, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub enum Bearer {
+    InBand,
+    /// With any fallback to the modem.
+    Ims,
+}
+
 #[derive(Serialize)]
 pub struct Event {
     pub time_s: f64,
     /// An index into the report's tracks.
     pub track: usize,
-    /// START, NACK, ACK, SEND, HLACK, SYNC or MSD.
+    /// START, NACK, ACK, SEND, HLACK, SYNC or MSD; in SIP, INVITE, INFO, REQUEST or RESPONSE.
     pub kind: &'static str,
     pub text: String,
 }
@@ -35,6 +43,7 @@ pub struct Event {
 #[derive(Serialize)]
 pub struct Exchange {
     pub(crate) call: usize,
+    pub(crate) bearer: Bearer,
     pub(crate) start_s: f64,
     pub(crate) end_s: f64,
     pub(crate) outcome: Outcome,
@@ -94,6 +103,7 @@ impl Exchange {
         let end_s = (bursts.iter().map(|burst| burst.end_s).fold(0.0, f64::max) * 1000.0).round() / 1000.0;
         Self {
             call,
+            bearer: Bearer::InBand,
             start_s: events[0].time_s,
             end_s,
             outcome,
@@ -114,13 +124,22 @@ impl Exchange {
         self.msds.iter().any(|reading| reading.msd.is_some())
     }
 
+    /// For a recording of which parts were not read: what seems to be missing may be in them.
+    pub fn withhold_blame(&mut self) {
+        findings::withhold_blame(&mut self.findings, self.outcome == Outcome::Failed);
+    }
+
     pub(crate) fn title(&self, number: usize) -> String {
         let outcome = match self.outcome {
             Outcome::Delivered => "MSD found",
+            Outcome::Failed if self.findings.iter().any(|finding| finding.code == findings::NOT_READ) => {
+                "no MSD in what was read"
+            }
             Outcome::Failed => "NO MSD",
             Outcome::ControlOnly => "ACKs only",
         };
-        format!("Exchange {number}, {:.2} s to {:.2} s: {outcome}", self.start_s, self.end_s)
+        let bearer = if self.bearer == Bearer::Ims { "IMS eCall, " } else { "" };
+        format!("Exchange {number}, {bearer}{:.2} s to {:.2} s: {outcome}", self.start_s, self.end_s)
     }
 }
 

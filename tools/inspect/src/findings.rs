@@ -153,6 +153,20 @@ impl Findings {
     }
 }
 
+pub const NOT_READ: &str = "not_read";
+
+/// Drops the findings that rest on something's absence, and leaves the others as notes on the line.
+pub fn withhold_blame(findings: &mut Vec<Finding>, has_failed: bool) {
+    const OF_ABSENCE: [&str; 7] =
+        ["no_start", "no_sync", "no_uplink", "no_ack", "no_msd", "too_little", "tables"];
+    findings.retain(|finding| !OF_ABSENCE.contains(&finding.code));
+    findings.iter_mut().for_each(|finding| finding.is_cause = false);
+    if has_failed {
+        let text = "Part of the recording was not read, and the MSD or the cause may lie in it.".into();
+        findings.push(Finding { code: NOT_READ, value: None, is_cause: true, text });
+    }
+}
+
 /// The likeliest reason why no MSD was found.
 pub fn summary<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> String {
     let text = |code| findings.clone().find(|finding| finding.code == code).map(|finding| &finding.text);

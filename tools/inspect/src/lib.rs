@@ -11,6 +11,7 @@ mod downlink;
 mod envelope;
 mod exchange;
 mod findings;
+mod ims;
 mod monitor;
 mod page;
 mod picture;

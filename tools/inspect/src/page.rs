@@ -5,6 +5,7 @@ use crate::exchange::{Exchange, Outcome};
 use crate::picture;
 use crate::timeline::Entry;
 use anyhow::{Context, Result};
+use modem_media::Stream;
 use modem_text::msd::Reading;
 use modem_text::{markup, tables_name};
 use std::fmt::{self, Write};
@@ -20,6 +21,8 @@ pub struct Page<'a> {
     pub title: String,
     /// Short facts for the line below that.
     pub notes: Vec<String>,
+    /// Those of a capture, which are listed if it has no exchange.
+    pub streams: &'a [Stream],
     /// What the two ends themselves reported, in a simulation.
     pub timeline: &'a [Entry],
 }
@@ -58,7 +61,9 @@ fn section(html: &mut String, number: usize, exchange: &Exchange, analysis: &Ana
             markup(&finding.text)
         )?;
     }
-    let picture = picture::draw(exchange, analysis)?;
+    // SIP alone has no waveform.
+    let picture =
+        if exchange.bursts.is_empty() { Some(String::new()) } else { picture::draw(exchange, analysis)? };
     writeln!(
         html,
         "</ul>{}",
@@ -115,6 +120,11 @@ impl Page<'_> {
             markup(&self.notes.join(" · ")),
             tables_name(analysis.tables)
         )?;
+        if exchanges.is_empty() && !self.streams.is_empty() {
+            let items: String =
+                self.streams.iter().map(|stream| format!("<li>{}", markup(&stream.to_string()))).collect();
+            writeln!(html, "<section><h2>RTP streams</h2><ul>{items}</ul></section>")?;
+        }
         for (number, exchange) in (1..=MOST_EXCHANGES).zip(exchanges) {
             section(&mut html, number, exchange, analysis)?;
         }

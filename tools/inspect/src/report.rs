@@ -3,7 +3,7 @@
 use crate::analysis::Analysis;
 use crate::exchange::Exchange;
 use crate::findings;
-use modem_media::Summary;
+use modem_media::{Stream, Summary};
 use modem_text::tables_name;
 use serde::Serialize;
 use std::fmt;
@@ -13,7 +13,10 @@ use std::fmt;
 pub struct Report<'a> {
     format: String,
     tables: &'static str,
+    /// With all that is in `passed_over`.
     warnings: Vec<String>,
+    passed_over: Vec<String>,
+    streams: Vec<Stream>,
     tracks: Vec<&'a str>,
     exchanges: &'a [Exchange],
 }
@@ -22,9 +25,11 @@ impl<'a> Report<'a> {
     /// `exchanges` are those that `analysis` has given.
     pub fn new(recording: Summary, analysis: &'a Analysis, exchanges: &'a [Exchange]) -> Self {
         Self {
-            format: recording.format,
+            format: recording.format.clone(),
             tables: tables_name(analysis.tables),
-            warnings: recording.warnings,
+            warnings: recording.notices().collect(),
+            passed_over: recording.passed_over,
+            streams: recording.streams,
             tracks: analysis.tracks.iter().map(|track| track.name.as_str()).collect(),
             exchanges,
         }
@@ -33,13 +38,22 @@ impl<'a> Report<'a> {
     /// If no MSD was found, the likeliest reason.
     pub fn failure(&self) -> Option<String> {
         let has_no_msd = self.exchanges.iter().all(|exchange| exchange.msds.is_empty());
-        has_no_msd.then(|| findings::summary(self.exchanges.iter().flat_map(|exchange| &exchange.findings)))
+        has_no_msd.then(|| match self.passed_over.is_empty() {
+            true => findings::summary(self.exchanges.iter().flat_map(|exchange| &exchange.findings)),
+            false => format!(
+                "there is none in what was read, but this was passed over: {}",
+                self.passed_over.join("; ")
+            ),
+        })
     }
 }
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "{}, {} tables", self.format, self.tables)?;
+        if self.exchanges.is_empty() {
+            self.streams.iter().try_for_each(|stream| writeln!(f, "  {stream}"))?;
+        }
         for (number, exchange) in (1..).zip(self.exchanges) {
             writeln!(f, "\n{}", exchange.title(number))?;
             for event in &exchange.events {

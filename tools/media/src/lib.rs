@@ -12,4 +12,4 @@ pub mod recording;
 mod track;
 
 pub use framer::Framer;
-pub use track::{Sink, Summary, Track};
+pub use track::{Signal, Sink, Stream, Summary, Track};

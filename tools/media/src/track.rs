@@ -19,13 +19,87 @@ pub trait Sink {
     fn samples(&mut self, id: usize, samples: &[i16]);
     /// The track has no more samples.
     fn close(&mut self, id: usize);
+    /// A capture's SIP message that bears on an eCall.
+    fn signal(&mut self, _signal: Signal) {}
+}
+
+/// A SIP message of a call that has shown itself to be an eCall.
+#[derive(Debug)]
+pub struct Signal {
+    /// From the start of the file.
+    pub time_s: f64,
+    /// As in the call's tracks.
+    pub call: usize,
+    /// Its source and destination.
+    pub route: String,
+    /// Its first line, safe to show.
+    pub title: String,
+    /// Of the request, or of the one that it responds to.
+    pub method: String,
+    /// The same request's sequence number and From tag.
+    pub transaction: String,
+    /// `None` for a request.
+    pub status: Option<u16>,
+    /// Valid or not.
+    pub msds: Vec<Vec<u8>>,
+    /// What its acknowledgement says of an MSD.
+    pub received: Option<bool>,
+    /// Whether it asks for a fresh MSD.
+    pub wants_msd: bool,
+    /// What could not be read of its body.
+    pub fault: Option<String>,
 }
 
 /// What a recording turned out to be.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Summary {
     /// Its container and encoding, in words.
     pub format: String,
     /// What was wrong with it, but did not stop the reading.
     pub warnings: Vec<String>,
+    /// What was not read, and why. A transfer may lie in it, so no verdict covers it.
+    pub passed_over: Vec<String>,
+    /// The RTP streams of a capture, whether or not they could be decoded.
+    pub streams: Vec<Stream>,
+}
+
+impl Summary {
+    /// The warnings, and a line for each thing that was passed over.
+    pub fn notices(&self) -> impl Iterator<Item = String> {
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(self.passed_over.iter().map(|what| format!("passed over: {what}")))
+    }
+}
+
+/// One RTP stream.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "recordings", derive(serde::Serialize))]
+pub struct Stream {
+    /// Its source and destination.
+    pub route: String,
+    /// Its synchronisation source.
+    pub ssrc: u32,
+    /// For people.
+    pub codec: String,
+    /// Those in the capture.
+    pub packets: u64,
+    /// By the sequence numbers.
+    pub lost: u64,
+    /// From the start of the file.
+    pub start_s: f64,
+    /// From its first packet to its last.
+    pub length_s: f64,
+    /// Whether it has become a track.
+    pub is_decoded: bool,
+}
+
+impl std::fmt::Display for Stream {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { route, ssrc, codec, packets, lost, start_s, length_s, is_decoded } = self;
+        let share = 100.0 * *lost as f64 / (packets + lost) as f64;
+        write!(f, "{route}  SSRC {ssrc:#010X}  {codec}  {packets} packets, {lost} lost ({share:.1}%)")?;
+        write!(f, ", {length_s:.2} s from {start_s:.2} s{}", if *is_decoded { "" } else { ", not decoded" })
+    }
 }

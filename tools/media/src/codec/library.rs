@@ -4,6 +4,7 @@
 use super::error::Error;
 use libloading::Library;
 use std::ffi::c_void;
+use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 use std::sync::LazyLock;
 
@@ -36,7 +37,7 @@ impl Source {
     /// Loads the library for good, and lets `bind` look up its functions.
     pub(crate) fn load<T>(
         &self,
-        bind: impl Fn(&'static Library) -> Result<T, libloading::Error>,
+        bind: impl Fn(&Library) -> Result<T, libloading::Error>,
     ) -> Result<T, Error> {
         let Self { name, version, .. } = self;
         let files = if cfg!(target_os = "macos") {
@@ -49,7 +50,7 @@ impl Source {
         let mut reasons = Vec::new();
         for file in files {
             // SAFETY: these libraries set up only their own state when they are loaded.
-            match unsafe { Library::new(file) }.and_then(|library| bind(Box::leak(Box::new(library)))) {
+            match unsafe { Library::new(file) }.and_then(|library| bind(&ManuallyDrop::new(library))) {
                 Ok(api) => return Ok(api),
                 Err(error) => reasons.push(error.to_string()),
             }

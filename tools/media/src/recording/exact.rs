@@ -38,7 +38,7 @@ pub struct Exact {
 }
 
 /// The exact samples of a mono 16-bit recording at 8 kHz. With no header and no telling name, it is s16le.
-pub fn read_exact(bytes: impl Read + 'static, path: &Path) -> Result<Exact> {
+pub fn read_exact(bytes: impl Read + Send + Sync + 'static, path: &Path) -> Result<Exact> {
     let hints = Hints {
         fallback: Some(Encoding::S16le),
         // Twice the samples' size leaves room for any header.
@@ -47,8 +47,8 @@ pub fn read_exact(bytes: impl Read + 'static, path: &Path) -> Result<Exact> {
     };
     let (mut whole, name) = (Whole::default(), path.display());
     let summary = read(bytes, path, &hints, &mut whole)?;
-    let format = summary.format;
+    let format = &summary.format;
     ensure!(format.ends_with(EXACT), "cannot read {name}: it is {format}, not {EXACT}");
     ensure!(whole.samples.len() <= MAX_SAMPLES, "{name} is larger than the limit of {MAX_SAMPLES} samples");
-    Ok(Exact { samples: whole.samples, warnings: summary.warnings })
+    Ok(Exact { samples: whole.samples, warnings: summary.notices().collect() })
 }

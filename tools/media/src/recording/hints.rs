@@ -2,11 +2,16 @@
 
 use super::audio::samples::{Encoding, Layout};
 use super::capture::Payload;
+use crate::track::Sink;
 use modem_core::SAMPLE_RATE;
 use std::path::Path;
 
+/// Is given a function that plays some audio into a sink. Says how much of the modem's signal that held:
+/// 0 for none, and 1 or more for a whole MSD.
+pub type Judge = Box<dyn Fn(&mut dyn FnMut(&mut dyn Sink)) -> f64>;
+
 /// What the user says of a recording.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Hints {
     /// For audio with no header.
     pub encoding: Option<Encoding>,
@@ -20,6 +25,8 @@ pub struct Hints {
     pub fallback: Option<Encoding>,
     /// A longer recording is refused.
     pub byte_limit: Option<u64>,
+    /// With one, audio that has no header and no `encoding` is tried in several layouts.
+    pub judge: Option<Judge>,
 }
 
 impl Hints {

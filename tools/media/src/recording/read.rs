@@ -1,23 +1,36 @@
 //! Tells what a recording is, by content before name, and hands it to its reader.
 
-use super::audio::samples::{self, Encoding};
-use super::audio::{amr, au, flac, wav};
-use super::capture;
+use super::audio::{amr, au, compressed, headerless, wav};
 use super::hints::Hints;
 use super::source::Source;
+use super::{capture, gzip};
 use crate::track::{Sink, Summary};
 use anyhow::{Context, Result, bail};
-use oxideav_gsm::{GSM_BYTE_FRAME_LEN, GSM_BYTE_FRAME_MAGIC};
 use std::io::Read;
 use std::path::Path;
 
-const HEAD_BYTES: usize = 32 * GSM_BYTE_FRAME_LEN;
+/// Enough for three frames of MP3, which has no other mark.
+const HEAD_BYTES: usize = 4096;
 
 /// Streams a recording into `sink`. `path` is only its name, with `-` for standard input.
-pub fn read(bytes: impl Read + 'static, path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+pub fn read(
+    bytes: impl Read + Send + Sync + 'static,
+    path: &Path,
+    hints: &Hints,
+    sink: &mut dyn Sink,
+) -> Result<Summary> {
     let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
-    dispatch(Source::new(bytes, hints.byte_limit), path, hints, sink)
+    unpack(Source::new(bytes, hints.byte_limit), path, hints, sink)
         .with_context(|| format!("cannot read {name}"))
+}
+
+fn unpack(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
+    if hints.encoding.is_some() || !gzip::is_gzip(&source.peek(HEAD_BYTES)?) {
+        return dispatch(source, path, hints, sink);
+    }
+    let has_suffix = path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("gz"));
+    let inner = if has_suffix { path.with_extension("") } else { path.into() };
+    gzip::read(source, |bytes| dispatch(Source::new(bytes, hints.byte_limit), &inner, hints, sink))
 }
 
 fn dispatch(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
@@ -25,11 +38,14 @@ fn dispatch(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink)
     let mut summary = match head[..] {
         [] if hints.fallback.is_none() => bail!("it is empty"),
         [b'R', b'I', b'F', b'F' | b'X', ..] | [b'R', b'F', b'6', b'4', ..] => wav::read(&mut source, sink),
-        [b'f', b'L', b'a', b'C', ..] => flac::read(&mut source, sink),
+        [b'f', b'L', b'a', b'C', ..] => compressed::read("FLAC", &mut source, sink),
         [b'.', b's', b'n', b'd', ..] => au::read(&mut source, sink),
         [b'#', b'!', b'A', b'M', b'R', ..] => amr::read(&mut source, sink),
         _ if capture::is_capture(&head) => capture::read(&head, source, &hints.payloads, sink),
-        _ => return headerless(path, &head, &mut source, hints, sink),
+        _ => match compressed::container(&head, &mut source)?.filter(|_| hints.encoding.is_none()) {
+            Some(name) => compressed::read(name, &mut source, sink),
+            None => return headerless::read(path, &head, &mut source, hints, sink),
+        },
     }?;
     if hints.encoding.is_some() || hints.rate.is_some() || hints.channels.is_some() {
         let format = &summary.format;
@@ -38,42 +54,4 @@ fn dispatch(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink)
             .push(format!("the header says {format}: --format, --rate and --channels are ignored"));
     }
     Ok(summary)
-}
-
-fn headerless(
-    path: &Path,
-    head: &[u8],
-    source: &mut Source,
-    hints: &Hints,
-    sink: &mut dyn Sink,
-) -> Result<Summary> {
-    if let (None, Some(kind)) = (hints.encoding, foreign(head)) {
-        bail!("it is {kind}; if it is really audio with no header, give --format");
-    }
-    let layout = hints.layout(path, is_gsm(head).then_some(Encoding::Gsm)).context(
-        "it is not WAV, FLAC, AU, AMR, pcap or pcapng; for audio with no header give --format \
-         (such as s16le, alaw or ulaw), and --rate and --channels unless it is 8000 Hz mono",
-    )?;
-    samples::read("headerless", layout, None, source, sink)
-}
-
-fn foreign(head: &[u8]) -> Option<&'static str> {
-    Some(match head {
-        [b'O', b'g', b'g', b'S', ..] => "Ogg, which must be converted to WAV first",
-        [b'I', b'D', b'3', 2..=4, 0, ..] => {
-            "MP3 or other audio with an ID3 tag, which must be converted to WAV first"
-        }
-        [b'F', b'O', b'R', b'M', ..] => "AIFF, which must be converted to WAV first",
-        [_, _, _, _, b'f', b't', b'y', b'p', ..] => "MP4 or 3GP, which must be converted to WAV first",
-        [0x1F, 0x8B, 8, ..] | [b'P', b'K', 3, 4, ..] => "compressed, and must be unpacked first",
-        _ => return None,
-    })
-}
-
-/// Each GSM frame begins with the same four bits. So does each byte of A-law silence.
-fn is_gsm(head: &[u8]) -> bool {
-    let is_marked = |byte: &&u8| **byte >> 4 == GSM_BYTE_FRAME_MAGIC;
-    head.len() == HEAD_BYTES
-        && head.iter().step_by(GSM_BYTE_FRAME_LEN).all(|byte| is_marked(&byte))
-        && head.iter().filter(is_marked).count() < head.len() / 3
 }

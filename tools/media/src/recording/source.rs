@@ -6,14 +6,14 @@ use std::io::{self, BufReader, Read};
 const BUFFER_BYTES: usize = 64 << 10;
 
 pub struct Source {
-    reader: BufReader<Box<dyn Read>>,
+    reader: BufReader<Box<dyn Read + Send + Sync>>,
     peeked: VecDeque<u8>,
     limit: Option<u64>,
     position: u64,
 }
 
 impl Source {
-    pub fn new(bytes: impl Read + 'static, limit: Option<u64>) -> Self {
+    pub fn new(bytes: impl Read + Send + Sync + 'static, limit: Option<u64>) -> Self {
         let reader = BufReader::with_capacity(BUFFER_BYTES, Box::new(bytes) as _);
         Self { reader, peeked: VecDeque::new(), limit, position: 0 }
     }
@@ -35,6 +35,11 @@ impl Source {
     /// The next bytes of a header, which must be there.
     pub fn header<const N: usize>(&mut self) -> anyhow::Result<[u8; N]> {
         self.up_to(N as u64)?.try_into().map_err(|_| anyhow::anyhow!("it ends inside its header"))
+    }
+
+    /// How many bytes have been taken.
+    pub fn position(&self) -> u64 {
+        self.position
     }
 
     pub fn skip(&mut self, count: u64) -> io::Result<()> {

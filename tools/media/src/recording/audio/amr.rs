@@ -27,5 +27,5 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
         }
         channels.push(&decoder.decode(&frame).map(f32::from));
     };
-    Ok(Summary { format: band.name().into(), warnings: warning.into_iter().collect() })
+    Ok(Summary { format: band.name().into(), warnings: warning.into_iter().collect(), ..Summary::default() })
 }

@@ -1,6 +1,7 @@
 //! Sun AU headers.
 
 use super::samples::{self, Encoding, Layout};
+use crate::recording::foreign;
 use crate::recording::source::Source;
 use crate::track::{Sink, Summary};
 use anyhow::{Context, Result, bail};
@@ -20,7 +21,7 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
         6 => Encoding::F32be,
         7 => Encoding::F64be,
         27 => Encoding::Alaw,
-        _ => bail!("its AU encoding ({code}) is not PCM, float, A-law or µ-law: convert it to WAV first"),
+        _ => bail!(foreign::advice(&format!("AU with encoding {code}"), "")),
     };
     source.skip(u64::from(offset).checked_sub(HEADER_BYTES as u64).context("its header is damaged")?)?;
     let length = (!matches!(length, 0 | u32::MAX)).then_some(length.into());

@@ -3,7 +3,8 @@
 pub mod amr;
 pub mod au;
 mod channels;
-pub mod flac;
+pub mod compressed;
+pub mod headerless;
 mod resample;
 pub mod samples;
 pub mod wav;

@@ -33,7 +33,7 @@ pub enum Encoding {
     MicrosoftGsm,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Layout {
     pub encoding: Encoding,
     pub rate: u32,
@@ -61,7 +61,7 @@ impl Encoding {
     ];
 
     /// Its name, and the bytes of the least that can be decoded.
-    fn facts(self) -> (&'static str, usize) {
+    pub(super) fn facts(self) -> (&'static str, usize) {
         match self {
             Self::U8 | Self::S8 => ("8-bit", 1),
             Self::S16le | Self::S16be => ("16-bit", 2),
@@ -151,7 +151,7 @@ pub fn read(
             break;
         }
     }
-    Ok(Summary { format: format!("{container}, {name}, {channels}"), warnings })
+    Ok(Summary { format: format!("{container}, {name}, {channels}"), warnings, ..Summary::default() })
 }
 
 /// A recorder that dies leaves an old length in its header. A chunk or a tag would begin with its name.

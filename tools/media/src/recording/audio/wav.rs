@@ -1,24 +1,30 @@
 //! WAV headers, read without seeking and without trusting their lengths.
 
+use super::compressed;
 use super::samples::{self, Encoding, Layout};
+use crate::recording::foreign;
 use crate::recording::source::Source;
 use crate::track::{Sink, Summary};
 use anyhow::{Context, Result, bail, ensure};
+use std::io::Read;
 
 const PCM: u32 = 1;
+const MICROSOFT_ADPCM: u32 = 2;
 const FLOAT: u32 = 3;
 const ALAW: u32 = 6;
 const ULAW: u32 = 7;
+const IMA_ADPCM: u32 = 0x11;
 const GSM: u32 = 0x31;
+const MP3: u32 = 0x55;
 const EXTENSIBLE: u32 = 0xFFFE;
-/// As far as the format chunk is read: the end of an extensible one.
-const FORMAT_BYTES: u64 = 40;
+/// As far as the format chunk is read: ADPCM's tables are the longest part.
+const FORMAT_BYTES: u64 = 1024;
 
 pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
     let riff: [u8; 12] = source.header()?;
-    ensure!(riff.ends_with(b"WAVE"), "it is a RIFF file but not WAV: convert it first");
+    ensure!(riff.ends_with(b"WAVE"), foreign::advice("a RIFF file but not WAV", ""));
     let is_big_endian = riff.starts_with(b"RIFX");
-    let mut layout = None;
+    let mut format = None;
     let length = loop {
         let chunk: [u8; 8] = source.header()?;
         let length = u64::from(number(&chunk[4..], is_big_endian));
@@ -27,15 +33,31 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
             break length;
         } else if chunk.starts_with(b"fmt ") {
             let bytes = source.up_to(length.min(FORMAT_BYTES))?;
-            layout = Some(format(&bytes, is_big_endian)?);
             rest -= bytes.len() as u64;
+            format = Some(bytes);
         }
         source.skip(rest)?;
     };
     // What writers put there until they know, or for good if they write to a pipe.
     let is_unfilled = matches!(length, 0 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_0000..);
-    let layout = layout.context("its audio comes before any format chunk")?;
-    samples::read("WAV", layout, (!is_unfilled).then_some(length), source, sink)
+    let (format, length) =
+        (format.context("its audio comes before any format chunk")?, (!is_unfilled).then_some(length));
+    match format.get(..2).map(|tag| number(tag, is_big_endian)) {
+        Some(MP3) => compressed::read("WAV, MP3", source, sink),
+        Some(MICROSOFT_ADPCM | IMA_ADPCM) if !is_big_endian => {
+            compressed::read("WAV, ADPCM", plain_header(&format, length).as_slice().chain(source), sink)
+        }
+        _ => samples::read("WAV", layout(&format, is_big_endian)?, length, source, sink),
+    }
+}
+
+/// The header that has been read, without its other chunks and with lengths that agree.
+fn plain_header(format: &[u8], length: Option<u64>) -> Vec<u8> {
+    const LONGEST: u64 = 0x7FFF_0000;
+    let (format, length) = (&format[..format.len() & !1], length.unwrap_or(LONGEST).min(LONGEST) as usize);
+    let [whole, format_length, length] =
+        [20 + format.len() + length, format.len(), length].map(|n| (n as u32).to_le_bytes());
+    [b"RIFF", &whole[..], b"WAVEfmt ", &format_length, format, b"data", &length].concat()
 }
 
 fn number(bytes: &[u8], is_big_endian: bool) -> u32 {
@@ -43,12 +65,13 @@ fn number(bytes: &[u8], is_big_endian: bool) -> u32 {
     if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
 }
 
-fn format(bytes: &[u8], is_big_endian: bool) -> Result<Layout> {
+fn layout(bytes: &[u8], is_big_endian: bool) -> Result<Layout> {
     let field = |at: usize, length: usize| {
         let bytes = bytes.get(at..at + length).context("its header has an incomplete format chunk");
         bytes.map(|bytes| number(bytes, is_big_endian))
     };
-    let tag = if field(0, 2)? == EXTENSIBLE { field(24, 2)? } else { field(0, 2)? };
+    // In RIFX, some write the first field of the extension's GUID as 32 bits, and some as twice 16.
+    let tag = if field(0, 2)? == EXTENSIBLE { field(24, 2)? | field(26, 2)? } else { field(0, 2)? };
     let (channels, rate, block, bits) = (field(2, 2)?, field(4, 4)?, field(12, 2)?, field(14, 2)?);
     let either = |little, big| if is_big_endian { big } else { little };
     // Samples may be stored wider than their bits.
@@ -63,10 +86,16 @@ fn format(bytes: &[u8], is_big_endian: bool) -> Result<Layout> {
         (ALAW, _) => Encoding::Alaw,
         (ULAW, _) => Encoding::Ulaw,
         (GSM, _) => Encoding::MicrosoftGsm,
-        _ => bail!(
-            "its WAV encoding ({tag:#06x}, {bits} bits) is not PCM, float, A-law, µ-law or GSM: \
-             convert it first, as with `sox IN -e signed -b 16 OUT.wav`"
-        ),
+        _ => {
+            let name = match tag {
+                0x10 | 0x17 => "Dialogic ADPCM".into(),
+                0x40 | 0x45 | 0x64 => "G.726".into(),
+                0x65 | 0x28F => "G.722".into(),
+                0x83 | 0x133 => "G.729".into(),
+                _ => format!("encoding {tag:#06x} of {bits} bits"),
+            };
+            bail!(foreign::advice(&format!("WAV with {name}"), ""))
+        }
     };
     Ok(Layout { encoding, rate, channels })
 }

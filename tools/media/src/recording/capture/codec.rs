@@ -1,28 +1,31 @@
-//! Tells the codec of RTP payloads, and decodes them.
+//! The codecs of RTP payloads, and their decoders.
 
 use super::amr::Packing::{self, BandwidthEfficient, OctetAligned};
-use super::amr::{fits, frames};
+use super::amr::frames;
+use crate::codec::{g722, g729, opus};
 use crate::recording::band::Band::{self, Narrow, Wide};
 use modem_core::{FRAME_SAMPLES, Frame, g711};
 use oxideav_gsm::{DecoderState, GSM_BYTE_FRAME_LEN, UnpackedFrame};
 use std::str::FromStr;
-
-const FIRST_DYNAMIC_TYPE: u8 = 96;
-/// Fewer payloads could fit a codec by chance.
-const EVIDENCE: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Codec {
     Pcmu,
     Pcma,
     Gsm,
+    G722,
+    G729,
+    Opus,
     Amr(Band, Packing),
 }
 
-const NAMES: [(&str, Codec); 7] = [
+pub const NAMES: [(&str, Codec); 10] = [
     ("pcmu", Codec::Pcmu),
     ("pcma", Codec::Pcma),
     ("gsm", Codec::Gsm),
+    ("g722", Codec::G722),
+    ("g729", Codec::G729),
+    ("opus", Codec::Opus),
     ("amr", Codec::Amr(Narrow, BandwidthEfficient)),
     ("amr-octet", Codec::Amr(Narrow, OctetAligned)),
     ("amr-wb", Codec::Amr(Wide, BandwidthEfficient)),
@@ -31,7 +34,7 @@ const NAMES: [(&str, Codec); 7] = [
 
 /// A payload type whose codec the user has named.
 #[derive(Clone, Debug)]
-pub struct Payload(u8, Codec);
+pub struct Payload(pub(super) u8, pub(super) Codec);
 
 impl FromStr for Payload {
     type Err = String;
@@ -48,42 +51,26 @@ impl FromStr for Payload {
 }
 
 impl Codec {
-    /// The codec of a payload type, from the user, from its number or from some of its `payloads`.
-    pub fn of<'a>(kind: u8, named: &[Payload], payloads: impl Iterator<Item = &'a [u8]>) -> Option<Self> {
-        if let Some(Payload(_, codec)) = named.iter().rfind(|payload| payload.0 == kind) {
-            return Some(*codec);
-        }
-        match kind {
-            0 => Some(Self::Pcmu),
-            3 => Some(Self::Gsm),
-            8 => Some(Self::Pcma),
-            FIRST_DYNAMIC_TYPE.. => {
-                let payloads: Vec<_> = payloads.collect();
-                let score = |codec: Self| payloads.iter().filter(|payload| codec.fits(payload)).count();
-                let scores = NAMES.iter().map(|&(_, codec)| (score(codec), codec));
-                let (score, codec) = scores.max_by_key(|&(score, _)| score)?;
-                (score >= EVIDENCE && 2 * score > payloads.len()).then_some(codec)
-            }
-            _ => None,
-        }
-    }
-
-    fn fits(self, payload: &[u8]) -> bool {
-        matches!(self, Self::Amr(band, packing) if fits(band, packing, payload))
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Pcmu => "PCMU",
             Self::Pcma => "PCMA",
             Self::Gsm => "GSM",
+            Self::G722 => "G.722",
+            Self::G729 => "G.729",
+            Self::Opus => "Opus",
             Self::Amr(band, _) => band.name(),
         }
     }
 
     /// Ticks of the RTP clock in a sample at 8 kHz.
     pub fn ticks(self) -> i32 {
-        if matches!(self, Self::Amr(Wide, _)) { 2 } else { 1 }
+        match self {
+            Self::Opus => 6,
+            Self::Amr(Wide, _) => 2,
+            // G.722's too (RFC 3551 4.5.2).
+            _ => 1,
+        }
     }
 
     pub fn decoder(self) -> Result<Decoder, crate::codec::Error> {
@@ -91,6 +78,9 @@ impl Codec {
             Self::Pcmu => Decoder::G711(g711::decode_ulaw),
             Self::Pcma => Decoder::G711(g711::decode_alaw),
             Self::Gsm => Decoder::Gsm(Box::default()),
+            Self::G722 => Decoder::G722(Box::new(g722::Decoder::new()?)),
+            Self::G729 => Decoder::G729(g729::Decoder::new()?),
+            Self::Opus => Decoder::Opus(opus::Decoder::new()?),
             Self::Amr(band, packing) => Decoder::Amr(Box::new(band.decoder()?), band, packing),
         })
     }
@@ -99,6 +89,9 @@ impl Codec {
 pub enum Decoder {
     G711(fn(u8) -> i16),
     Gsm(Box<DecoderState>),
+    G722(Box<g722::Decoder>),
+    G729(g729::Decoder),
+    Opus(opus::Decoder),
     Amr(Box<crate::codec::amr::Decoder>, Band, Packing),
 }
 
@@ -107,6 +100,9 @@ impl Decoder {
     pub fn decode(&mut self, payload: &[u8]) -> Option<Vec<i16>> {
         Some(match self {
             Self::G711(decode) => payload.iter().copied().map(decode).collect(),
+            Self::G722(decoder) => decoder.decode(payload),
+            Self::G729(decoder) => decoder.decode(payload),
+            Self::Opus(decoder) => decoder.decode(payload)?,
             Self::Gsm(state) => {
                 let frames = payload
                     .chunks(GSM_BYTE_FRAME_LEN)
@@ -127,6 +123,8 @@ impl Decoder {
     pub fn conceal(&mut self) -> Frame {
         match self {
             Self::Amr(decoder, ..) => decoder.decode(&[]),
+            Self::G729(decoder) => decoder.conceal(),
+            Self::Opus(decoder) => decoder.conceal(),
             _ => [0; FRAME_SAMPLES],
         }
     }

@@ -16,7 +16,6 @@ pub struct Record<'a> {
     pub time_s: f64,
     pub link: Linktype,
     pub bytes: &'a [u8],
-    pub is_cut: bool,
 }
 
 struct Interface {
@@ -29,13 +28,13 @@ pub fn is_pcapng(head: &[u8]) -> bool {
     head.starts_with(b"\n\r\r\n")
 }
 
-pub fn is_capture(head: &[u8]) -> bool {
+pub fn is_pcap(head: &[u8]) -> bool {
     let is_magic =
         |magic: &u32| head.starts_with(&magic.to_le_bytes()) || head.starts_with(&magic.to_be_bytes());
     is_pcapng(head) || PCAP_MAGICS.iter().any(is_magic)
 }
 
-/// Gives a warning if the file could not be read to its end.
+/// Says what was passed over, if the file could not be read to its end.
 pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Result<Option<String>> {
     let damaged = |_| anyhow!("its header is truncated or damaged");
     let mut reader: Box<dyn PcapReaderIterator> = if is_pcapng(head) {
@@ -57,27 +56,21 @@ pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Res
             Err(PcapError::UnexpectedEof) => break "truncated",
             Err(_) => break "damaged",
         };
-        let mut record =
-            |interface: Option<&Interface>, time: Option<(u32, u64)>, bytes: &[u8], original: u32| {
-                let Some(&Interface { link, tick_s, offset_s }) = interface else { return };
-                if let Some((seconds, ticks)) = time {
-                    let now_s = offset_s + f64::from(seconds) + ticks as f64 * tick_s;
-                    time_s = now_s - *first_s.get_or_insert(now_s);
-                }
-                take(Record { time_s, link, bytes, is_cut: bytes.len() < original as usize });
-            };
+        let mut record = |interface: Option<&Interface>, time: Option<(u32, u64)>, bytes: &[u8]| {
+            let Some(&Interface { link, tick_s, offset_s }) = interface else { return };
+            if let Some((seconds, ticks)) = time {
+                let now_s = offset_s + f64::from(seconds) + ticks as f64 * tick_s;
+                time_s = now_s - *first_s.get_or_insert(now_s);
+            }
+            take(Record { time_s, link, bytes });
+        };
         match block {
             PcapBlockOwned::LegacyHeader(header) => {
                 let tick_s = if header.is_nanosecond_precision() { 1e-9 } else { 1e-6 };
                 interfaces.push(Interface { link: header.network, tick_s, offset_s: 0.0 });
             }
             PcapBlockOwned::Legacy(packet) => {
-                record(
-                    interfaces.first(),
-                    Some((packet.ts_sec, packet.ts_usec.into())),
-                    packet.data,
-                    packet.origlen,
-                );
+                record(interfaces.first(), Some((packet.ts_sec, packet.ts_usec.into())), packet.data);
             }
             PcapBlockOwned::NG(Block::SectionHeader(_)) => interfaces.clear(),
             PcapBlockOwned::NG(Block::InterfaceDescription(block)) if interfaces.len() < MAX_INTERFACES => {
@@ -91,19 +84,14 @@ pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Res
             }
             PcapBlockOwned::NG(Block::EnhancedPacket(packet)) => {
                 let ticks = u64::from(packet.ts_high) << 32 | u64::from(packet.ts_low);
-                record(
-                    interfaces.get(packet.if_id as usize),
-                    Some((0, ticks)),
-                    packet.packet_data(),
-                    packet.origlen,
-                );
+                record(interfaces.get(packet.if_id as usize), Some((0, ticks)), packet.packet_data());
             }
             PcapBlockOwned::NG(Block::SimplePacket(packet)) => {
-                record(interfaces.first(), None, packet.packet_data(), packet.origlen);
+                record(interfaces.first(), None, packet.packet_data());
             }
             PcapBlockOwned::NG(_) => {}
         }
         reader.consume(length);
     };
-    Ok(Some(format!("the capture is {fault} after {time_s:.3} s")))
+    Ok(Some(format!("the capture after {time_s:.3} s, where it is {fault}")))
 }

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 /// How long a packet waits for earlier ones.
 const WAIT_S: f64 = 1.0;
 const MAX_WAITING: usize = 128;
+const MAX_WAITING_BYTES: usize = 32 << 10;
 /// Steps of the sequence number that belong to the same run.
 const STEPS: std::ops::RangeInclusive<i64> = -256..=2048;
 /// So many packets that agree show an RTP stream, or a new run of one.
@@ -21,6 +22,7 @@ pub struct Arrival {
 pub struct Order {
     /// By number: the sequence number, made to rise through wraps and restarts.
     waiting: VecDeque<(i64, Arrival)>,
+    waiting_bytes: usize,
     newest: Option<(i64, Header)>,
     released: Option<i64>,
     /// The latest packets, if they are of another run.
@@ -32,7 +34,10 @@ pub struct Order {
 
 fn step(from: &Header, to: &Header) -> Option<i64> {
     let step = i64::from(to.sequence.wrapping_sub(from.sequence) as i16);
-    (from.ssrc == to.ssrc && STEPS.contains(&step)).then_some(step)
+    // A packet that was overtaken has an earlier time too.
+    let is_later =
+        from.payload_type == to.payload_type && to.timestamp.wrapping_sub(from.timestamp) as i32 > 0;
+    (STEPS.contains(&step) && !(step <= 0 && is_later)).then_some(step)
 }
 
 impl Order {
@@ -65,13 +70,16 @@ impl Order {
             self.newest = Some((number, arrival.header));
         }
         match self.waiting.binary_search_by_key(&number, |(number, _)| *number) {
-            Err(index) if Some(number) > self.released => self.waiting.insert(index, (number, arrival)),
+            Err(index) if Some(number) > self.released => {
+                self.waiting_bytes += arrival.payload.len();
+                self.waiting.insert(index, (number, arrival));
+            }
             _ => self.dropped += 1,
         }
     }
 
     pub fn is_full(&self) -> bool {
-        self.waiting.len() > MAX_WAITING
+        self.waiting.len() > MAX_WAITING || self.waiting_bytes > MAX_WAITING_BYTES
     }
 
     pub fn is_due(&self, now_s: f64) -> bool {
@@ -82,20 +90,21 @@ impl Order {
     pub fn looks_like_rtp(&self) -> bool {
         let pairs = self.waiting.iter().zip(self.waiting.iter().skip(1));
         let following = pairs.filter(|((a, first), (b, second))| {
-            a + 1 == *b
-                && first.header.ssrc == second.header.ssrc
-                && first.header.timestamp != second.header.timestamp
+            a + 1 == *b && first.header.timestamp != second.header.timestamp
         });
         following.count() >= AGREEMENT
     }
 
-    pub fn waiting(&self) -> impl Iterator<Item = &Arrival> {
+    pub fn waiting(&self) -> impl Iterator<Item = &Arrival> + Clone {
         self.waiting.iter().map(|(_, arrival)| arrival)
     }
 
-    pub fn pop(&mut self) -> Option<Arrival> {
+    /// The next packet, and whether any are missing before it.
+    pub fn pop(&mut self) -> Option<(Arrival, bool)> {
         let (number, arrival) = self.waiting.pop_front()?;
-        self.lost += self.released.replace(number).map_or(0, |last| (number - last - 1) as u64);
-        Some(arrival)
+        let missing = self.released.replace(number).map_or(0, |last| (number - last - 1) as u64);
+        self.waiting_bytes -= arrival.payload.len();
+        self.lost += missing;
+        Some((arrival, missing > 0))
     }
 }
