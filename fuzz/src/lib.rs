@@ -138,3 +138,24 @@ pub fn render(pieces: &[Piece]) -> Vec<Frame> {
     }
     audio.as_chunks().0.iter().take(MOST_FRAMES).copied().collect()
 }
+
+/// An edit of a valid sample, which gets further into a parser than random bytes would.
+#[derive(arbitrary::Arbitrary, Debug)]
+pub struct Edit<'a> {
+    at: u16,
+    /// `None` for as many as are inserted.
+    removed: Option<u8>,
+    inserted: &'a [u8],
+}
+
+impl Edit<'_> {
+    pub fn apply(edits: &[Self], sample: &[u8]) -> Vec<u8> {
+        let mut bytes = sample.to_vec();
+        for &Self { at, removed, inserted } in edits {
+            let at = usize::from(at) % (bytes.len() + 1);
+            let end = bytes.len().min(at + removed.map_or(inserted.len(), usize::from));
+            bytes.splice(at..end, inserted.iter().copied());
+        }
+        bytes
+    }
+}

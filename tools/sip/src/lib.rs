@@ -14,6 +14,7 @@ mod log;
 mod media;
 mod metrics;
 mod network;
+pub mod probing;
 mod process;
 mod sdp;
 mod stack;

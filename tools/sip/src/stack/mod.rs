@@ -6,7 +6,7 @@ mod destination;
 mod dialog;
 mod dispatch;
 mod endpoint;
-mod framing;
+pub mod framing;
 pub mod header;
 mod invitation;
 mod link;

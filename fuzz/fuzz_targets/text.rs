@@ -1,0 +1,36 @@
+//! Pasted MSDs, their JSON and the journal, on damaged samples of each. What is reported as an MSD must decode.
+#![no_main]
+
+use modem_fuzz::Edit;
+use modem_text::msd::{Document, EXAMPLE};
+use modem_text::{hex, paste};
+
+const SAMPLES: [&str; 8] = [
+    EXAMPLE,
+    "00000000: 0324 101a 0410 4073 c52a ba87 0000 0002  .$....@s.*......\n\
+     00000010: 0844 169a 42a4 08a2 4932 0827 2722 82a7  .D..B...I2.''\"..\n00000020: fdf4 7fdf 2020\n",
+    "0000000 2403 1a10 1004 7340 2ac5 87ba 0000 0200\n*\n0000040 f4fd df7f 2020\n0000046\n",
+    "x[] = {3, 36, 0x10, (byte) -26, /* c */ 4, 16, 64, 115, 197u}; b'\\x03$\\020\\u001a' \"\\n\"",
+    "\x1B[1mAT+X=1,\"AyQQGgQQQHPFKrqHAAAAAghEFppCpAiiSTIIJycigqf99H/fICA=\"\r\nOK\0",
+    "0100000B003100010001342A000100800A0A282700010324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF20200173",
+    r#"{"vin": "ZZZEXAMPLE0000112", "heading_deg": 84.0, "time_utc": "2026-03-01T12:00:00Z", "additional": {"oid": "8.1", "data_hex": "00"}}"#,
+    "ecall-journal 1\r\n\r\n59ce442e {\"time\":\"2026-03-01T12:00:00.000Z\",\"call_id\":\"first\",\"caller\":\"tel:+9991\",\"via\":\"invite\",\"msd_hex\":\"00\"}\n",
+];
+
+libfuzzer_sys::fuzz_target!(|input: (u8, bool, Vec<Edit>)| {
+    let (sample, is_utf16, damage) = input;
+    let mut bytes = Edit::apply(&damage, SAMPLES[usize::from(sample) % SAMPLES.len()].as_bytes());
+    let text = String::from_utf8_lossy(&bytes).into_owned();
+    if is_utf16 {
+        bytes = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    }
+    for document in paste::read_file(&bytes).and_then(|runs| paste::find_all(&runs)).unwrap_or_default() {
+        assert_eq!(Document::of(&hex::decode(&document.hex).unwrap()).unwrap().geo_uri, document.geo_uri);
+    }
+    if let Ok(Ok(encoded)) =
+        Document::from_json(&text).and_then(|document| document.to_msd()).map(|msd| msd.encode())
+    {
+        Document::of(&encoded).unwrap();
+    }
+    let _ = modem_sip::journal::read_from(&bytes[..], |_| Ok(()));
+});
