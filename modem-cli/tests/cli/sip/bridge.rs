@@ -4,7 +4,7 @@ use super::desk::{ASK_FOR_MSD, CONTROL, Desk, hear, media_address, peak, send_rt
 use super::peer::{MULTIPART, Peer, SDP, after, assert_status, parts};
 use super::{Centre, MSD, bytes, column, events};
 use crate::support::Folder;
-use modem_core::g711;
+use modem_core::{Modulator, Tables, g711, pad_msd, transmission};
 use std::net::{SocketAddr, UdpSocket};
 
 const INFO: &str =
@@ -143,6 +143,24 @@ fn an_in_band_msd_and_a_fresh_one_follow_by_info_and_the_desk_hears_no_modem() {
             assert!(loudest.join().unwrap() < MODEM);
         });
     }
+}
+
+#[test]
+fn a_vehicle_that_has_begun_may_start_over_while_the_operator_waits() {
+    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let mut centre = bridge(&folder, &[&desk], "");
+    let mut peer = vehicle(&centre);
+    let to = media_address(&peer.call(None));
+    desk.pick_up();
+    let msd = pad_msd(&bytes(MSD)).unwrap();
+    let sent = |frames| transmission(Tables::stand_in(), &msd, Modulator::Fast).take(frames);
+    // The second try begins after 9 s.
+    let uplink = [[0; 160]; 25].into_iter().chain(sent(25)).chain([[0; 160]; 400]).chain(sent(100));
+    for (count, frame) in (0..).zip(uplink) {
+        hear(&peer.media);
+        send_rtp(&peer.media, to, 8, count, &frame.map(g711::encode_alaw));
+    }
+    assert_eq!(centre.expect("ready")["reason"], "msd");
 }
 
 #[test]

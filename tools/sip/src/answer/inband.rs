@@ -54,6 +54,8 @@ pub struct InBand<'s> {
     is_muted: bool,
     /// When the request began, for as long as the modem sends on the downlink.
     asked: Option<Millis>,
+    /// Whether the vehicle has begun to send since then. It may have to start over, and gets the time for that.
+    has_begun: bool,
     send_heard: Option<Millis>,
     straggler: Straggler,
     pub news: Vec<News>,
@@ -83,6 +85,7 @@ impl<'s> InBand<'s> {
             asks_again: service.settings.request_again && opening != Opening::Rest,
             is_muted: opening != Opening::Rest,
             asked: None,
+            has_begun: false,
             send_heard: None,
             straggler: Straggler::default(),
             news: Vec::new(),
@@ -106,7 +109,7 @@ impl<'s> InBand<'s> {
 
     /// How long it has asked without hearing the vehicle begin.
     pub fn unanswered_for(&self) -> Duration {
-        let asked = self.asked.filter(|_| self.centre.progress() == Progress::Requesting);
+        let asked = self.asked.filter(|_| !self.has_begun);
         Duration::from_millis(asked.map_or(0, |at| self.now.wrapping_sub(at)).into())
     }
 
@@ -170,9 +173,13 @@ impl<'s> InBand<'s> {
         while let Some(action) = self.centre.poll_action() {
             match (action, self.centre.msd().copied()) {
                 (CentreAction::Modem(PsapEvent::PushHeard), _) => self.send_heard = Some(self.now),
+                (CentreAction::Modem(PsapEvent::MsdSync(_) | PsapEvent::MsdReceived), _) => {
+                    self.has_begun = true
+                }
                 (CentreAction::Modem(PsapEvent::Requesting), _) => {
                     self.is_muted = true;
                     self.asked = Some(self.now);
+                    self.has_begun = false;
                     let event = self.party.event("requested", "asks for the MSD in-band");
                     self.service.log.print(event.with("via", "in-band"));
                 }
