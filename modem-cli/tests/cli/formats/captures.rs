@@ -10,6 +10,8 @@ const MACS: &[u8] = b"dst...src...";
 
 /// A time in milliseconds, and an Ethernet frame.
 type Frame = (u32, Vec<u8>);
+/// Wraps an IP packet in an Ethernet frame.
+type Tunnel = fn(&[u8]) -> Vec<u8>;
 
 fn file(frames: impl IntoIterator<Item = Frame>) -> Vec<u8> {
     let mut file = pcap(ETHERNET, &[]);
@@ -64,7 +66,7 @@ fn call(folder: &Folder) -> (Vec<Sent>, Vec<Sent>) {
 fn every_tunnel_is_opened() {
     let folder = Folder::new();
     let (up, _) = call(&folder);
-    let tunnels: [fn(&[u8]) -> Vec<u8>; 12] = [
+    let tunnels: [Tunnel; 12] = [
         |ip| outer(4, ip),
         |ip| outer(17, &udp(2152, &behind(&[0x30FF, ip.len() as u16, 0, 1], ip))),
         |ip| {
