@@ -63,6 +63,11 @@ impl Call<'_> {
         let is_modems = was_asking || self.modem.needs_downlink();
         let uplink_is_free = self.uplink_is_free();
 
+        if self.bridge.as_mut().and_then(Bridge::media).is_some() && self.modem.unanswered_for() > ASK_TIME {
+            self.modem.give_up();
+            self.give_up_request("the vehicle has not begun to send");
+        }
+
         let mut spoken = None;
         if let Some(bridge) = &mut self.bridge {
             let [for_caller, for_desk] = &mut self.tones;
@@ -73,9 +78,6 @@ impl Call<'_> {
                         desk.send(&tone);
                     }
                     spoken = desk.arrived();
-                    if self.modem.unanswered_for() > ASK_TIME {
-                        self.modem.give_up();
-                    }
                     desk.is_on_hold().then_some(WAITING)
                 }
                 None => Some(RINGBACK),
@@ -103,7 +105,8 @@ impl Call<'_> {
                 }
                 News::Finished(_) if matches!(self.asker, Some(Asker::Flag)) => {}
                 News::Finished(reason) => {
-                    if matches!(reason, Handover::MsdFailed | Handover::MsdRejected | Handover::Cancelled) {
+                    // A cancelled request has had its answer, and the desk may have made another since.
+                    if matches!(reason, Handover::MsdFailed | Handover::MsdRejected) {
                         self.give_up_request("the modem has got none");
                     }
                     self.hand_over(match reason {
