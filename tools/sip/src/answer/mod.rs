@@ -43,7 +43,8 @@ const STOP_TIME: Duration = Duration::from_secs(10);
 
 /// Answers calls until the process is told to stop.
 pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Result<()> {
-    let files_a_call = 1 + u64::from(settings.record.is_some()) + u64::from(settings.bridges());
+    // A bridged call has two sockets, and the runtime a copy of each.
+    let files_a_call = u64::from(settings.record.is_some()) + if settings.bridges() { 4 } else { 1 };
     process::reserve_files(
         u64::from(settings.max_calls) * files_a_call + u64::from(settings.max_connections),
     )?;

@@ -15,10 +15,10 @@ use modem_ip::rtp::{HEADER_BYTES, Header, Packet};
 use playout::Playout;
 use source::Source;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, SocketAddr, UdpSocket};
 use std::time::Duration;
 use timeline::Timeline;
-use tokio::net::UdpSocket;
+use tokio::io::Interest;
 use tokio::time::Instant;
 
 pub const SILENCE: Frame = [0; FRAME_SAMPLES];
@@ -34,7 +34,11 @@ pub struct Audio<'a> {
 }
 
 pub struct Media {
+    /// Unless its packets are relayed it is read on the tick, which costs less than waking for each.
     socket: UdpSocket,
+    /// The same socket, where the runtime watches it. The runtime learns late of a packet when it is busy, and a
+    /// listener that needs a frame on every tick would take that for loss, so only a relay has this.
+    watched: Option<tokio::net::UdpSocket>,
     hosts: Hosts,
     local: Local,
     remote: Option<Remote>,
@@ -54,14 +58,14 @@ pub struct Media {
 
 fn bind(host: IpAddr) -> io::Result<UdpSocket> {
     // RTP takes an even port, so that another call's RTCP does not arrive on it.
-    let mut socket = std::net::UdpSocket::bind((host, 0))?;
+    let mut socket = UdpSocket::bind((host, 0))?;
     for _ in 0..32 {
         if socket.local_addr()?.port() % 2 == 1 {
-            socket = std::net::UdpSocket::bind((host, 0))?;
+            socket = UdpSocket::bind((host, 0))?;
         }
     }
     socket.set_nonblocking(true)?;
-    UdpSocket::from_std(socket)
+    Ok(socket)
 }
 
 impl Media {
@@ -71,6 +75,7 @@ impl Media {
         Ok(Self {
             local: Local::new(socket.local_addr()?),
             socket,
+            watched: None,
             hosts,
             remote: None,
             has_offered: false,
@@ -81,6 +86,11 @@ impl Media {
             playout: Some(Playout::new()),
             impairments: None,
         })
+    }
+
+    /// Makes [`Self::readable`] tell of each packet. Should that fail, they are still read on the tick.
+    pub fn watch(&mut self) {
+        self.watched = self.socket.try_clone().and_then(tokio::net::UdpSocket::from_std).ok();
     }
 
     /// For a leg whose packets are only relayed.
@@ -141,6 +151,9 @@ impl Media {
         if ours.is_ipv4() != peer.is_ipv4() || ours.is_loopback() && !peer.ip().is_loopback() {
             self.socket = bind(network::address_towards(peer)?)?;
             self.local.address = self.socket.local_addr()?;
+            if self.watched.is_some() {
+                self.watch();
+            }
         }
         Ok(())
     }
@@ -182,8 +195,9 @@ impl Media {
 
     /// Waits until [`Self::receive`] may have something to do.
     pub async fn readable(&self) {
-        if self.allowance == 0 || self.socket.readable().await.is_err() {
-            std::future::pending().await
+        match self.watched.as_ref().filter(|_| self.allowance > 0) {
+            Some(socket) if socket.readable().await.is_ok() => {}
+            _ => std::future::pending().await,
         }
     }
 
@@ -191,7 +205,12 @@ impl Media {
     pub fn receive(&mut self, mut each: impl FnMut(&Audio)) {
         let mut buffer = [0; DATAGRAM_BYTES];
         while self.allowance > 0 {
-            let (length, from) = match self.socket.try_recv_from(&mut buffer) {
+            let mut read = || self.socket.recv_from(&mut buffer);
+            let result = match &self.watched {
+                Some(socket) => socket.try_io(Interest::READABLE, read),
+                None => read(),
+            };
+            let (length, from) = match result {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => return,
                 received => {
                     self.allowance -= 1;
@@ -279,7 +298,7 @@ impl Media {
         fill(law, &mut datagram);
         // What cannot be sent is one more lost packet.
         let send = |datagram: &[u8]| {
-            self.source.destinations(remote).for_each(|to| drop(self.socket.try_send_to(datagram, to)));
+            self.source.destinations(remote).for_each(|to| drop(self.socket.send_to(datagram, to)));
         };
         match &mut self.impairments {
             Some([sent, _]) => {

@@ -179,6 +179,7 @@ impl Bridge {
     }
 
     fn connect(&mut self, mut desk: Desk) {
+        desk.media.watch();
         let event = self.search.party.event("connected", format!("{} has answered", desk.uri));
         self.search.service.log.print(event.with("desk", &desk.uri));
         // What is older than the MSD in its INVITE would now only mislead the desk.

@@ -89,7 +89,10 @@ pub struct Call<'s> {
 
 impl<'s> Call<'s> {
     pub fn new(service: &'s Arc<Service>, invite: &Message, setup: Setup) -> Self {
-        let Setup { party, dialog, media, bridge, opening, began } = setup;
+        let Setup { party, dialog, mut media, bridge, opening, began } = setup;
+        if bridge.is_some() {
+            media.watch();
+        }
         let recording = service.recorder.as_ref().map(|recorder| recorder.begin());
         let file = recording.as_ref().map(|recording| recording.path.display().to_string());
         let text = file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
