@@ -3,7 +3,7 @@
 //! The offsets are checked against the bytes between them, so that a misread line shows and cannot shift a field.
 
 use super::run::Run;
-use anyhow::{Context, Result};
+use std::ops::Range;
 
 /// The most bytes that the repeated lines of one text may stand for.
 const MAX_REPEATED: usize = 1 << 16;
@@ -18,6 +18,8 @@ struct Style {
     digits: usize,
     /// After the offset, as xxd and tcpdump have it. They write the first byte first.
     has_colon: bool,
+    /// Single bytes, each set to the right of its column, as `od -tu1` and `od -td1` write them.
+    is_decimal: bool,
 }
 
 /// A word, and the width of the gap before it.
@@ -51,7 +53,10 @@ impl Style {
     /// Of a line that has an offset, which stands out from the groups after it.
     fn of(words: &[Word]) -> Option<Self> {
         let [(_, first), (_, second), rest @ ..] = words else { return None };
-        let style = Self { digits: second.len(), has_colon: first.ends_with(':') };
+        if let Some(style) = offset(first).and_then(|_| Self::decimal(&words[1..])) {
+            return Some(style);
+        }
+        let style = Self { digits: second.len(), has_colon: first.ends_with(':'), is_decimal: false };
         let stands_out = offset(first)?.len() != style.digits || style.has_colon;
         let is_group = |(_, word): &Word| is_hex(word) && word.len() == style.digits;
         (stands_out
@@ -62,9 +67,22 @@ impl Style {
         .then_some(style)
     }
 
-    /// od writes bytes as three octal digits, and words as six.
+    /// Decimal shows in its columns: they have one width, which some of the numbers do not fill.
+    fn decimal(words: &[Word]) -> Option<Self> {
+        let digits = words.first().map(|(gap, word)| gap + word.len() - 1)?;
+        let style = Self { digits, has_colon: false, is_decimal: true };
+        let row = style.row(words, usize::MAX).len();
+        let is_padded = words[..row].iter().any(|(_, word)| word.len() < digits);
+        (matches!(digits, 3 | 4) && row >= 4 && is_padded).then_some(style)
+    }
+
     fn group_bytes(self) -> usize {
-        if self.digits.is_multiple_of(3) { self.digits / 3 } else { self.digits / 2 }
+        match self.digits {
+            _ if self.is_decimal => 1,
+            // od writes bytes as three octal digits, and words as six.
+            digits if digits.is_multiple_of(3) => digits / 3,
+            digits => digits / 2,
+        }
     }
 
     /// Whether each group has its first byte last.
@@ -73,6 +91,9 @@ impl Style {
     }
 
     fn group(self, word: &str) -> Option<Vec<u8>> {
+        if self.is_decimal {
+            return word.parse().or_else(|_| word.parse().map(i8::cast_unsigned)).ok().map(|byte| vec![byte]);
+        }
         let radix = if self.digits.is_multiple_of(3) { 8 } else { 16 };
         let value = u32::from_str_radix(word, radix).ok().filter(|_| is_hex(word))?.to_be_bytes();
         let count = match word.len() {
@@ -93,8 +114,11 @@ impl Style {
         for (at, &(gap, word)) in words.iter().enumerate() {
             // xxd -e sets a short last group to the right.
             let is_short = self.digits == 8 && gap + word.len() == self.digits + 1;
-            let is_text = at > 0 && !is_short && (gap >= WIDE_GAP || self.has_colon && gap > 1);
-            match self.group(word).filter(|_| !is_text && bytes.len() < most) {
+            let is_text = match self.is_decimal {
+                true => gap + word.len() != self.digits + 1,
+                false => !is_short && (gap >= WIDE_GAP || self.has_colon && gap > 1),
+            };
+            match self.group(word).filter(|_| (at == 0 || !is_text) && bytes.len() < most) {
                 Some(group) => bytes.extend(group),
                 None => break,
             }
@@ -105,6 +129,9 @@ impl Style {
     /// The bytes of a first line that has lost its beginning: part of the offset, or more.
     fn remnant(self, words: &[Word], most: usize) -> Vec<u8> {
         let is_offset = |&(_, first): &Word| {
+            if self.is_decimal {
+                return words.len() > most;
+            }
             let is_set_apart = words.get(1).is_some_and(|&(gap, next)| gap > 1 && self.group(next).is_some());
             first.ends_with(':')
                 || first.len() != self.digits
@@ -125,10 +152,17 @@ enum Line<'a> {
     Repeats,
 }
 
-/// Each dump in the text. Lines around them, such as a prompt, are passed over.
-pub fn read(lines: &[&str]) -> Result<Vec<Run>> {
+/// The dumps in a text. Lines around them, such as a prompt, are passed over.
+#[derive(Default)]
+pub struct Dumps {
+    pub runs: Vec<Run>,
+    /// The lines of each dump whose offsets do not fit its bytes, in order.
+    pub misfits: Vec<Range<usize>>,
+}
+
+pub fn read(lines: &[&str]) -> Dumps {
     let lines: Vec<_> = lines.iter().map(|line| words(line.trim_start_matches(['>', ' ']))).collect();
-    let (mut runs, mut at, mut allowance) = (Vec::new(), 0, MAX_REPEATED);
+    let (mut dumps, mut at, mut allowance) = (Dumps::default(), 0, MAX_REPEATED);
     while let Some(first) =
         (at..lines.len()).find(|&line| Style::of(&lines[line]).is_some() && is_not_remnant(&lines[line..]))
     {
@@ -147,18 +181,19 @@ pub fn read(lines: &[&str]) -> Result<Vec<Run>> {
         // Only od counts in octal, and it writes seven digits.
         let radices = [16, 8, 10].into_iter().filter(|&radix| radix != 8 || width == 7);
         let readings = radices.filter_map(|radix| assemble(style, before, &rows, radix, allowance));
-        let (start, bytes) = readings.min_by_key(|&(start, _)| start != 0).with_context(|| {
-            format!("the offsets of the dump from line {} do not fit its bytes: a line is missing, or was changed", first + 1)
-        })?;
-        allowance = allowance.saturating_sub(bytes.len());
         at = first + rows.len();
+        let Some((start, bytes)) = readings.min_by_key(|&(start, _)| start != 0) else {
+            dumps.misfits.push(first..at);
+            continue;
+        };
+        allowance = allowance.saturating_sub(bytes.len());
         let caveat = (start != 0)
             .then(|| format!("the dump begins at its byte {start}, so what came before is not known"));
         // xxd -e differs from xxd -g4 only in its order.
         let other = (style.group_bytes() > 1).then(|| reversed(&bytes, style.group_bytes()));
-        runs.push(Run { readings: [bytes].into_iter().chain(other).collect(), caveat });
+        dumps.runs.push(Run { readings: [bytes].into_iter().chain(other).collect(), caveat });
     }
-    Ok(runs)
+    dumps
 }
 
 /// Whether the first line's offset is whole: one that has lost digits is narrower than the next.

@@ -43,29 +43,48 @@ pub fn read_file(bytes: &[u8]) -> Result<Vec<Run>> {
     // An MSD begins with its version, a small number that no text has.
     let is_binary =
         text.chars().any(|c| c.is_control() && !c.is_whitespace()) || text.is_empty() && bytes.contains(&0);
-    if is_binary { Ok(vec![bytes.to_vec().into()]) } else { read(&text) }
+    if is_binary { Ok(vec![bytes.to_vec().into()]) } else { read_clean(&text) }
 }
 
 /// There is at least one run.
 pub fn read(text: &str) -> Result<Vec<Run>> {
-    let text = clean(text);
-    let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+    read_clean(&clean(text))
+}
+
+fn read_clean(text: &str) -> Result<Vec<Run>> {
+    let mut lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
     if lines.is_empty() {
         bail!("the MSD is empty");
     }
-    let shaped = [dump::read(&lines)?, literal::strings(&text), literal::arrays(&text)]
-        .into_iter()
-        .find(|runs| !runs.is_empty());
+    let dump::Dumps { runs, misfits } = dump::read(&lines);
+    let Some(misfit) = misfits.first() else { return read_forms(runs, text, &lines) };
+    let fault = format!(
+        "the offsets of the dump from line {} do not fit its bytes: a line is missing, or was changed",
+        misfit.start + 1
+    );
+    // Read in any other form, such a dump's offsets would pass for bytes.
+    misfits.iter().for_each(|misfit| lines[misfit.clone()].fill(""));
+    let mut runs = read_forms(runs, &lines.join("\n"), &lines).unwrap_or_default();
+    let Some(run) = runs.iter_mut().rfind(|run| has_msd(run)) else { bail!(fault) };
+    let earlier = run.caveat.take().map(|caveat| caveat + "; ").unwrap_or_default();
+    run.caveat = Some(format!("{earlier}other bytes were passed over, since {fault}"));
+    Ok(runs)
+}
+
+/// The dumps, or else the first form that the text has.
+fn read_forms(dumps: Vec<Run>, text: &str, lines: &[&str]) -> Result<Vec<Run>> {
+    let shaped =
+        [dumps, literal::strings(text), literal::arrays(text)].into_iter().find(|runs| !runs.is_empty());
     let fault = match shaped {
         Some(runs) if runs.iter().any(has_msd) => return Ok(runs),
         // A log's line may have other lists or strings beside the MSD.
         Some(runs) => Ok(runs),
-        None => match plain(&lines) {
+        None => match plain(lines) {
             Ok(runs) if runs.iter().any(has_msd) => return Ok(runs),
             other => other,
         },
     };
-    let found = prose::runs(&lines);
+    let found = prose::runs(lines);
     if found.iter().any(has_msd) { Ok(found) } else { fault }
 }
 

@@ -46,7 +46,7 @@ fn low_first(pair: &[u8]) -> u16 {
 /// A row from its offset and its bytes, and whether the tool folds repeats and closes with an offset.
 type Tool = (fn(usize, &[u8]) -> String, bool);
 
-const TOOLS: [Tool; 12] = [
+const TOOLS: [Tool; 14] = [
     (|at, row| format!("{at:08x}: {:39}  {}", groups(row, 2, |group| pairs(group, "")), ascii(row)), false),
     (|at, row| format!("{at:08x}: {:47}  {}", pairs(row, " "), ascii(row)), false),
     (|at, row| format!("{at:08x}: {:35}  {}", groups(row, 4, |group| pairs(group, "")), ascii(row)), false),
@@ -70,6 +70,8 @@ const TOOLS: [Tool; 12] = [
     (|at, row| format!("{at:07o} {}", groups(row, 2, |pair| format!("{:06o}", low_first(pair)))), true),
     (|at, row| format!("{at:07o} {}", pairs(row, " ")), true),
     (|at, row| format!("{at:07o} {}", each(row, " ", |byte| format!("{byte:03o}"))), true),
+    (|at, row| format!("{at:07o} {}", each(row, " ", |byte| format!("{byte:3}"))), true),
+    (|at, row| format!("{at:07} {}", each(row, " ", |byte| format!("{:4}", byte as i8))), true),
     (|at, row| format!("{at:06x} {:47}  >{}<", pairs(row, " "), ascii(row)), true),
 ];
 
@@ -200,7 +202,10 @@ fn a_dump_that_has_lost_only_its_first_offset_is_whole() {
 fn what_is_passed_over_or_missing_is_named() {
     const MSD: &str = crate::msd::EXAMPLE;
     let egts = format!("0100000B003100010001342A000100800A0A28270001{MSD}0173");
+    let mut lines: Vec<_> = dump(&hex::decode(MSD).unwrap(), TOOLS[0]).lines().map(String::from).collect();
+    lines.remove(1);
     for (text, warning) in [
+        (format!("{}\nsent {MSD}", lines.join("\n")), "a line is missing"),
         (format!("{MSD}0102"), "2 bytes after the MSD are not padding"),
         (format!("A1A2A3{MSD}"), "3 bytes before the MSD"),
         (egts.clone(), "22 bytes of an EGTS packet"),
@@ -213,8 +218,6 @@ fn what_is_passed_over_or_missing_is_named() {
             found[0].warnings
         );
     }
-    let mut lines: Vec<_> = dump(&hex::decode(MSD).unwrap(), TOOLS[0]).lines().map(String::from).collect();
-    lines.remove(1);
     for (text, cause) in [
         (MSD[4..].into(), "seem to be missing"),
         (egts.replace("0324", "0924"), "EGTS"),
