@@ -140,7 +140,7 @@ fn mp3_is_read_and_each_command_that_is_advised_works() {
         return;
     }
     let folder = Folder::new();
-    record(&folder, MSD);
+    let [uplink, _] = record(&folder, MSD);
     let ffmpeg = |arguments: &str| {
         let mut command = Command::new("ffmpeg");
         command.args(["-v", "error", "-y"]).args(arguments.split(' ')).current_dir(folder.path(""));
@@ -154,8 +154,21 @@ fn mp3_is_read_and_each_command_that_is_advised_works() {
         ffmpeg(&format!("-i call.wav {options} {name}"));
         assert_eq!(decodes(&folder, name), "");
     }
-    sox(&folder, "a.vox remix 1");
-    for (name, options) in [
+    // ffmpeg reads these, but cannot write them.
+    let mut written = vec![("a.vox", ""), ("a.sph", "")];
+    written.iter().for_each(|(name, _)| sox(&folder, &format!("{name} remix 1")));
+    if let Ok(mut g729) = modem_media::codec::g729::Encoder::new() {
+        folder.write(
+            "a.g729",
+            uplink.as_chunks().0.iter().flat_map(|frame| g729.encode(frame)).collect::<Vec<_>>(),
+        );
+        written.push(("a.g729", ""));
+    }
+    for (name, options) in written.into_iter().chain([
+        ("a.aac", "-b:a 48k"),
+        ("a.wma", "-b:a 64k"),
+        ("a.caf", "-c:a pcm_s16be"),
+        ("a.w64", "-c:a pcm_s16le"),
         ("a.webm", "-b:a 64k"),
         ("a.opus", "-b:a 64k"),
         ("a.m4a", "-b:a 48k"),
@@ -163,8 +176,7 @@ fn mp3_is_read_and_each_command_that_is_advised_works() {
         ("a.g726", "-f g726le"),
         ("g722.wav", "-ar 16000 -c:a g722"),
         ("g726.wav", "-c:a g726"),
-        ("a.vox", ""),
-    ] {
+    ]) {
         if !options.is_empty() {
             ffmpeg(&format!("-i call.wav -af pan=mono|c0=c0 {options} {name}"));
         }
