@@ -91,7 +91,7 @@ fn search(start: &[u8], named: Option<Layout>, hints: &Hints, judge: &Judge) -> 
         for &rate in if hints.rate.is_some() { hints.rate.as_slice() } else { rates } {
             for &channels in if hints.channels.is_some() { hints.channels.as_slice() } else { &[1, 2] } {
                 let layout = Layout { encoding, rate, channels };
-                let score = score(layout);
+                let score = if Some(layout) == named { continue } else { score(layout) };
                 if score > best.0 * MARGIN {
                     best = (score, Some(layout));
                 }
