@@ -66,7 +66,7 @@ fn call(folder: &Folder) -> (Vec<Sent>, Vec<Sent>) {
 fn every_tunnel_is_opened() {
     let folder = Folder::new();
     let (up, _) = call(&folder);
-    let tunnels: [Tunnel; 12] = [
+    let tunnels: [Tunnel; 14] = [
         |ip| outer(4, ip),
         |ip| outer(17, &udp(2152, &behind(&[0x30FF, ip.len() as u16, 0, 1], ip))),
         |ip| {
@@ -77,6 +77,8 @@ fn every_tunnel_is_opened() {
         |ip| outer(47, &behind(&[0x1000, 0x88BE, 0, 1, 0x1000, 0, 0, 0], &ethernet(0x0800, ip))),
         |ip| outer(47, &behind(&[0x1000, 0x22EB, 0, 1, 0x2000, 0, 0, 0, 0, 0], &ethernet(0x0800, ip))),
         |ip| outer(17, &udp(4789, &behind(&[0x0800, 0, 0, 0x0100], &ethernet(0x0800, ip)))),
+        |ip| outer(17, &udp(6081, &behind(&[0x0100, 0x6558, 0, 0x0100, 0, 0], &ethernet(0x0800, ip)))),
+        |ip| outer(17, &udp(6635, &behind(&[2, 0x0140], ip))),
         |ip| outer(17, &udp(37008, &[&[1, 0, 0, 1, 0, 10, 1, 7, 1], &ethernet(0x0800, ip)[..]].concat())),
         |ip| ethernet(0x8847, &behind(&[1, 0x0040, 2, 0x0140], ip)),
         |ip| ethernet(0x8847, &behind(&[2, 0x0140, 0, 0], &ethernet(0x0800, ip))),
@@ -86,6 +88,21 @@ fn every_tunnel_is_opened() {
         folder.write("a.gz", gzip(&file(up.iter().map(|sent| (sent.time_ms, tunnel(&frame(RAW, sent)))))));
         assert_eq!(decodes(&folder, "a.gz"), "", "tunnel {number}");
     }
+}
+
+#[test]
+fn an_rtpdump_is_read_as_far_as_it_is_whole() {
+    let folder = Folder::new();
+    let mut dump =
+        [&b"#!rtpplay1.0 10.0.0.2/4004\n"[..], &behind(&[0, 0, 0, 0, 0x0A00, 1, 4002, 0], b"")].concat();
+    for sent in call(&folder).0 {
+        let packet = frame(RAW, &sent).split_off(28);
+        dump.extend(behind(&[packet.len() as u16 + 8, packet.len() as u16, 0, sent.time_ms as u16], &packet));
+    }
+    folder.write("a", &dump);
+    assert_eq!(decodes(&folder, "a"), "");
+    folder.write("a", &dump[..dump.len() - 9]);
+    assert_has(&decodes(&folder, "a"), "truncated");
 }
 
 #[test]
@@ -327,4 +344,12 @@ fn an_ims_ecall_is_an_exchange_with_its_acknowledgement_or_its_fallback() {
             assert!(page.contains("ZZZEXAMPLE0000112") && page.contains("200 &lt;b&gt;OK?"));
         }
     }
+}
+
+#[test]
+fn an_msd_part_that_is_too_long_to_show_is_named() {
+    let folder = Folder::new();
+    let invite = sip("INVITE urn:service:sos.ecall SIP/2.0", 1, "EmergencyCallData.eCall.MSD", &[9; 1025]);
+    folder.write("a.pcap", file([(0, outer(17, &udp(5060, &invite)))]));
+    assert_has(&folder.run("decode a.pcap").out, "only the first 1024 bytes");
 }

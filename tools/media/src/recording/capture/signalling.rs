@@ -6,13 +6,15 @@ use super::recent::Recent;
 use super::sip::{self, Message};
 use crate::track::Signal;
 use modem_ip::esms;
-use modem_ip::ims::Incoming;
+use modem_ip::ims::{Incoming, Part};
 use std::hash::{BuildHasher, RandomState};
 
 /// Calls that are remembered. Twice as many may be.
 const MAX_CALLS: usize = 1 << 16;
 const MAX_SIGNALS: u64 = 100_000;
 const MAX_MSDS: usize = 4;
+/// What is kept of a part that claims to be an MSD. No valid one comes near it.
+const MAX_MSD_BYTES: usize = 1024;
 
 #[derive(Clone, Copy)]
 struct Call {
@@ -53,12 +55,15 @@ impl Signalling {
             [&["content-type", "c"][..], &["call-info"], &["cseq"]].map(|names| message.get(names));
         let incoming = Incoming { content_type: &content_type, call_info: &call_info, body: message.body };
         let (contents, status) = (incoming.contents(), message.status());
-        let msd_of = |part: modem_ip::ims::Part| {
-            part.msd(&mut [0; modem_core::MSD_BYTES])
-                .map(|msd| msd.bytes[..msd.bytes.len().min(1024)].to_vec())
-        };
+        let msd_of = |part: Part| part.msd(&mut [0; modem_core::MSD_BYTES]).map(|msd| msd.bytes.to_vec());
         let mut msds: Vec<_> = incoming.parts().flatten().filter_map(msd_of).collect();
         self.excess += msds.drain(MAX_MSDS.min(msds.len())..).count() as u64;
+        let is_cut = msds.iter().any(|msd| msd.len() > MAX_MSD_BYTES);
+        for msd in &mut msds {
+            msd.truncate(MAX_MSD_BYTES);
+            msd.shrink_to_fit();
+        }
+        let cut = is_cut.then(|| format!("only the first {MAX_MSD_BYTES} bytes of its MSD part are shown"));
         self.sms += u64::from(content_type.eq_ignore_ascii_case(esms::SIP_CONTENT_TYPE));
 
         let method = cseq.split_whitespace().nth(1).unwrap_or("").to_uppercase();
@@ -104,7 +109,12 @@ impl Signalling {
             msds,
             received: control.and_then(|control| control.ack?.received),
             wants_msd: control.is_some_and(|control| control.wants_msd),
-            fault: contents.error.map(|error| error.to_string()),
+            fault: contents
+                .error
+                .map(|error| error.to_string())
+                .into_iter()
+                .chain(cut)
+                .reduce(|a, b| a + "; " + &b),
         });
     }
 
