@@ -12,7 +12,7 @@ pub use run::Run;
 pub use search::{best_reading, find_all};
 
 use crate::{decode_text, hex};
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use run::has_msd;
 
 /// Drops what a terminal, an editor or a word processor has added.
@@ -79,6 +79,10 @@ fn read_forms(dumps: Vec<Run>, text: &str, lines: &[&str]) -> Result<Vec<Run>> {
         Some(runs) if runs.iter().any(has_msd) => return Ok(runs),
         // A log's line may have other lists or strings beside the MSD.
         Some(runs) => Ok(runs),
+        None if lines.iter().any(|line| line.trim() == "*") => Err(anyhow!(
+            "it looks like a dump, but its `*` for repeated lines cannot be counted, since it has no offsets \
+             or is in a form that is not read: dump the bytes with `xxd` or `od -v -tx1`"
+        )),
         None => match plain(lines) {
             Ok(runs) if runs.iter().any(has_msd) => return Ok(runs),
             other => other,

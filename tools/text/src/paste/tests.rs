@@ -222,6 +222,7 @@ fn what_is_passed_over_or_missing_is_named() {
         (MSD[4..].into(), "seem to be missing"),
         (egts.replace("0324", "0924"), "EGTS"),
         (lines.join("\n"), "a line is missing"),
+        (" 03 24 00 00\n*\n 00".into(), "repeated lines"),
         (" \n".into(), "empty"),
         ("no MSD".into(), "not a hex digit"),
     ] {
