@@ -40,7 +40,7 @@ pub async fn take(service: &Arc<Service>, invite: Request, obstacle: Option<&str
     };
 
     // The desk rings while the disk works.
-    let msd = service::chief_msd(&body).map(|msd| &msd.bytes[..]).filter(|msd| service::is_valid(msd));
+    let msd = service::chief_msd(&body).filter(|msd| msd.is_valid()).map(|msd| &msd.bytes[..]);
     let desks = if urn.is_test() { &settings.test_desks } else { &settings.desks };
     let bridge = (!desks.is_empty()).then(|| {
         let (attachments, law) = (body.attachments.clone(), media.law().unwrap_or(Law::Pcma));

@@ -60,13 +60,9 @@ pub fn via(request: &Message) -> &'static str {
     }
 }
 
-pub fn is_valid(msd: &[u8]) -> bool {
-    msd.len() <= modem_msd::MAX_BYTES && modem_msd::decode(msd).is_ok()
-}
-
 /// The first valid MSD of a body, or else the first: the one that an acknowledgement speaks of.
 pub fn chief_msd(body: &Body) -> Option<&Msd> {
-    body.msds.iter().find(|msd| is_valid(&msd.bytes)).or(body.msds.first())
+    body.msds.iter().find(|msd| msd.is_valid()).or(body.msds.first())
 }
 
 /// The response to an INFO of another package than ours (RFC 6086 4.2.2).
@@ -78,7 +74,7 @@ pub fn foreign_package(info: &Request) -> Option<Message> {
 /// Adds the SDP, and the acknowledgement of a request's MSD (RFC 8147 9.1.1).
 pub fn acknowledging(response: Message, sdp: Option<&str>, body: &Body, is_kept: bool) -> Message {
     match chief_msd(body) {
-        Some(msd) => body::acknowledge(response, sdp, msd, is_kept && is_valid(&msd.bytes)),
+        Some(msd) => body::acknowledge(response, sdp, msd, is_kept && msd.is_valid()),
         None => media::with_sdp(response, sdp),
     }
 }
@@ -86,7 +82,7 @@ pub fn acknowledging(response: Message, sdp: Option<&str>, body: &Body, is_kept:
 impl Service {
     /// Stores and prints an MSD, valid or not.
     pub fn keep(self: &Arc<Self>, party: &Party, via: &'static str, msd: &[u8]) -> Keeping {
-        self.metrics.msd(via, is_valid(msd));
+        self.metrics.msd(via, body::is_valid_msd(msd));
         let (service, party, msd) = (self.clone(), party.clone(), msd.to_vec());
         let storing = tokio::spawn(async move { service.store(&party, via, &msd).await });
         let deadline = Instant::now() + KEEP_TIME;
@@ -132,10 +128,7 @@ impl Service {
     /// Sends a final response of 300 or more, with its cause, and leaves an event.
     pub fn refuse(&self, party: &Party, request: &Request, response: Message, cause: &str) {
         self.report_refusal(party, request, response.status().unwrap_or_default(), cause);
-        match request.method() {
-            "INVITE" => request.reject(&response.because(cause)),
-            _ => request.respond(&response.because(cause)),
-        }
+        request.respond(&response.because(cause));
     }
 
     pub fn report_refusal(&self, party: &Party, request: &Message, status: u16, cause: &str) {

@@ -10,5 +10,5 @@ mod tests;
 mod write;
 
 pub use attachment::Part;
-pub use read::{Body, Msd, received};
+pub use read::{Body, Msd, is_valid_msd, received};
 pub use write::{acknowledge, ask_for_msd, decline, forward, pass_msd};

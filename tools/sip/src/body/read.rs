@@ -32,9 +32,13 @@ pub struct Msd {
 }
 
 impl Msd {
-    fn is_valid(&self) -> bool {
-        self.bytes.len() <= MAX_BYTES && modem_msd::decode(&self.bytes).is_ok()
+    pub fn is_valid(&self) -> bool {
+        is_valid_msd(&self.bytes)
     }
+}
+
+pub fn is_valid_msd(bytes: &[u8]) -> bool {
+    bytes.len() <= MAX_BYTES && modem_msd::decode(bytes).is_ok()
 }
 
 /// What a desk's response says of the MSD, if anything.

@@ -88,6 +88,7 @@ impl Request {
         self.response(status, &self.new_tag)
     }
 
+    /// A final 3xx to 6xx to an INVITE is repeated until the ACK.
     pub fn respond(&self, response: &Message) {
         self.try_respond(response);
     }
@@ -141,11 +142,6 @@ impl Request {
 
     pub fn refuse(&self, status: u16, cause: impl ToString) {
         self.respond(&self.reply(status).because(cause));
-    }
-
-    /// Sends a final 3xx to 6xx to an INVITE, and repeats it until the ACK.
-    pub fn reject(&self, response: &Message) {
-        self.respond(response);
     }
 
     pub fn is_cancelled(&self) -> bool {

@@ -71,7 +71,7 @@ impl Call<'_> {
     /// A good MSD by SIP ends the tones.
     pub(super) fn take_msds(&mut self, request: &Message, body: &Body) -> Keeping {
         let keeping = self.service.keep_all(&self.party, service::via(request), body);
-        for msd in body.msds.iter().filter(|msd| service::is_valid(&msd.bytes)) {
+        for msd in body.msds.iter().filter(|msd| msd.is_valid()) {
             self.modem.give_up();
             self.take_msd(&msd.bytes);
         }

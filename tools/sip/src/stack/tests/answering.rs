@@ -15,7 +15,7 @@ async fn a_copy_is_refused_but_a_retry_after_a_refusal_is_not() {
     let first = ours.request().await;
     peer.send(&copies[1]).await;
     ours.refusal(482).await;
-    first.reject(&first.reply(488));
+    first.respond(&first.reply(488));
     peer.expect("488", "INVITE").await;
     peer.send(&copies[2]).await;
     assert_eq!(ours.request().await.branch(), copies[2].branch());
