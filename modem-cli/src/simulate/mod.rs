@@ -38,13 +38,13 @@ pub struct Args {
     /// What carries the MSD. Only the in-band modem is the standard
     #[arg(long, default_value = "inband")]
     bearer: Bearer,
-    /// Let the vehicle ask to send, instead of the call centre asking for the MSD
+    /// Let the vehicle ask to send (push), instead of the call centre asking for the MSD (pull)
     #[arg(long)]
     push: bool,
     /// Drop the first call this long after it is answered
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     drop_after: Option<u32>,
-    /// How often the operator asks for a fresh MSD
+    /// How many times the operator asks for a fresh MSD
     #[arg(long, value_name = "N", default_value_t = 0)]
     requests: u8,
     /// The same seed gives the same call
@@ -115,9 +115,10 @@ impl fmt::Display for Report {
         self.timeline.iter().try_for_each(|entry| writeln!(f, "{entry}"))?;
         self.msd.iter().chain(&self.later_msds).try_for_each(|msd| write!(f, "\n{msd}"))?;
         if let Some(seconds) = self.delivery_s {
+            let start = if self.bearer == Bearer::Inband { " from the sync frame" } else { "" };
             writeln!(
                 f,
-                "\nDelivered in {seconds:.2} s; speech was blocked for {:.2} s in all.",
+                "\nDelivered in {seconds:.2} s{start}; speech was blocked for {:.2} s in all.",
                 self.speech_blocked_s
             )?;
         }

@@ -2,6 +2,7 @@
 
 use crate::support::{Folder, available, padded, pcm};
 use modem_sim::{AmrMode, Codec, Line, LineSpec};
+use modem_text::msd::EXAMPLE;
 
 #[test]
 fn simulate_delivers_by_pull_and_by_push() {
@@ -11,6 +12,16 @@ fn simulate_delivers_by_pull_and_by_push() {
         let report = folder.json(&format!("simulate --msd 00ff00 {options}"));
         assert_eq!(report["msd_hex"], padded("00ff00"), "{options}");
     }
+}
+
+#[test]
+fn text_ends_a_valid_msd_at_its_own_length_and_json_keeps_every_byte() {
+    let folder = Folder::new();
+    assert!(folder.ok("simulate").contains(&format!("\nMSD {EXAMPLE}\n\nCall")));
+    assert_eq!(folder.json("simulate")["msd_hex"], padded(EXAMPLE));
+    let with_more = folder.ok(&format!("simulate --msd {EXAMPLE}00AB"));
+    assert!(with_more.contains(&format!("\nMSD {EXAMPLE}\nAfter it 00AB00")), "{with_more}");
+    assert!(folder.ok("simulate --msd C0FFEE").contains(&padded("C0FFEE")));
 }
 
 #[test]
@@ -24,9 +35,9 @@ fn a_seed_repeats_a_call() {
 #[test]
 fn a_recorded_call_decodes() {
     let folder = Folder::new();
-    let msd = folder.json("simulate --push --record call.wav")["msd_hex"].clone();
+    folder.ok("simulate --push --record call.wav");
     let listing = folder.ok("decode call.wav");
-    for expected in ["SEND", "START", "NACK", msd.as_str().unwrap()] {
+    for expected in ["SEND", "START", "NACK", EXAMPLE] {
         assert!(listing.contains(expected), "no {expected} in {listing}");
     }
 }
@@ -46,7 +57,10 @@ fn encode_writes_the_transmission_and_nothing_else() {
                 folder.read(name)[if name == "a.wav" { 44 } else { 0 }..] == expected,
                 "{options} {name}"
             );
-            assert!(folder.ok(&format!("decode {name}")).contains(&padded("010002")));
+            assert_eq!(
+                folder.json(&format!("decode {name}"))["exchanges"][0]["msds"][0]["msd_hex"],
+                padded("010002")
+            );
         }
     }
 }

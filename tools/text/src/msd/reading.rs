@@ -1,6 +1,7 @@
 //! What arrived as an MSD, valid or not.
 
 use super::document::Document;
+use super::locate::is_padding;
 use crate::hex;
 use serde::Serialize;
 use std::fmt;
@@ -30,7 +31,12 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "MSD {}", self.msd_hex)?;
+        let own_length = self.msd.as_ref().map_or(self.msd_hex.len(), |document| document.hex.len());
+        let (msd, rest) = self.msd_hex.split_at(own_length);
+        writeln!(f, "MSD {msd}")?;
+        if hex::decode(rest).is_ok_and(|rest| !is_padding(&rest)) {
+            writeln!(f, "After it {rest}")?;
+        }
         self.msd.iter().try_for_each(|document| write!(f, "\n{document}"))?;
         self.msd_error.iter().try_for_each(|error| writeln!(f, "These bytes are no valid MSD: {error}"))
     }
