@@ -1,6 +1,6 @@
 /*
- * eCall over CTM (TR 26.967), which was never adopted. The rules of ecall_modem.h hold.
- * Firmware builds have this part only with FEATURES=ctm.
+ * eCall over the Cellular Text Telephone Modem (CTM), as TR 26.967 proposed it. It was never adopted.
+ * The rules of ecall_modem.h hold. Firmware builds have this part only with FEATURES=ctm.
  *
  * Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0
  */

@@ -1,6 +1,7 @@
 /*
- * eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS. The rules of ecall_modem.h
- * hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.
+ * eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS, which carries the MSD in
+ * text messages and was never adopted. The rules of ecall_modem.h hold, and a null string is an empty one.
+ * Firmware builds have this part only with FEATURES=ip.
  *
  * Generated from modem-ffi by `make headers`. SPDX-License-Identifier: MIT OR Apache-2.0
  */
@@ -103,7 +104,10 @@ int ecall_ims_invite(const char *id,
                      size_t capacity,
                      EcallSipBody *out);
 
-/** Vehicle: what a response to the INVITE that was written with `id` means: one of `ECALL_ANSWER_*`. */
+/**
+ * Vehicle: takes a response to the INVITE that was written with `id`, and returns what it means as one of
+ * `ECALL_ANSWER_*`.
+ */
 int ecall_ims_on_response(const char *id, int status, const EcallSipBody *response);
 
 /**
@@ -131,8 +135,8 @@ int ecall_ims_answer(const char *id,
                      EcallSipBody *out);
 
 /**
- * Call centre: as `ecall_ims_answer`, with your own verdict. Set `received` once you have stored the MSD that
- * `ecall_ims_unpack_msd` gave.
+ * Call centre: writes the same body as `ecall_ims_answer`, but you say whether the MSD was received. Set
+ * `received` once you have stored the MSD that `ecall_ims_unpack_msd` gave.
  */
 int ecall_ims_acknowledge(const char *id,
                           const EcallSipBody *invite,

@@ -6,6 +6,11 @@
  * (a pull) or because the IVS has sent SEND (a push). Its modem confirms the MSD with a link-layer ACK,
  * and its application with a higher-layer ACK of four bits.
  *
+ * A transmission begins with a sync frame, whose preamble gives the receiver its timing. Up to eight
+ * redundancy versions follow, each another choice of the same MSD's code bits, with short sync fragments
+ * among them. They are sent by the fast modulator or, after failures, by the slower robust one.
+ * docs/overview.md shows an exchange, and has a glossary.
+ *
  * EcallIvs and EcallPsap are the bare modems. EcallVehicle and EcallCentre each put the call procedure of
  * EN 16062 around one, with its timers, muting and redialling. Each section below gives one object's
  * constants, types and functions. These rules hold for all of them.
@@ -32,7 +37,7 @@ extern "C" {
 #endif
 
 /* ====================================================================================================
- * The version
+ * The library's version
  * ==================================================================================================== */
 
 /** The first number of this header's version. */
@@ -146,8 +151,8 @@ long ecall_tables_checksum(const EcallTables *tables);
 #define ECALL_TIMING_STANDARD 0
 
 /**
- * The modem decodes as soon as it has enough, and acts on fewer but surer messages. It sends the same
- * signals. This is the default of `EcallConfig`.
+ * The modem decodes as soon as it has received enough, and waits for fewer repeats of a message that it
+ * has heard beyond doubt. It sends the same signals. This is the default of `EcallConfig`.
  */
 #define ECALL_TIMING_EAGER 1
 
@@ -211,7 +216,7 @@ typedef struct {
   int robust;
   /** During a transfer, this is the redundancy version on the line, from 0 to 7. */
   int version;
-  /** During a transfer, this is how much of that version has passed, from 0 to 100. */
+  /** During a transfer, this is how much of that redundancy version has passed, from 0 to 100. */
   int percent;
   /** These are zero. */
   int reserved[3];
@@ -388,7 +393,7 @@ int ecall_psap_cancel(EcallPsap *psap);
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
-  /** The version of the MSD's format, which is 1, 2 or 3. */
+  /** The MSD's format version, which is 1, 2 or 3. */
   int version;
   /** This is 1 for a call's first MSD, and counts up with each fresh one. */
   int message_id;
@@ -449,8 +454,8 @@ typedef struct {
 /**
  * Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
  *
- * Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
- * the first warning, or the reason for `ECALL_ERROR_MSD`.
+ * Returns 0, or the number of warnings if the MSD can be used but a part of it, such as the additional
+ * data, cannot. `fault` gets the first warning, or the reason for `ECALL_ERROR_MSD`.
  */
 int ecall_msd_decode(const unsigned char *bytes, size_t length, EcallMsd *msd, size_t size, EcallMsdFault *fault);
 
@@ -502,13 +507,13 @@ typedef struct {
 /** Reads the MSD's ERA-GLONASS data. Returns 1, or 0 if it has none. */
 int ecall_msd_era_glonass(const EcallMsd *msd, EcallEraGlonass *data);
 
-/** Makes this the MSD's additional data. Set the MSD's version first. */
+/** Makes this the MSD's additional data. Set the MSD's format version first. */
 int ecall_msd_set_era_glonass(EcallMsd *msd, const EcallEraGlonass *data);
 
 /** Reads the MSD's Euro NCAP data. Returns 1, or 0 if it has none. */
 int ecall_msd_euro_ncap(const EcallMsd *msd, EcallEuroNcap *data);
 
-/** Makes this the MSD's additional data. Set the MSD's version first. */
+/** Makes this the MSD's additional data. Set the MSD's format version first. */
 int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
 
 /* ====================================================================================================
@@ -582,8 +587,8 @@ typedef struct {
    */
   unsigned long dial_timeout;
   /**
-   * An incoming call has this long to connect and, while an eCall is still owed, as long again to ask
-   * the vehicle for the MSD. The default is 20000, and 0 also stands for it.
+   * An incoming call has this long to connect and, if the vehicle has still to report an incident,
+   * as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
    */
   unsigned long answer_timeout;
   /**
@@ -809,13 +814,16 @@ typedef struct {
   size_t size;
   /** The level of the other end's latest preamble, in dB against the level at which we send ours. */
   int level_db;
-  /** 1 if the line negates every sample, as last seen, else 0. */
+  /** This is 1 if the line inverted the signal when it was last heard, and 0 if it did not. */
   int inverted;
-  /** PSAP: the redundancy versions, 1 to 8, that the latest MSD needed of the transmission that brought it. */
+  /**
+   * The latest MSD needed this many redundancy versions, from 1 to 8, counted from the last restart.
+   * Only the PSAP knows this figure and the next two.
+   */
   int versions;
-  /** PSAP: the sync fragments that it has looked for, over all transmissions. */
+  /** The PSAP has looked for this many sync fragments, over all transmissions. */
   int sync_checks;
-  /** PSAP: those of them that it did not find. */
+  /** It did not find this many of them. */
   int failed_sync_checks;
 } EcallQuality;
 
@@ -825,17 +833,17 @@ int ecall_ivs_quality(const EcallIvs *ivs, EcallQuality *quality, size_t size);
 /** Gives all figures of the uplink. Pass `sizeof *quality` as `size`. */
 int ecall_psap_quality(const EcallPsap *psap, EcallQuality *quality, size_t size);
 
-/** As `ecall_ivs_quality`. The figures of a call stand until the next one connects. */
+/** Gives the same as `ecall_ivs_quality`. The figures of a call stand until the next one connects. */
 int ecall_vehicle_quality(const EcallVehicle *vehicle, EcallQuality *quality, size_t size);
 
-/** As `ecall_psap_quality`. */
+/** Gives the same as `ecall_psap_quality`. */
 int ecall_centre_quality(const EcallCentre *centre, EcallQuality *quality, size_t size);
 
 /* ====================================================================================================
  * EcallWideband: calls at 16 kHz
  * ==================================================================================================== */
 
-/** Samples in a frame of 20 ms at 16 kHz. */
+/** A frame of 20 ms at 16 kHz has this many samples. */
 #define ECALL_WIDEBAND_SAMPLES 320
 
 /**
@@ -846,7 +854,7 @@ typedef struct {
   double opaque[32];
 } EcallWideband;
 
-/** Starts afresh. */
+/** Prepares the converter for a new call, or for a change of sample rate. */
 int ecall_wideband_init(EcallWideband *wideband);
 
 /** Turns `ECALL_WIDEBAND_SAMPLES` that were received into `ECALL_FRAME_SAMPLES` for the modem, 1.5 ms later. */
@@ -905,7 +913,8 @@ int ecall_layout_alignment(const char *name);
 
 /**
  * Prepares an MSD to be filled in. `size` is the size of `EcallMsd`. By default it is the first MSD of a
- * manual call from a passenger car, in version 3, with all else unknown. Set at least its "vin".
+ * manual call from a passenger car, in format version 3, with all else unknown.
+ * Set at least its "vin".
  */
 int ecall_field_init(EcallMsd *msd, size_t size);
 
@@ -931,7 +940,8 @@ int ecall_field_get(const EcallMsd *msd, const char *name, double *value);
  * one coordinate has been set.
  *
  * Setting a number of "era_glonass." replaces additional data of any other kind, and needs the MSD's
- * version to be set first. Those of "euro_ncap." can only be set together, by `ecall_msd_set_euro_ncap`.
+ * format version to be set first. Those of "euro_ncap." can only be set together, by
+ * `ecall_msd_set_euro_ncap`.
  */
 int ecall_field_set(EcallMsd *msd, const char *name, double value);
 

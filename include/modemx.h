@@ -1,6 +1,9 @@
 /*
  * The application interface of 3GPP TS 26.268: one IVS and one PSAP in static memory.
  *
+ * The IVS is the modem in the vehicle, and the PSAP the one in the call centre. The IVS sends the Minimum
+ * Set of Data (the MSD) when the PSAP requests it. docs/overview.md shows an exchange, and has a glossary.
+ *
  * A frame is PCM_LENGTH samples. A null pointer or a bad length is reported to Abort, and the call is
  * ignored. A callback may call any function here. Do not call one end from two threads at once.
  *
@@ -27,45 +30,55 @@ extern "C" {
  * The IVS: the modem in the vehicle
  * ==================================================================================================== */
 
-/** What `IvsCatchEvent` is told. */
+/** The events that the library passes to `IvsCatchEvent`. */
 typedef enum {
+  /** The IVS has begun a push: it sends SEND, which asks the PSAP to request the MSD. */
   IVSEVENT_SENDINGSTART,
+  /** The IVS has begun to send the MSD. */
   IVSEVENT_SENDINGMSD,
+  /** The PSAP is still sending START, so the IVS starts its transmission over. */
   IVSEVENT_RESTARTMSD,
+  /** The IVS has heard a message from the PSAP, and is not yet locked to its timing. */
   IVSEVENT_CONTROLSYNC,
+  /** The IVS has locked to the timing of the PSAP's messages. */
   IVSEVENT_CONTROLLOCK,
+  /** The link-layer ACK has arrived, so the PSAP's modem has the MSD. */
   IVSEVENT_LLACKRECEIVED,
+  /** A higher-layer ACK has arrived. `IvsReceiveHlack` is called next, with its bits. */
   IVSEVENT_HLACKRECEIVED,
+  /** The IVS is idle after `IvsReset`. */
   IVSEVENT_IDLEPOSTRESET,
+  /** The push has ended with no answer. The IVS goes on listening. */
   IVSEVENT_IDLEPOSTSTART,
+  /** The IVS has given up the transmission. */
   IVSEVENT_TIMEOUT
 } IvsEvent;
 
-/** Supplied by the application of an IVS. */
+/** The vehicle's application defines this. It is called for each event of the IVS. */
 extern ECALL_CALLBACK void IvsCatchEvent(IvsEvent event);
 
-/** Supplied by the application of an IVS. Given the four bits of a higher-layer ACK. */
+/** The vehicle's application defines this. It is called with the four bits of a higher-layer ACK. */
 extern ECALL_CALLBACK void IvsReceiveHlack(Ord8 data);
 
-/** Starts afresh with an MSD of 0 to 140 bytes, which is copied and padded with zeros. */
+/** Resets the IVS for a new call, with an MSD of 0 to 140 bytes, which is copied and padded with zeros. */
 void IvsReset(const Ord8 *msd, int length);
 
 /** Takes one received frame, and overwrites it with the frame to send: silence when idle. */
 void IvsProcess(Int16 *pcm);
 
-/** Pushes: asks the PSAP to ask for the MSD. */
+/** Begins a push: the IVS sends SEND, which asks the PSAP to request the MSD. */
 void IvsSendStart(void);
 
-/** Forgets all that has been heard. */
+/** Resets the receiver, which forgets all that it has heard. */
 void IvsRxReset(void);
 
-/** The first half of `IvsProcess`. */
+/** Takes one received frame, as the first half of `IvsProcess` does. */
 void IvsRxProcess(const Int16 *pcm);
 
-/** Stops sending, and takes a new MSD. */
+/** Resets the transmitter, which stops sending, and takes a new MSD. */
 void IvsTxReset(const Ord8 *msd, int length);
 
-/** The second half of `IvsProcess`. */
+/** Writes the frame to send, as the second half of `IvsProcess` does. */
 void IvsTxProcess(Int16 *pcm);
 
 /**
@@ -81,54 +94,67 @@ void ecall_dropin_register_ivs(void (*catch_event)(IvsEvent),
  * The PSAP: the modem in the call centre
  * ==================================================================================================== */
 
-/** What `PsapCatchEvent` is told. */
+/** The events that the library passes to `PsapCatchEvent`. */
 typedef enum {
+  /** The PSAP has begun to send START, which requests the MSD. */
   PSAPEVENT_SENDINGSTART,
+  /** The reception has failed, and the PSAP is sending START again. */
   PSAPEVENT_SENDINGRESTART,
+  /** The link-layer ACK is due. This follows `PSAPEVENT_MSDRECEIVED` at once. */
   PSAPEVENT_SENDINGLLACK,
+  /** The first higher-layer ACK has begun. */
   PSAPEVENT_SENDINGHLACK,
+  /** The PSAP has heard one SEND from the vehicle. */
   PSAPEVENT_CONTROLSYNC,
+  /** The PSAP has accepted the vehicle's push, and will request the MSD. */
   PSAPEVENT_CONTROLLOCK,
+  /** The PSAP has found the sync frame that begins an MSD. */
   PSAPEVENT_MSDSYNC,
+  /** An MSD has arrived with a good CRC. `PsapReceiveMsd` will be called with it. */
   PSAPEVENT_MSDRECEIVED,
+  /** The PSAP is idle after `PsapReset`. */
   PSAPEVENT_IDLEPOSTRESET,
+  /** This library never reports it: an unanswered request ends with `PSAPEVENT_TIMEOUT`. */
   PSAPEVENT_IDLEPOSTSTART,
+  /** The link-layer ACKs have ended, and no higher-layer ACK follows. */
   PSAPEVENT_IDLEPOSTLLACK,
+  /** The higher-layer ACKs have ended. */
   PSAPEVENT_IDLEPOSTHLACK,
+  /** The PSAP has given up the request. */
   PSAPEVENT_TIMEOUT
 } PsapEvent;
 
-/** Supplied by the application of a PSAP. */
+/** The call centre's application defines this. It is called for each event of the PSAP. */
 extern ECALL_CALLBACK void PsapCatchEvent(PsapEvent event);
 
 /**
- * Supplied by the application of a PSAP. Given 140 bytes, valid until it returns, before any ACK
- * leaves. If the library cannot find it, no MSD is acknowledged.
+ * The call centre's application defines this. It is called with the MSD before any ACK leaves, and
+ * the 140 bytes last until it returns. If the library cannot find it, no MSD is acknowledged.
  */
 extern ECALL_CALLBACK void PsapReceiveMsd(const Ord8 *msd, int length);
 
-/** Starts afresh. */
+/** Resets the PSAP for a new call. */
 void PsapReset(void);
 
 /** Takes one received frame, and overwrites it with the frame to send: silence when idle. */
 void PsapProcess(Int16 *pcm);
 
-/** Pulls: asks for the MSD, at once or after the ACKs on the line. */
+/** Begins a pull: the PSAP requests the MSD with START, at once or after the ACKs on the line. */
 void PsapSendStart(void);
 
 /** Sends the low four bits as a higher-layer ACK, once the latest request has brought an MSD. */
 void PsapSendHlack(Ord8 data);
 
-/** Forgets all that has been heard, and gives up any request. */
+/** Resets the receiver, which forgets all that it has heard, and gives up any request. */
 void PsapRxReset(void);
 
-/** The first half of `PsapProcess`. */
+/** Takes one received frame, as the first half of `PsapProcess` does. */
 void PsapRxProcess(const Int16 *pcm);
 
-/** Cuts off the message being sent. */
+/** Resets the transmitter, which cuts off the message that it is sending. */
 void PsapTxReset(void);
 
-/** The second half of `PsapProcess`. */
+/** Writes the frame to send, as the second half of `PsapProcess` does. */
 void PsapTxProcess(Int16 *pcm);
 
 /**
@@ -146,14 +172,14 @@ void ecall_dropin_register_psap(void (*catch_event)(PsapEvent),
  * ==================================================================================================== */
 
 /**
- * Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
- * Also told if `PsapReceiveMsd` is missing.
+ * The application may define this. It is called with a message when a function gets a bad argument,
+ * and that function then does nothing. It is also called if `PsapReceiveMsd` is missing.
  */
 extern ECALL_CALLBACK void Abort(const char *format, ...);
 
 /**
- * Supplied by the application, if it wishes. Told once if the tables are stand-ins.
- * Also told if `PsapReceiveMsd` is missing.
+ * The application may define this. It is called once with a warning if the tables are made-up
+ * stand-ins. It is also called if `PsapReceiveMsd` is missing.
  */
 extern ECALL_CALLBACK void LogInfo(const char *format, ...);
 
@@ -163,11 +189,12 @@ extern ECALL_CALLBACK void LogInfo(const char *format, ...);
 
 /**
  * Not in TS 26.268. Chooses standard timing (0, the default) or eager timing (1) for both ends,
- * from now on and across resets. Other values are ignored.
+ * from now on and across resets. Other values are ignored. With eager timing the modems send the same
+ * signals, but decode sooner and wait for fewer repeats of a message, so the MSD arrives sooner.
  */
 void ecall_dropin_set_timing(int timing);
 
-/** Not in TS 26.268. The timing in use: 0 or 1. */
+/** Not in TS 26.268. Returns the timing in use, which is 0 or 1. */
 int ecall_dropin_timing(void);
 
 #ifdef __cplusplus

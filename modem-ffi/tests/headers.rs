@@ -23,6 +23,9 @@ const MACROS: &str = "
 
 const DROP_IN: &str = "The application interface of 3GPP TS 26.268: one IVS and one PSAP in static memory.
 
+The IVS is the modem in the vehicle, and the PSAP the one in the call centre. The IVS sends the Minimum
+Set of Data (the MSD) when the PSAP requests it. docs/overview.md shows an exchange, and has a glossary.
+
 A frame is PCM_LENGTH samples. A null pointer or a bad length is reported to Abort, and the call is
 ignored. A callback may call any function here. Do not call one end from two threads at once.";
 
@@ -41,6 +44,11 @@ After a crash, the modem in the vehicle (the IVS) sends the Minimum Set of Data 
 voice channel to the modem in the call centre (the PSAP). The PSAP asks for it with START, by itself
 (a pull) or because the IVS has sent SEND (a push). Its modem confirms the MSD with a link-layer ACK,
 and its application with a higher-layer ACK of four bits.
+
+A transmission begins with a sync frame, whose preamble gives the receiver its timing. Up to eight
+redundancy versions follow, each another choice of the same MSD's code bits, with short sync fragments
+among them. They are sent by the fast modulator or, after failures, by the slower robust one.
+docs/overview.md shows an exchange, and has a glossary.
 
 EcallIvs and EcallPsap are the bare modems. EcallVehicle and EcallCentre each put the call procedure of
 EN 16062 around one, with its timers, muting and redialling. Each section below gives one object's
@@ -176,7 +184,7 @@ fn modemx_h() {
 #[test]
 fn ecall_modem_h() {
     let sections: &[Section] = &[
-        ("The version", &["languages/version.rs"]),
+        ("The library's version", &["languages/version.rs"]),
         ("Results and errors", &["api/error.rs"]),
         ("EcallTables: the tables that define the signal", &["api/tables.rs"]),
         ("EcallConfig: a modem's settings", &["api/config.rs"]),
@@ -207,8 +215,9 @@ fn ecall_modem_h() {
 #[test]
 fn ecall_ip_h() {
     let about =
-        "eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS. The rules of ecall_modem.h
-hold, and a null string is an empty one. Firmware builds have this part only with FEATURES=ip.";
+        "eCall over IP: the bodies and the procedure of RFC 8147, RTP, and eSMS, which carries the MSD in
+text messages and was never adopted. The rules of ecall_modem.h hold, and a null string is an empty one.
+Firmware builds have this part only with FEATURES=ip.";
     let sections: &[Section] = &[
         ("EcallSipBody: IMS eCall with your own SIP stack", &["ip/ims_body.rs", "ip/ims.rs"]),
         ("EcallRtp: a receiver for G.711 over RTP", &["ip/rtp.rs"]),
@@ -219,8 +228,9 @@ hold, and a null string is an empty one. Firmware builds have this part only wit
 
 #[test]
 fn ecall_ctm_h() {
-    let about = "eCall over CTM (TR 26.967), which was never adopted. The rules of ecall_modem.h hold.
-Firmware builds have this part only with FEATURES=ctm.";
+    let about =
+        "eCall over the Cellular Text Telephone Modem (CTM), as TR 26.967 proposed it. It was never adopted.
+The rules of ecall_modem.h hold. Firmware builds have this part only with FEATURES=ctm.";
     let sections: &[Section] = &[("EcallCtmIvs and EcallCtmPsap: the two ends of a pull", &["ctm.rs"])];
     generate("ecall_ctm.h", about, "#include \"ecall_modem.h\"", sections);
 }

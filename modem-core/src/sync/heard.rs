@@ -11,7 +11,7 @@ const STEP_TOLERANCE: i32 = 2;
 pub enum Quality {
     /// The word is the likeliest, but noise could have made it.
     Doubtful,
-    /// The word is clear.
+    /// The word matches so well that noise is unlikely to have made it.
     Reliable,
     /// The preamble and the word are each far beyond chance.
     Sure,
@@ -55,12 +55,12 @@ impl Heard {
         distance(1).min(distance(2)) <= layout::TRACKING_RANGE.unsigned_abs()
     }
 
-    /// Whether a clear word follows the preamble, and no data.
+    /// Whether a reliable word follows the preamble, and no data.
     pub(crate) fn is_control_message(&self) -> bool {
         self.quality > Quality::Doubtful && !self.opens_msd
     }
 
-    /// Whether its word is clearly SEND.
+    /// Whether its word is a reliable SEND.
     pub(crate) fn is_send(&self) -> bool {
         self.quality > Quality::Doubtful && self.message == Some(Message::Link(Word::Send))
     }

@@ -19,7 +19,7 @@ const FAILED_CHECKS: u8 = 4;
 pub(super) enum Evidence {
     /// A fragment alone.
     Fragment,
-    /// A preamble with no clear word and no clear data after it.
+    /// A preamble with no reliable word and no evident data after it.
     Preamble,
     /// A preamble with data or a fragment after it.
     Firm,

@@ -10,8 +10,8 @@ use modem_proto::{IvsConfig, PsapConfig, Tables, Timing};
 /// The modem decodes at the points that the standard names, and waits for as many messages as it asks.
 /// This is the default of `modemx.h` only.
 pub const ECALL_TIMING_STANDARD: c_int = 0;
-/// The modem decodes as soon as it has enough, and acts on fewer but surer messages. It sends the same
-/// signals. This is the default of `EcallConfig`.
+/// The modem decodes as soon as it has received enough, and waits for fewer repeats of a message that it
+/// has heard beyond doubt. It sends the same signals. This is the default of `EcallConfig`.
 pub const ECALL_TIMING_EAGER: c_int = 1;
 
 /// A modem's settings. Fill it with `ecall_config_init`, then change what you need.

@@ -23,7 +23,7 @@ pub(crate) const UNKNOWN_CLASS: c_int = -1;
 pub struct EcallMsd {
     /// The size of this struct in the caller's header.
     pub size: usize,
-    /// The version of the MSD's format, which is 1, 2 or 3.
+    /// The MSD's format version, which is 1, 2 or 3.
     pub version: c_int,
     /// This is 1 for a call's first MSD, and counts up with each fresh one.
     pub message_id: c_int,
@@ -217,8 +217,8 @@ impl EcallMsd {
 
 /// Reads an MSD, ignoring any padding after it. Pass `sizeof *msd` as `size`. `fault` may be null.
 ///
-/// Returns 0, or the number of warnings if the core is good but something else is not. `fault` gets
-/// the first warning, or the reason for `ECALL_ERROR_MSD`.
+/// Returns 0, or the number of warnings if the MSD can be used but a part of it, such as the additional
+/// data, cannot. `fault` gets the first warning, or the reason for `ECALL_ERROR_MSD`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_msd_decode(
     bytes: *const u8,

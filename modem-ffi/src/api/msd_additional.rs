@@ -100,7 +100,7 @@ pub unsafe extern "C" fn ecall_msd_era_glonass(msd: *const EcallMsd, data: *mut 
     error::value(|| unsafe { get(msd, data, convert) })
 }
 
-/// Makes this the MSD's additional data. Set the MSD's version first.
+/// Makes this the MSD's additional data. Set the MSD's format version first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_msd_set_era_glonass(
     msd: *mut EcallMsd,
@@ -144,7 +144,7 @@ pub unsafe extern "C" fn ecall_msd_euro_ncap(msd: *const EcallMsd, data: *mut Ec
     error::value(|| unsafe { get(msd, data, convert) })
 }
 
-/// Makes this the MSD's additional data. Set the MSD's version first.
+/// Makes this the MSD's additional data. Set the MSD's format version first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_msd_set_euro_ncap(msd: *mut EcallMsd, data: *const EcallEuroNcap) -> c_int {
     let encode = |data: EcallEuroNcap, _| {

@@ -57,8 +57,8 @@ pub struct EcallProcedure {
     /// The vehicle hangs up an attempt that has rung for this long. The default is 180000, and 0 also
     /// stands for it.
     pub dial_timeout: c_ulong,
-    /// An incoming call has this long to connect and, while an eCall is still owed, as long again to ask
-    /// the vehicle for the MSD. The default is 20000, and 0 also stands for it.
+    /// An incoming call has this long to connect and, if the vehicle has still to report an incident,
+    /// as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
     pub answer_timeout: c_ulong,
     /// After `ECALL_VEHICLE_HANG_UP`, dialling waits this long for the host to report the release, which
     /// it need not do. The default is 1000, and 0 also stands for it.

@@ -21,13 +21,14 @@ pub struct EcallQuality {
     pub size: usize,
     /// The level of the other end's latest preamble, in dB against the level at which we send ours.
     pub level_db: c_int,
-    /// 1 if the line negates every sample, as last seen, else 0.
+    /// This is 1 if the line inverted the signal when it was last heard, and 0 if it did not.
     pub inverted: c_int,
-    /// PSAP: the redundancy versions, 1 to 8, that the latest MSD needed of the transmission that brought it.
+    /// The latest MSD needed this many redundancy versions, from 1 to 8, counted from the last restart.
+    /// Only the PSAP knows this figure and the next two.
     pub versions: c_int,
-    /// PSAP: the sync fragments that it has looked for, over all transmissions.
+    /// The PSAP has looked for this many sync fragments, over all transmissions.
     pub sync_checks: c_int,
-    /// PSAP: those of them that it did not find.
+    /// It did not find this many of them.
     pub failed_sync_checks: c_int,
 }
 
@@ -75,7 +76,7 @@ pub unsafe extern "C" fn ecall_psap_quality(
     error::code(|| unsafe { write(pointer::get(psap)?.quality(), quality, size) })
 }
 
-/// As `ecall_ivs_quality`. The figures of a call stand until the next one connects.
+/// Gives the same as `ecall_ivs_quality`. The figures of a call stand until the next one connects.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_quality(
     vehicle: *const EcallVehicle,
@@ -86,7 +87,7 @@ pub unsafe extern "C" fn ecall_vehicle_quality(
     error::code(|| unsafe { write(pointer::get(vehicle)?.quality(), quality, size) })
 }
 
-/// As `ecall_psap_quality`.
+/// Gives the same as `ecall_psap_quality`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_centre_quality(
     centre: *const EcallCentre,

@@ -40,7 +40,7 @@ pub struct EcallStatus {
     pub robust: c_int,
     /// During a transfer, this is the redundancy version on the line, from 0 to 7.
     pub version: c_int,
-    /// During a transfer, this is how much of that version has passed, from 0 to 100.
+    /// During a transfer, this is how much of that redundancy version has passed, from 0 to 100.
     pub percent: c_int,
     /// These are zero.
     pub reserved: [c_int; 3],

@@ -5,7 +5,7 @@ use super::pointer::{self, Opaque};
 use core::ffi::{c_int, c_short};
 use modem_core::{WIDE_FRAME_SAMPLES, Wideband};
 
-/// Samples in a frame of 20 ms at 16 kHz.
+/// A frame of 20 ms at 16 kHz has this many samples.
 pub const ECALL_WIDEBAND_SAMPLES: usize = 320;
 const _: () = assert!(ECALL_WIDEBAND_SAMPLES == WIDE_FRAME_SAMPLES);
 
@@ -23,7 +23,7 @@ impl Opaque for EcallWideband {
 
 pointer::debug_by_name!(EcallWideband);
 
-/// Starts afresh.
+/// Prepares the converter for a new call, or for a change of sample rate.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_wideband_init(wideband: *mut EcallWideband) -> c_int {
     // SAFETY: the header's rules for pointers.

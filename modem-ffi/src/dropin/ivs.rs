@@ -13,27 +13,36 @@ use core::ffi::{c_char, c_int};
 use modem_core::{Msd, pad_msd};
 use modem_proto::{self as proto, Ivs, IvsConfig};
 
-/// What `IvsCatchEvent` is told.
+/// The events that the library passes to `IvsCatchEvent`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
 pub enum IvsEvent {
+    /// The IVS has begun a push: it sends SEND, which asks the PSAP to request the MSD.
     IVSEVENT_SENDINGSTART,
+    /// The IVS has begun to send the MSD.
     IVSEVENT_SENDINGMSD,
+    /// The PSAP is still sending START, so the IVS starts its transmission over.
     IVSEVENT_RESTARTMSD,
+    /// The IVS has heard a message from the PSAP, and is not yet locked to its timing.
     IVSEVENT_CONTROLSYNC,
+    /// The IVS has locked to the timing of the PSAP's messages.
     IVSEVENT_CONTROLLOCK,
+    /// The link-layer ACK has arrived, so the PSAP's modem has the MSD.
     IVSEVENT_LLACKRECEIVED,
+    /// A higher-layer ACK has arrived. `IvsReceiveHlack` is called next, with its bits.
     IVSEVENT_HLACKRECEIVED,
+    /// The IVS is idle after `IvsReset`.
     IVSEVENT_IDLEPOSTRESET,
+    /// The push has ended with no answer. The IVS goes on listening.
     IVSEVENT_IDLEPOSTSTART,
+    /// The IVS has given up the transmission.
     IVSEVENT_TIMEOUT,
 }
 
 unsafe extern "C" {
-    /// Supplied by the application of an IVS.
+    /// The vehicle's application defines this. It is called for each event of the IVS.
     pub fn IvsCatchEvent(event: IvsEvent);
-    /// Supplied by the application of an IVS. Given the four bits of a higher-layer ACK.
+    /// The vehicle's application defines this. It is called with the four bits of a higher-layer ACK.
     pub fn IvsReceiveHlack(data: Ord8);
 }
 
@@ -99,7 +108,7 @@ fn load(msd: &Msd) {
     IVS.warn_of_stand_ins(LOG);
 }
 
-/// Starts afresh with an MSD of 0 to 140 bytes, which is copied and padded with zeros.
+/// Resets the IVS for a new call, with an MSD of 0 to 140 bytes, which is copied and padded with zeros.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IvsReset(msd: *const Ord8, length: c_int) {
     // SAFETY: the header's rules for pointers.
@@ -122,7 +131,7 @@ pub unsafe extern "C" fn IvsProcess(pcm: *mut Int16) {
     }
 }
 
-/// Pushes: asks the PSAP to ask for the MSD.
+/// Begins a push: the IVS sends SEND, which asks the PSAP to request the MSD.
 #[unsafe(no_mangle)]
 pub extern "C" fn IvsSendStart() {
     if with(Ivs::push).is_err() {
@@ -131,13 +140,13 @@ pub extern "C" fn IvsSendStart() {
     tell_events();
 }
 
-/// Forgets all that has been heard.
+/// Resets the receiver, which forgets all that it has heard.
 #[unsafe(no_mangle)]
 pub extern "C" fn IvsRxReset() {
     with(Ivs::reset_receiver);
 }
 
-/// The first half of `IvsProcess`.
+/// Takes one received frame, as the first half of `IvsProcess` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IvsRxProcess(pcm: *const Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
@@ -152,7 +161,7 @@ pub unsafe extern "C" fn IvsRxProcess(pcm: *const Int16) {
     tell_events();
 }
 
-/// Stops sending, and takes a new MSD.
+/// Resets the transmitter, which stops sending, and takes a new MSD.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IvsTxReset(msd: *const Ord8, length: c_int) {
     // SAFETY: the header's rules for pointers.
@@ -161,7 +170,7 @@ pub unsafe extern "C" fn IvsTxReset(msd: *const Ord8, length: c_int) {
     }
 }
 
-/// The second half of `IvsProcess`.
+/// Writes the frame to send, as the second half of `IvsProcess` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IvsTxProcess(pcm: *mut Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.

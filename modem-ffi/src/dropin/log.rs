@@ -5,11 +5,11 @@ use core::ffi::{CStr, c_char};
 
 #[cfg_attr(linked_callbacks = "none", expect(dead_code, reason = "the header declares them"))]
 unsafe extern "C" {
-    /// Supplied by the application, if it wishes. Told of a bad argument; the call is then ignored.
-    /// Also told if `PsapReceiveMsd` is missing.
+    /// The application may define this. It is called with a message when a function gets a bad argument,
+    /// and that function then does nothing. It is also called if `PsapReceiveMsd` is missing.
     pub fn Abort(format: *const c_char, ...);
-    /// Supplied by the application, if it wishes. Told once if the tables are stand-ins.
-    /// Also told if `PsapReceiveMsd` is missing.
+    /// The application may define this. It is called once with a warning if the tables are made-up
+    /// stand-ins. It is also called if `PsapReceiveMsd` is missing.
     pub fn LogInfo(format: *const c_char, ...);
 }
 

@@ -13,31 +13,43 @@ use core::ffi::{c_char, c_int};
 use modem_core::Msd;
 use modem_proto::{self as proto, Psap, PsapConfig};
 
-/// What `PsapCatchEvent` is told.
+/// The events that the library passes to `PsapCatchEvent`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
 pub enum PsapEvent {
+    /// The PSAP has begun to send START, which requests the MSD.
     PSAPEVENT_SENDINGSTART,
+    /// The reception has failed, and the PSAP is sending START again.
     PSAPEVENT_SENDINGRESTART,
+    /// The link-layer ACK is due. This follows `PSAPEVENT_MSDRECEIVED` at once.
     PSAPEVENT_SENDINGLLACK,
+    /// The first higher-layer ACK has begun.
     PSAPEVENT_SENDINGHLACK,
+    /// The PSAP has heard one SEND from the vehicle.
     PSAPEVENT_CONTROLSYNC,
+    /// The PSAP has accepted the vehicle's push, and will request the MSD.
     PSAPEVENT_CONTROLLOCK,
+    /// The PSAP has found the sync frame that begins an MSD.
     PSAPEVENT_MSDSYNC,
+    /// An MSD has arrived with a good CRC. `PsapReceiveMsd` will be called with it.
     PSAPEVENT_MSDRECEIVED,
+    /// The PSAP is idle after `PsapReset`.
     PSAPEVENT_IDLEPOSTRESET,
+    /// This library never reports it: an unanswered request ends with `PSAPEVENT_TIMEOUT`.
     PSAPEVENT_IDLEPOSTSTART,
+    /// The link-layer ACKs have ended, and no higher-layer ACK follows.
     PSAPEVENT_IDLEPOSTLLACK,
+    /// The higher-layer ACKs have ended.
     PSAPEVENT_IDLEPOSTHLACK,
+    /// The PSAP has given up the request.
     PSAPEVENT_TIMEOUT,
 }
 
 unsafe extern "C" {
-    /// Supplied by the application of a PSAP.
+    /// The call centre's application defines this. It is called for each event of the PSAP.
     pub fn PsapCatchEvent(event: PsapEvent);
-    /// Supplied by the application of a PSAP. Given 140 bytes, valid until it returns, before any ACK
-    /// leaves. If the library cannot find it, no MSD is acknowledged.
+    /// The call centre's application defines this. It is called with the MSD before any ACK leaves, and
+    /// the 140 bytes last until it returns. If the library cannot find it, no MSD is acknowledged.
     pub fn PsapReceiveMsd(msd: *const Ord8, length: c_int);
 }
 
@@ -119,7 +131,7 @@ fn tell_events() {
     }
 }
 
-/// Starts afresh.
+/// Resets the PSAP for a new call.
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapReset() {
     PSAP.discard();
@@ -144,7 +156,7 @@ pub unsafe extern "C" fn PsapProcess(pcm: *mut Int16) {
     }
 }
 
-/// Pulls: asks for the MSD, at once or after the ACKs on the line.
+/// Begins a pull: the PSAP requests the MSD with START, at once or after the ACKs on the line.
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapSendStart() {
     with(Psap::request);
@@ -160,14 +172,14 @@ pub extern "C" fn PsapSendHlack(data: Ord8) {
     }
 }
 
-/// Forgets all that has been heard, and gives up any request.
+/// Resets the receiver, which forgets all that it has heard, and gives up any request.
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapRxReset() {
     with(Psap::reset_receiver);
     PSAP.warn_of_stand_ins(LOG);
 }
 
-/// The first half of `PsapProcess`.
+/// Takes one received frame, as the first half of `PsapProcess` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn PsapRxProcess(pcm: *const Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
@@ -182,13 +194,13 @@ pub unsafe extern "C" fn PsapRxProcess(pcm: *const Int16) {
     tell_events();
 }
 
-/// Cuts off the message being sent.
+/// Resets the transmitter, which cuts off the message that it is sending.
 #[unsafe(no_mangle)]
 pub extern "C" fn PsapTxReset() {
     with(Psap::reset_transmitter);
 }
 
-/// The second half of `PsapProcess`.
+/// Writes the frame to send, as the second half of `PsapProcess` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn PsapTxProcess(pcm: *mut Int16) {
     // A callback may have come here between an MSD's arrival and its hand-over. No ACK may overtake that.

@@ -8,7 +8,8 @@ use modem_proto::Timing;
 static TIMING: AtomicI32 = AtomicI32::new(config::ECALL_TIMING_STANDARD);
 
 /// Not in TS 26.268. Chooses standard timing (0, the default) or eager timing (1) for both ends,
-/// from now on and across resets. Other values are ignored.
+/// from now on and across resets. Other values are ignored. With eager timing the modems send the same
+/// signals, but decode sooner and wait for fewer repeats of a message, so the MSD arrives sooner.
 #[unsafe(no_mangle)]
 pub extern "C" fn ecall_dropin_set_timing(timing: c_int) {
     if config::timing(timing).is_some() {
@@ -16,7 +17,7 @@ pub extern "C" fn ecall_dropin_set_timing(timing: c_int) {
     }
 }
 
-/// Not in TS 26.268. The timing in use: 0 or 1.
+/// Not in TS 26.268. Returns the timing in use, which is 0 or 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn ecall_dropin_timing() -> c_int {
     TIMING.load(Ordering::Relaxed)

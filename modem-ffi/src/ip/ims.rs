@@ -128,7 +128,8 @@ pub unsafe extern "C" fn ecall_ims_invite(
     })
 }
 
-/// Vehicle: what a response to the INVITE that was written with `id` means: one of `ECALL_ANSWER_*`.
+/// Vehicle: takes a response to the INVITE that was written with `id`, and returns what it means as one of
+/// `ECALL_ANSWER_*`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ims_on_response(
     id: *const c_char,
@@ -187,8 +188,8 @@ pub unsafe extern "C" fn ecall_ims_answer(
     })
 }
 
-/// Call centre: as `ecall_ims_answer`, with your own verdict. Set `received` once you have stored the MSD that
-/// `ecall_ims_unpack_msd` gave.
+/// Call centre: writes the same body as `ecall_ims_answer`, but you say whether the MSD was received. Set
+/// `received` once you have stored the MSD that `ecall_ims_unpack_msd` gave.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ims_acknowledge(
     id: *const c_char,

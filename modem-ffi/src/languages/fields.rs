@@ -139,7 +139,8 @@ unsafe fn set(msd: *mut EcallMsd, name: *const c_char, value: Option<i64>) -> Re
 }
 
 /// Prepares an MSD to be filled in. `size` is the size of `EcallMsd`. By default it is the first MSD of a
-/// manual call from a passenger car, in version 3, with all else unknown. Set at least its "vin".
+/// manual call from a passenger car, in format version 3, with all else unknown.
+/// Set at least its "vin".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_field_init(msd: *mut EcallMsd, size: usize) -> c_int {
     // SAFETY: the header's rules for pointers; zero is valid for a struct of numbers.
@@ -181,7 +182,8 @@ pub unsafe extern "C" fn ecall_field_get(
 /// one coordinate has been set.
 ///
 /// Setting a number of "era_glonass." replaces additional data of any other kind, and needs the MSD's
-/// version to be set first. Those of "euro_ncap." can only be set together, by `ecall_msd_set_euro_ncap`.
+/// format version to be set first. Those of "euro_ncap." can only be set together, by
+/// `ecall_msd_set_euro_ncap`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_field_set(msd: *mut EcallMsd, name: *const c_char, value: f64) -> c_int {
     let whole = value as i64;

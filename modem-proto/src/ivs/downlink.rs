@@ -40,7 +40,7 @@ impl Run {
         self.equal >= RESTART_STARTS && self.reliable > 0
     }
 
-    /// Stopping on two guesses would lose the MSD, so one of them has to be clear.
+    /// Stopping on two guesses would lose the MSD, so one of them has to be reliable.
     pub(super) fn confirms_ack(self) -> bool {
         (self.equal >= LEAST_ACKS && self.reliable > 0) || self.equal >= DOUBTFUL_ACKS
     }
@@ -79,7 +79,7 @@ impl Downlink {
         self.quiet_frames > RUN_GAP_FRAMES
     }
 
-    /// Counts `heard`, unless it is off the grid with no clear word, like an echo of our sync frame.
+    /// Counts `heard`, unless it is off the grid with no reliable word, like an echo of our sync frame.
     pub(super) fn count(&mut self, heard: &Heard) -> bool {
         let spacing = self.last_start.map(|last| heard.start.since(last));
         let in_step =

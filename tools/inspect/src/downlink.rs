@@ -36,7 +36,7 @@ pub struct Downlink<'t> {
     now: i64,
     /// The last message, if it was the call centre's, and its filter.
     last: Option<(Found, [f64; TAPS])>,
-    /// The start of the last clear word with signal before it: an MSD's first symbols, unless it recurs.
+    /// The start of the last reliable word with signal before it: an MSD's first symbols, unless it recurs.
     suspect: Option<i64>,
 }
 

@@ -159,11 +159,11 @@ fn is_ack(burst: &Burst) -> bool {
 
 /// Whether `next` cannot belong to the exchange of `earlier`.
 fn begins_another(earlier: &[Burst], next: &Burst) -> bool {
-    let is_clear = |burst: &Burst| matches!(&burst.content, Content::Message(found) if !found.is_doubtful);
+    let is_reliable = |burst: &Burst| matches!(&burst.content, Content::Message(found) if !found.is_doubtful);
     let is_request =
-        matches!(next.message(), Some(Message::Link(Word::Start | Word::Send))) && is_clear(next);
+        matches!(next.message(), Some(Message::Link(Word::Start | Word::Send))) && is_reliable(next);
     let recent = || earlier.iter().rev().take(80);
-    let has_ended = recent().filter(|burst| is_clear(burst)).take(1).any(is_ack);
+    let has_ended = recent().filter(|burst| is_reliable(burst)).take(1).any(is_ack);
     (is_request && has_ended) || recent().all(|burst| next.start_s > burst.end_s + PAUSE_S)
 }
 
