@@ -79,9 +79,9 @@ named 'frequency of a tone' 'robust tone' 'period of 5' waveform.c 's/wakeupSin8
 named 'height of the pulses' 'preamble level, raised preamble' 22000 waveform.c 's/20000/22000/'
 named 'signs of the pulses' 'preamble signs' '\+---\+-\+--\+\+-\+' waveform.c 's/return -PN\[pulse\]/return pulse ? -PN[pulse] : 1/'
 named 'raised control preamble' 'raised preamble' 11000 waveform.c 's/12000/11000/'
-named 'where data and silence lie' 'layout of a version' 'mute 2, data 15, fragment 4, mute 1' waveform.c 's/\{1, 15, 4, 2,/{2, 15, 4, 1,/'
+named 'where data and silence lie' 'layout of a redundancy version' 'mute 2, data 15, fragment 4, mute 1' waveform.c 's/\{1, 15, 4, 2,/{2, 15, 4, 1,/'
 named 'what a fragment holds' 'sync fragment' '111 zeros' waveform.c 's/n >= 64/n >= 100/'
-named 'what follows version 7' 'what follows version 7' 'version 7' \
+named 'what follows the last redundancy version' 'what follows redundancy version 7' 'version 7' \
   modem_ivs.c 's|frame / frames % RV_COUNT|frame / frames < 7 ? frame / frames : 7|'
 named "digits' waveforms" 'digit waveforms' 'peaks at \+3' waveform.c 's/16, 32, 0, n/16, 32, 1, n/'
 named 'a code word' 'control words' 'word 2' waveform.c 's/0x97A8C41FAB37693/0x97A8C41FAB37694/'
@@ -99,7 +99,7 @@ absorbed 'order of bits in a symbol' \
   waveform.c 's/at\[0\]\] << 2(.*)at\[2\]\]/at[2]] << 2\1at[0]]/' modem_psap.c 's/symbol >> \(2 - bit\)/symbol >> bit/'
 absorbed 'order of the code buffer' fec.c 's/TAIL1 = INFO_BITS/TAIL1 = INFO_BITS, FIRST_PARITY = TAIL1 + TAIL/
   s/TAIL2 = TAIL1 \+ TAIL/TAIL2 = FIRST_PARITY + STEPS/; s/PARITY1 = TAIL2 \+ TAIL/PARITY1 = FIRST_PARITY/; s/PARITY2 = PARITY1 \+ STEPS/PARITY2 = TAIL2 + TAIL/'
-absorbed 'even versions lack part of the block' \
+absorbed 'even redundancy versions lack part of the block' \
   waveform.c 's/redVerIndex\[rv\]/redVerIndex[rv == 2 ? 3 : rv]/' modem_psap.c 's/redVerIndex\[rv\]/redVerIndex[rv == 2 ? 3 : rv]/'
 absorbed "tones' level" ecall_rom.c '/^ +0, (3827|5878), /s/([1-9][0-9]*)[0-9]/\1/g'
 compared 'the seven above together' EQUIVALENT 'scenarios agree' "${together[@]}"

@@ -37,7 +37,7 @@ step "Finding ecall_rom.c"
 find_roms() {
   mapfile -d '' roms < <(find -L "$sources" -mindepth 1 -name '.*' -prune -o -type f -iname ecall_rom.c -print0)
 }
-# REF may be one of the versions that an earlier run unpacked.
+# REF may be one of the releases that an earlier run unpacked.
 if [[ $sources/ == "$unpacked"/* ]]; then
   find_roms
 else
@@ -53,7 +53,7 @@ else
   fi
 fi
 ((${#roms[@]})) || fail "there is no ecall_rom.c under $1; name the zip file of TS 26.268, or a folder"
-((${#roms[@]} == 1)) || fail "name the folder of one version only; found: ${roms[*]}"
+((${#roms[@]} == 1)) || fail "name the folder of one release only; found: ${roms[*]}"
 echo "${roms[0]}"
 
 step "Building the sources"

@@ -20,9 +20,9 @@ where
 #[derive(clap::ValueEnum, serde::Serialize, Clone, Copy)]
 #[serde(rename_all = "lowercase")]
 pub enum Timing {
-    /// The standard's decoding points and message counts
+    /// Decode and count messages as the standard says
     Standard,
-    /// Decode as soon as there is enough, and act on fewer but surer messages
+    /// Decode as soon as enough has arrived, and wait for fewer repeats of a message that is beyond doubt
     Eager,
 }
 

@@ -14,7 +14,7 @@ use unicode_normalization::UnicodeNormalization;
 /// Some hours of audio.
 const TEXT_BYTES: u64 = 64 * 1024;
 
-/// Text telephony with the Cellular Text Telephone Modem (3GPP TS 26.226)
+/// Send or read text with the Cellular Text Telephone Modem (3GPP TS 26.226)
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ecall ctm encode 'Help, I cannot speak' -o text.wav
@@ -26,7 +26,7 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Write text as one burst
+    /// Write the audio that carries a text
     Encode {
         /// Characters up to U+00FF, or - for up to 64 KB on standard input
         text: String,

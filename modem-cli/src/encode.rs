@@ -19,7 +19,7 @@ pub struct Args {
     /// WAV for .wav; headerless s16le at 8 kHz for .pcm and .raw
     #[arg(short, long, value_name = "OUT")]
     output: Output,
-    /// Use the robust modulator instead of the fast one
+    /// Use the robust modulator, whose symbols are twice as long as those of the default, fast one
     #[arg(long)]
     robust: bool,
 }

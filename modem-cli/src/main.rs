@@ -30,14 +30,19 @@ Examples:
   ecall encode --msd msd.hex -o uplink.wav
   ecall decode uplink.wav
 
+Words:
+  MSD         the Minimum Set of Data, up to 140 bytes about the crash
+  IVS, PSAP   the modem in the vehicle, and the one in the call centre
+  pull, push  the call centre requests the MSD by itself, or because the vehicle asks it to
+
 Exit codes:
   0  success
   1  it ran, but no MSD was delivered, found or accepted
   2  wrong usage
   3  an input, a file or a library could not be used
 
-The tables that ship with this program are made-up stand-ins: no real vehicle's MSD decodes with them.
-`ecall tables import` reads the real ones, and `ecall tables show` tells which are in use.";
+The tables that ship with this program are made-up stand-ins, with which no real vehicle's MSD
+decodes. `ecall tables import` reads the real ones, and `ecall tables show` tells which are in use.";
 
 /// The eCall in-band modem (3GPP TS 26.267)
 #[derive(Parser)]

@@ -15,13 +15,13 @@ pub struct Hints {
     /// The encoding of audio with no header [default: where the modem's signal is found, or by the file's extension]
     #[arg(long = "format", value_name = "ENCODING", value_parser = one_of(Encoding::NAMES))]
     encoding: Option<Encoding>,
-    /// The sample rate of audio with no header [default: 8000]
+    /// The sample rate of audio with no header [default: where the modem's signal is found; 8000 with --format]
     #[arg(long, value_name = "HZ")]
     rate: Option<u32>,
-    /// The channels of audio with no header [default: 1]
+    /// The channels of audio with no header [default: where the modem's signal is found; 1 with --format]
     #[arg(long, value_name = "COUNT")]
     channels: Option<u32>,
-    /// The codec of an RTP payload type in a capture, as in 96=pcma; may be repeated [default: by content]
+    /// The codec of an RTP payload type in a capture, as in 96=pcma; may be repeated [default: from the SDP, the type's number or the packets]
     #[arg(long = "payload", value_name = "TYPE=CODEC")]
     payloads: Vec<Payload>,
 }

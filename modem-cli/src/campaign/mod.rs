@@ -18,7 +18,7 @@ use modem_sim::campaign::{Cell, Outcome, Setup, Timed, Trial, gateway_cells, har
 use report::{Group, Report, Row};
 use std::path::PathBuf;
 
-/// Measure delivery time over many calls, through each codec and on the hard lines
+/// Measure how long the MSD takes to arrive, over many calls on simulated lines
 #[derive(clap::Args)]
 #[command(after_help = "It exits with 1 if any call is lost or wrong.
 The mean and the 95% are timed from the sync frame, and the last two columns from the connection.
@@ -28,10 +28,10 @@ Examples:
   ecall campaign --calls 20 --svg campaign.svg
   ecall campaign --set hard --only echo --json")]
 pub struct Args {
-    /// What carries the MSD. The others are timed from the first signal of the request
+    /// What carries the MSD. CTM and eSMS are timed from the first signal of the request
     #[arg(long, default_value = "inband")]
     bearer: Bearer,
-    /// Which lines
+    /// The set of simulated lines to call on
     #[arg(long, default_value = "all")]
     set: Set,
     /// Only the lines whose name holds this text
@@ -42,10 +42,10 @@ pub struct Args {
     calls: u32,
     #[command(flatten)]
     payload: Payload,
-    /// The vehicle pushes. Otherwise the call centre pulls
+    /// Let the vehicle ask to send (push), instead of the call centre asking for the MSD (pull)
     #[arg(long)]
     push: bool,
-    /// The timing of both ends
+    /// When both ends decode, and how many repeats of a message they wait for
     #[arg(long, default_value = "eager")]
     timing: Timing,
     /// The same seed gives the same figures
@@ -62,9 +62,9 @@ pub struct Args {
 enum Set {
     /// Nine codecs at three rates of frame loss
     Campaign,
-    /// One bad impairment each
+    /// Lines that each have one severe impairment, such as noise, echo or clock drift
     Hard,
-    /// The campaign and the hard lines
+    /// Both of the sets above
     All,
     /// The codecs and the processing of gateways, which need more libraries
     Gateway,

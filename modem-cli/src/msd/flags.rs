@@ -38,10 +38,10 @@ pub struct Flags {
     /// People on board
     #[arg(long, value_name = "N")]
     occupants: Option<u8>,
-    /// [default: 1]
+    /// The MSD's number within its call [default: 1]
     #[arg(long, value_name = "N")]
     message_id: Option<u8>,
-    /// 1, 2 or 3 [default: 3]
+    /// The MSD's format version: 1, 2 or 3 [default: 3]
     #[arg(long, value_name = "N")]
     msd_version: Option<u8>,
     /// The OID of additional data, such as 8.1

@@ -31,22 +31,22 @@ pub struct Flags {
     /// Another codec replaces the main one this long after the answer, as in amr-4.75@1500
     #[arg(long, value_name = "CODEC@MS", value_parser = notation::change)]
     change: Option<(Codec, usize)>,
-    /// How far into the main codec's frames the modem's begin, below 20 [default: drawn]
+    /// The offset of the modem's frames against the main codec's, below 20 [default: random]
     #[arg(long, value_name = "MS", value_parser = notation::offset, allow_hyphen_values = true)]
     offset: Option<usize>,
     /// The delay each way, or a range to draw it from, up to 10000 [default: 100-120]
     #[arg(long, value_name = "MS[-MS]", value_parser = notation::delay, allow_hyphen_values = true)]
     delay: Option<RangeInclusive<usize>>,
-    /// Silences and their period, as in 200/2000
+    /// Gaps of silence, as at a handover: 200/2000 is 200 ms of silence every 2000 ms
     #[arg(long, value_name = "MS/MS", value_parser = notation::recurring)]
     gaps: Option<(usize, usize)>,
-    /// A jitter buffer's jumps and their period: cut:20/1000, insert:20/1000 or both:20/1000
+    /// A jitter buffer's jumps: cut:20/1000 drops 20 ms every 1000 ms, insert:20/1000 adds as much, and both:20/1000 does each by turns
     #[arg(long, value_name = "KIND:MS/MS", value_parser = notation::jumps)]
     jumps: Option<(Jump, usize)>,
     /// The time between flips of the polarity, up to an hour
     #[arg(long, value_name = "MS", value_parser = notation::period, allow_hyphen_values = true)]
     flips: Option<usize>,
-    /// Negate the signal
+    /// Invert the signal's polarity
     #[arg(long)]
     inverted: bool,
     /// How much faster the receiver's clock runs, within ±50000
@@ -64,10 +64,10 @@ pub struct Flags {
     /// Gain after the codecs
     #[arg(long, value_name = "DB", value_parser = notation::decibels, allow_hyphen_values = true)]
     gain: Option<f64>,
-    /// White noise after the codecs, against the modem's data: -20 is 20 dB below it
+    /// The level of white noise added after the codecs: -20 is 20 dB below the modem's signal
     #[arg(long, value_name = "DB", value_parser = notation::decibels, allow_hyphen_values = true)]
     noise: Option<f64>,
-    /// Synthetic speech before the codecs, against the modem's data
+    /// The level of synthetic speech added before the codecs: -10 is 10 dB below the modem's signal
     #[arg(long, value_name = "DB", value_parser = notation::decibels, allow_hyphen_values = true)]
     speech: Option<f64>,
     /// The echo from the far end, as in -12

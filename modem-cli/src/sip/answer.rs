@@ -34,7 +34,7 @@ pub struct Args {
     /// Keep each call's audio in this folder: the vehicle on the left channel, our side on the right
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
-    /// Call this desk for each caller, and relay the speech. Repeat it for desks to try in turn
+    /// Call this desk (an operator's SIP phone) for each caller, and relay the speech. Repeat it for desks to try in turn
     #[arg(long, value_name = "URI", conflicts_with = "operator")]
     bridge: Vec<answer::Destination>,
     /// The same for test calls, which otherwise reach no desk

@@ -64,7 +64,7 @@ pub struct Args {
     /// The vehicle's number [default: a random one in the unassigned range +999]
     #[arg(long, value_name = "NUMBER", value_parser = number, conflicts_with = "calls")]
     from: Option<String>,
-    /// [default: the URI's, or udp]
+    /// The transport for SIP [default: the URI's, or udp]
     #[arg(long, value_parser = one_of(Transport::NAMES))]
     transport: Option<Transport>,
     /// The codec to offer

@@ -12,9 +12,9 @@ use serde::Serialize;
 use std::fmt;
 use std::path::PathBuf;
 
-/// Run for long, and look for what must never happen
+/// Run a long simulation that looks for false alarms or wrong MSDs
 #[derive(clap::Args)]
-#[command(after_help = "It exits with 1 if it happens.
+#[command(after_help = "It exits with 1 if it finds one.
 
 Examples:
   ecall soak quiet --hours 100 --speech /usr/share/codec2/raw/ve9qrp.raw

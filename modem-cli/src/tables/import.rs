@@ -57,7 +57,7 @@ impl fmt::Display for Report {
         let Some(written) = &self.written else { return write!(f, "No table file was written.") };
         write!(f, "{written}")?;
         self.reproduced.iter().try_for_each(|Reproduced { modulator, first_sample, samples, versions }| {
-            writeln!(f, "Reproduced   {samples} samples from sample {first_sample}: {modulator}, {versions} of 8 versions")
+            writeln!(f, "Reproduced   {samples} samples from sample {first_sample}: {modulator}, {versions} of 8 redundancy versions")
         })
     }
 }

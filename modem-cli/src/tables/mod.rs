@@ -30,10 +30,10 @@ enum Command {
     Unpack(download::Args),
     #[command(hide = true)]
     Learn(learn::Args),
-    /// Check a table file, and print its provenance, conventions and checksum
+    /// Check a table file, and print where it came from, its orders of bits and its checksum
     #[command(after_help = "Example:\n  ecall tables show real.tables --json")]
     Show {
-        /// [default: the tables in use]
+        /// The table file [default: the tables in use]
         file: Option<PathBuf>,
         #[command(flatten)]
         format: Format,

@@ -229,9 +229,9 @@ fn a_recording_that_settles_nothing_says_why() {
     let with = |at: usize| [&sent[..at], &[77], &sent[at + 1..]].concat();
     for (audio, msd, cause) in [
         (send(&[0], 6, false), "00", "4 of the 16 conventions fit"),
-        (sent[..2080].to_vec(), "0123456789", "all of version 0"),
+        (sent[..2080].to_vec(), "0123456789", "all of redundancy version 0"),
         (with(3), "0123456789", "tone: matches up to the first difference at sample 3:"),
-        (with(5620), "0123456789", "sample 5620 (version 0, symbol 151, from redVerIndex[0][453]"),
+        (with(5620), "0123456789", "sample 5620 (redundancy version 0, symbol 151, from redVerIndex[0][453]"),
         (sent.clone(), "0123456788", "preamble: matches\n  data: matches up to"),
         (sent.iter().map(|sample| -sample).collect(), "0123456789", "negated"),
         (Vec::new(), "01", "no uplink sync frame"),

@@ -138,7 +138,9 @@ pub fn check(arrays: &[Array]) -> Result<Checked> {
     let mut warnings = Vec::new();
     for (v, version) in rom.versions.iter().enumerate().step_by(2) {
         if let Some(bit) = (0..BLOCK_BITS as u16).find(|bit| !version.contains(bit)) {
-            warnings.push(format!("redVerIndex[{v}] lacks bit {bit}; an even version should hold 0 to 1147"));
+            warnings.push(format!(
+                "redVerIndex[{v}] lacks bit {bit}; an even redundancy version should hold 0 to 1147"
+            ));
         }
     }
     let mut differences: Vec<_> = [tone_500, tone_800].iter().filter_map(Table::tone_difference).collect();

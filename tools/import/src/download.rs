@@ -79,7 +79,7 @@ impl Download {
         if self.roms.iter().any(|rom| rom.bytes != first.bytes) {
             let list: Vec<_> = self.roms.iter().map(|rom| format!("{:?}", rom.shown)).collect();
             bail!(
-                "{name} holds several different {ROM_NAME}; give one version only:\n  {}",
+                "{name} holds several different {ROM_NAME}; give one release only:\n  {}",
                 list.join("\n  ")
             );
         }

@@ -104,11 +104,11 @@ fn locate(modulator: Modulator, at: usize) -> String {
     let (version, at) = (at / version_samples, at % version_samples);
     match modulator.symbol_at(at) {
         Some(s) => format!(
-            " (version {version}, symbol {s}, from redVerIndex[{version}][{}] to [{}])",
+            " (redundancy version {version}, symbol {s}, from redVerIndex[{version}][{}] to [{}])",
             3 * s,
             3 * s + 2
         ),
-        None => format!(" (version {version}, outside the data fields)"),
+        None => format!(" (redundancy version {version}, outside the data fields)"),
     }
 }
 
@@ -189,7 +189,7 @@ pub fn settle(rom: &Rom, msd: &Msd, recording: &[i16]) -> Result<(Conventions, V
         fitting.len(),
         left_open(&fitting),
         match reproduced.iter().map(|burst| burst.versions).max() {
-            Some(0) => "for longer: at least all of version 0, with an MSD of varied bytes",
+            Some(0) => "for longer: at least all of redundancy version 0, with an MSD of varied bytes",
             _ if msd.iter().all(|byte| byte.reverse_bits() == *byte) =>
                 "an MSD of varied bytes, such as 0123456789",
             _ => "for longer, or with another MSD",

@@ -31,9 +31,9 @@ facts! {
     SPACING: "preamble spacing", "modem-core/src/waveform.rs", "const PULSE_SPACING";
     HEIGHT: "preamble level", "modem-core/src/transmit.rs", "const UPLINK";
     RAISED: "raised preamble", "modem-core/src/transmit.rs", "const CONTROL";
-    LAYOUT: "layout of a version", "modem-core/src/layout.rs", "const FIELD_PLANS";
+    LAYOUT: "layout of a redundancy version", "modem-core/src/layout.rs", "const FIELD_PLANS";
     FRAGMENT: "sync fragment", "modem-core/src/waveform.rs", "const FRAGMENT_PULSES";
-    SEQUEL: "what follows version 7", "modem-core/src/tables.rs", "fn symbol_bits";
+    SEQUEL: "what follows redundancy version 7", "modem-core/src/tables.rs", "fn symbol_bits";
     WORDS: "control words", "modem-core/src/message.rs", "fn digits";
     DIGITS: "digit waveforms", "modem-core/src/waveform.rs", "const DIGITS";
     PUSH: "push request", "modem-core/src/message.rs", "enum Word";

@@ -37,9 +37,9 @@ impl Survey {
     fn uplink(&self, modulator: Modulator, count: usize) -> Result<Uplink<'_>> {
         let signals = self.uplinks[..count].iter().map(|(_, recording)| {
             let burst = bursts(recording).nth(usize::from(modulator == Modulator::Robust));
-            burst
-                .filter(|burst| burst.len() >= modulator.transmission_frames() * FRAME_SAMPLES)
-                .with_context(|| format!("their IVS sent no tone with 8 versions after it ({modulator:?})"))
+            burst.filter(|burst| burst.len() >= modulator.transmission_frames() * FRAME_SAMPLES).with_context(
+                || format!("their IVS sent no tone with 8 redundancy versions after it ({modulator:?})"),
+            )
         });
         Ok(Uplink { modulator, signals: signals.collect::<Result<_>>()? })
     }
