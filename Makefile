@@ -3,7 +3,7 @@ CARGO ?= cargo
 CALLS ?= 100
 SEED ?= 1
 
-.PHONY: test lint c-test lib headers install dist harness reference campaign bench train
+.PHONY: test lint c-test lib example headers install dist harness reference campaign bench train
 
 test: lint
 	$(CARGO) test --workspace --locked
@@ -19,6 +19,9 @@ c-test: lib
 
 lib:
 	modem-ffi/package.sh target/lib
+
+example: lib
+	@c-tests/examples/call.sh
 
 headers:
 	WRITE_HEADERS=1 $(CARGO) test -p modem-ffi --test headers

@@ -53,7 +53,7 @@ join ivs psap
 grep -q '^01020304050600A20000' "$work/psap.log" && grep -q 'acknowledged with 0' "$work/ivs.log" ||
   fail "the modem examples did not complete a call"
 join vehicle centre
-diff <(printf '%s\n' 'dial 112, automatic' 'MSD acknowledged' 'hang up') <(uniq "$work/vehicle.log") &&
-  diff <(printf '%s\n' 'crash of ZZZEXAMPLE0000112 at 1700000000' 'operator, with the MSD') "$work/centre.log" ||
+diff <(printf 'vehicle: %s\n' 'dial 112, automatic' 'MSD acknowledged' clear-down 'hang up') "$work/vehicle.log" &&
+  diff <(printf 'centre: %s\n' 'crash of ZZZEXAMPLE0000112 at 1700000000' 'operator, with the MSD') "$work/centre.log" ||
   fail "the procedure examples did not complete a call"
 echo "C API: all checks passed"

@@ -12,7 +12,7 @@ static int show_msd(void) {
 
     if (length < 0 || ecall_msd_decode(bytes, length, &msd, sizeof msd, NULL) < 0)
         return 0;
-    fprintf(stderr, "%s of %s at %lu\n", msd.automatic ? "crash" : "manual call", msd.vin, msd.timestamp);
+    fprintf(stderr, "centre: %s of %s at %lu\n", msd.automatic ? "crash" : "manual call", msd.vin, msd.timestamp);
     return 1;
 }
 
@@ -33,7 +33,8 @@ int main(void) {
                 msds += show_msd(); /* No ACK has left yet. */
                 break;
             case ECALL_CENTRE_UNMUTE:
-                fprintf(stderr, "operator, %s the MSD\n", action.value == ECALL_HANDOVER_MSD_ACCEPTED ? "with" : "without");
+                fprintf(stderr, "centre: operator, %s the MSD\n",
+                        action.value == ECALL_HANDOVER_MSD_ACCEPTED ? "with" : "without");
                 ecall_centre_clear_down(&centre); /* A real operator talks first. */
                 break;
             case ECALL_CENTRE_HANG_UP:

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { CLEAR_DOWN = 2 };
+
 static EcallVehicle vehicle;
 
 static int set_msd(void) {
@@ -35,17 +37,18 @@ int main(void) {
         while (ecall_vehicle_poll_action(&vehicle, &action) == 1)
             switch (action.kind) {
             case ECALL_VEHICLE_DIAL:
-                fprintf(stderr, "dial 112, %s\n", action.value ? "automatic" : "manual");
+                fprintf(stderr, "vehicle: dial 112, %s\n", action.value ? "automatic" : "manual");
                 ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_CONNECTED);
                 break;
             case ECALL_VEHICLE_REFRESH_MSD:
                 set_msd();
                 break;
             case ECALL_VEHICLE_ACKNOWLEDGED:
-                fputs("MSD acknowledged\n", stderr);
+                /* A clear-down is a higher-layer ACK too, but says nothing of the MSD. */
+                fputs(action.value & CLEAR_DOWN ? "vehicle: clear-down\n" : "vehicle: MSD acknowledged\n", stderr);
                 break;
             case ECALL_VEHICLE_HANG_UP:
-                fputs("hang up\n", stderr);
+                fputs("vehicle: hang up\n", stderr);
                 return 0;
             }
         /* Firmware sends the microphone instead, unless status.modem_owns_audio. */

@@ -20,7 +20,7 @@ cp -r --parents Cargo.{toml,lock} CMakeLists.txt LICENSE-* include docs c-tests/
   modem-ffi/{CMakeLists.txt,cmake,ecall_stub.c,install,package.sh} "$work/$name"
 cp modem-ffi/dist/{Makefile,README.md} "$work/$name"
 cd "$work/$name"
-rm c-tests/examples/*.rs
+rm c-tests/examples/*.{rs,sh}
 
 # drop_tables PATTERN FILE: removes the TOML tables whose names match.
 drop_tables() {
