@@ -74,6 +74,24 @@ fn a_new_clock_is_followed_but_one_stray_packet_is_not() {
 }
 
 #[test]
+fn a_restart_is_reported_whatever_else_befalls_its_packet() {
+    // After the plain case, the buffer overflows, the packet is empty, and the caller's clock has run ahead.
+    for (length, forced) in [(160, 0), (6000, 0), (0, 1), (160, 5)] {
+        let mut receiver = Receiver::new(0);
+        receiver.push(&header(1, 0), &[1; 160]);
+        drain(&mut receiver);
+        assert_eq!(receiver.push(&header(2, 50_000), &[2; 160]), Placement::Stray);
+        (0..forced).for_each(|_| _ = receiver.force());
+        assert_eq!(
+            receiver.push(&header(2, 50_160), &vec![3; length]),
+            Placement::Restarted,
+            "{length} {forced}"
+        );
+        assert_eq!(drain(&mut receiver).contains(&3), length > 0, "{length} {forced}");
+    }
+}
+
+#[test]
 fn a_sender_left_behind_is_rejoined_but_a_stall_shifts_nothing() {
     for is_stall in [true, false] {
         let mut receiver = Receiver::new(60);

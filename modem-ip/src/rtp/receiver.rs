@@ -18,7 +18,8 @@ const OVERTAKEN_LIMIT: u8 = 10;
 pub enum Placement {
     /// It is in its place.
     Placed,
-    /// The sender's clock has changed, and is followed from this packet on.
+    /// The sender's clock has changed, and is followed from this packet on. This is reported even if not all of
+    /// the packet fitted, since it is the only sign that the timing has moved.
     Restarted,
     /// Its time has been given out: it is late, or a duplicate.
     Late,
@@ -105,18 +106,20 @@ impl Receiver {
             // A burst after a stall is late too, but no time passes within it.
             let forced = core::mem::take(&mut self.forced);
             self.overtaken = if position < self.next { self.overtaken + u8::from(forced) } else { 0 };
-            if self.overtaken >= OVERTAKEN_LIMIT {
-                // Whole frames, so that the sender's frames keep their phase.
-                position += (self.next - position + FRAME - 1) / FRAME * FRAME;
+            if placement == Placement::Restarted || self.overtaken >= OVERTAKEN_LIMIT {
+                // A new clock is never late. It moves by whole frames, so that the sender's keep their phase.
+                position += ((self.next - position).max(0) + FRAME - 1) / FRAME * FRAME;
                 (placement, self.overtaken) = (Placement::Restarted, 0);
             }
             self.newest = Some(anchor(position));
         }
-        if position + length <= self.next {
+        let is_restart = placement == Placement::Restarted;
+        if position + length <= self.next && !is_restart {
             return Placement::Late;
         }
         self.end = self.end.max(position + length);
-        self.store(position, samples).map_or(Placement::Overflow, |()| placement)
+        let has_fitted = self.store(position, samples).is_some();
+        if has_fitted || is_restart { placement } else { Placement::Overflow }
     }
 
     /// The next frame, once it is complete or has been waited for long enough.
