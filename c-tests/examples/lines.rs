@@ -5,7 +5,8 @@ use modem_core::{FRAME_SAMPLES, Frame, SAMPLE_RATE};
 use modem_proto::{Ivs, IvsConfig, Psap, PsapConfig, Tables};
 use modem_sim::{AmrMode, AmrWbMode, Call, Codec, LineSpec, Link};
 
-const MSD: &[u8] = b"Any bytes will do for the modem.";
+/// It has no padding, which would let our PSAP finish sooner.
+const MSD: &[u8] = &[0xA7; 140];
 const CALL_FRAMES: usize = 1500;
 const SEEDS: u64 = 20;
 
@@ -13,11 +14,15 @@ fn seconds(frames: usize) -> f64 {
     (frames * FRAME_SAMPLES) as f64 / SAMPLE_RATE as f64
 }
 
-fn our_push(line: &LineSpec, seed: u64) -> Call<'static> {
+fn our_call(line: &LineSpec, seed: u64, is_push: bool) -> Call<'static> {
     let mut ivs = Ivs::new(Tables::stand_in(), IvsConfig::DEFAULT);
     ivs.set_msd(MSD).unwrap();
-    ivs.push().unwrap();
-    let psap = Psap::new(Tables::stand_in(), PsapConfig::DEFAULT);
+    let mut psap = Psap::new(Tables::stand_in(), PsapConfig::DEFAULT);
+    if is_push {
+        ivs.push().unwrap();
+    } else {
+        psap.request();
+    }
     let mut call = Call::new(ivs, psap, Link::new(line, seed).unwrap());
     call.hlack = Some(0);
     assert!(call.settle(CALL_FRAMES) && call.psap.msd().is_some());
@@ -45,12 +50,12 @@ fn peer_push() -> usize {
 }
 
 fn main() {
-    let ours = seconds(our_push(&LineSpec::ideal(), 0).blocked_frames);
+    let ours = seconds(our_call(&LineSpec::ideal(), 0, true).blocked_frames);
     println!("A push blocks speech for {ours:.2} s, and the peer's for {:.2} s.", seconds(peer_push()));
 
     let amr = [AmrMode::Mr122, AmrMode::Mr475].map(Codec::Amr);
     for codec in [Codec::ALaw, Codec::GsmFr, amr[0], amr[1], Codec::AmrWb(AmrWbMode::Mr1265)] {
-        let calls = (0..SEEDS).map(|seed| our_push(&LineSpec::new(codec), seed));
+        let calls = (0..SEEDS).map(|seed| our_call(&LineSpec::new(codec), seed, false));
         let mut levels: Vec<_> = calls
             .flat_map(|call| [call.ivs.quality().level_db, call.psap.quality().level_db])
             .flatten()
