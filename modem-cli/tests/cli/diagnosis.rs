@@ -137,6 +137,49 @@ fn the_report_is_one_page_in_which_outside_text_stays_text() {
     }
 }
 
+/// The codes of all findings in the recording of a simulated call, and the channels of its trusted sync frames.
+fn diagnose(simulation: &str, decoding: &str) -> (Vec<String>, Vec<u64>) {
+    let folder = Folder::new();
+    let tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../c-tests/import-case/version-1.tables");
+    folder.write("other.tables", std::fs::read(tables).unwrap());
+    folder.run(&format!("simulate {simulation} --record call.wav"));
+    let report: Value =
+        serde_json::from_str(&folder.run(&format!("decode call.wav {decoding} --json")).out).unwrap();
+    let all = |list: &'static str| {
+        report["exchanges"].as_array().unwrap().iter().flat_map(move |it| it[list].as_array().unwrap())
+    };
+    let syncs =
+        all("events").filter(|event| event["kind"] == "SYNC" && !event.to_string().contains("doubtful"));
+    (
+        all("findings").map(|finding| finding["code"].as_str().unwrap().into()).collect(),
+        syncs.map(|event| event["track"].as_u64().unwrap()).collect(),
+    )
+}
+
+#[test]
+fn the_call_centres_damaged_messages_are_not_taken_for_the_vehicle() {
+    for line in ["--loss 30", "--loss 40", "--noise 0", "--noise 5"] {
+        for seed in 1..=3 {
+            let (_, channels) = diagnose(&format!("{line} --seed {seed}"), "");
+            assert!(channels.iter().all(|&channel| channel == 0), "{line} {seed}: {channels:?}");
+        }
+    }
+    assert_eq!(diagnose("--loss 60", "").0, ["no_sync", "damaged_messages"]);
+}
+
+#[test]
+fn a_vehicle_that_stops_for_an_ack_has_not_lost_sync() {
+    assert_eq!(diagnose("", "--tables other.tables").0[0], "acknowledged_unread");
+}
+
+#[test]
+fn a_delivered_msd_leaves_no_cause_of_failure() {
+    let folder = Folder::new();
+    folder.ok("simulate --drop-after 1.5 --record call.wav");
+    let report = folder.json("decode call.wav").to_string();
+    assert!(report.contains("sync_lost") && !report.contains(r#""is_cause":true"#), "{report}");
+}
+
 #[test]
 fn a_call_that_went_well_gets_no_blame() {
     for seed in 1..=8 {

@@ -1,5 +1,6 @@
 //! Groups bursts into exchanges: a request, the MSD and the ACKs.
 
+use crate::direction;
 use crate::findings::{self, Finding};
 use crate::monitor::{Burst, Content};
 use modem_core::{Message, Tables, Word};
@@ -59,6 +60,17 @@ impl Burst {
         if let Content::Message(found) = &self.content { Some(found.message) } else { None }
     }
 
+    pub fn is_doubtful(&self) -> bool {
+        match &self.content {
+            Content::Message(found) => found.is_doubtful,
+            Content::Transmission(sent) => sent.is_doubtful,
+        }
+    }
+
+    fn is_doubtful_sync(&self) -> bool {
+        self.message().is_none() && self.is_doubtful()
+    }
+
     pub fn kind(&self) -> &'static str {
         match self.message() {
             Some(Message::Link(word)) => ["START", "NACK", "ACK", "SEND"][word as usize],
@@ -75,14 +87,12 @@ impl Burst {
             text,
         };
         let (text, decoded_s) = match &self.content {
-            Content::Message(found) => {
-                (format!("{}{}", found.message, if found.is_doubtful { " (doubtful)" } else { "" }), None)
-            }
+            Content::Message(found) => (found.message.to_string(), None),
             Content::Transmission(sent) => {
                 (format!("sync frame, {}", modulator_name(sent.modulator)), sent.msd.map(|_| sent.decided_s))
             }
         };
-        [event(self.start_s, self.kind(), text)]
+        [event(self.start_s, self.kind(), text + if self.is_doubtful() { " (doubtful)" } else { "" })]
             .into_iter()
             .chain(decoded_s.map(|time_s| event(time_s, "MSD", "MSD with a good CRC".into())))
     }
@@ -95,11 +105,12 @@ impl Exchange {
         let msd =
             |burst: &Burst| if let Content::Transmission(sent) = &burst.content { sent.msd } else { None };
         let msds: Vec<_> = bursts.iter().filter_map(msd).map(|msd| Reading::of(&msd)).collect();
-        let outcome = match (msds.is_empty(), bursts.iter().all(is_ack)) {
-            (false, _) => Outcome::Delivered,
-            (true, false) => Outcome::Failed,
-            (true, true) => Outcome::ControlOnly,
-        };
+        let outcome =
+            match (msds.is_empty(), bursts.iter().all(|burst| is_ack(burst) || burst.is_doubtful_sync())) {
+                (false, _) => Outcome::Delivered,
+                (true, false) => Outcome::Failed,
+                (true, true) => Outcome::ControlOnly,
+            };
         let end_s = (bursts.iter().map(|burst| burst.end_s).fold(0.0, f64::max) * 1000.0).round() / 1000.0;
         Self {
             call,
@@ -116,7 +127,7 @@ impl Exchange {
 
     /// Whether it has an MSD transmission.
     pub fn has_transmission(&self) -> bool {
-        self.bursts.iter().any(|burst| burst.message().is_none())
+        self.bursts.iter().any(|burst| burst.message().is_none() && !burst.is_doubtful())
     }
 
     /// Whether some bytes with a good CRC are a valid MSD.
@@ -170,6 +181,7 @@ fn begins_another(earlier: &[Burst], next: &Burst) -> bool {
 pub fn group(mut bursts: Vec<Burst>, tracks: &[Track], tables: Tables) -> Vec<Exchange> {
     let call = |burst: &Burst| tracks[burst.track].call;
     bursts.sort_by(|a, b| call(a).cmp(&call(b)).then(a.start_s.total_cmp(&b.start_s)));
+    direction::mark_doubtful(&mut bursts, tracks);
     let mut groups: Vec<Vec<Burst>> = Vec::new();
     for burst in bursts {
         match groups
@@ -180,10 +192,10 @@ pub fn group(mut bursts: Vec<Burst>, tracks: &[Track], tables: Tables) -> Vec<Ex
             None => groups.push(vec![burst]),
         }
     }
-    // One doubtful word on its own is chance.
-    groups.retain(
-        |group| !matches!(&group[..], [Burst { content: Content::Message(found), .. }] if found.is_doubtful),
-    );
+    // One doubtful word on its own is chance, and doubtful sync frames alone show nothing.
+    groups.retain(|group| {
+        !matches!(&group[..], [only] if only.is_doubtful()) && !group.iter().all(Burst::is_doubtful_sync)
+    });
     let mut exchanges: Vec<_> =
         groups.into_iter().map(|bursts| Exchange::new(call(&bursts[0]), bursts, tables)).collect();
     exchanges.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));

@@ -100,7 +100,7 @@ impl Findings {
         }
     }
 
-    fn ending(&mut self, burst: &Burst, sent: &Transmission, is_last: bool) {
+    fn ending(&mut self, burst: &Burst, sent: &Transmission, is_last: bool, first_ack_s: Option<f64>) {
         let lost_at = sent.checks.iter().rev().take_while(|(_, check, _)| *check == SyncCheck::Failed).last();
         if sent.msd.is_some() {
             self.note(
@@ -108,8 +108,18 @@ impl Findings {
                 Some(sent.versions.into()),
                 format!("The MSD needed {} of the {VERSIONS} redundancy versions.", sent.versions),
             );
+        } else if let Some(time_s) =
+            first_ack_s.filter(|&ack_s| ack_s < lost_at.map_or(burst.end_s, |lost| lost.0))
+        {
+            let text = format!(
+                "The call centre acknowledges the MSD at {time_s:.2} s, but it gives no good CRC here."
+            );
+            self.blame("acknowledged_unread", Some(time_s), text);
         } else if let Some(&(time_s, ..)) = lost_at {
-            self.blame("sync_lost", Some(time_s), format!("Sync is lost at {time_s:.2} s."));
+            let text = format!(
+                "Sync is lost at {time_s:.2} s: the vehicle's signal stops there, or its timing jumps."
+            );
+            self.blame("sync_lost", Some(time_s), text);
         } else if sent.was_given_up && usize::from(sent.versions) == VERSIONS {
             self.blame(
                 "versions_exhausted",
@@ -137,7 +147,7 @@ impl Findings {
         let is_too_little = information_bits < BLOCK_BITS as f64;
         if is_too_little {
             let text = format!(
-                "The soft bits hold about {information_bits:.0} bits of information; an MSD needs over {BLOCK_BITS}."
+                "Only about {information_bits:.0} bits of information came through; the MSD and its CRC need over {BLOCK_BITS}."
             );
             self.blame("too_little", Some(information_bits.round()), text);
         }
@@ -148,7 +158,7 @@ impl Findings {
             let text = "There is uplink sync but no good CRC: the stand-in tables are the likely cause. See `ecall tables import --help`.";
             self.blame("tables", None, text);
         } else if is_ample {
-            self.blame("tables", None, "The soft bits are ample but give no good CRC: the sender may have other tables or conventions.");
+            self.blame("tables", None, "More than enough came through, but with no good CRC: the sender may have other tables or conventions.");
         }
     }
 }
@@ -200,14 +210,22 @@ pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
         .filter_map(
             |burst| if let Content::Transmission(sent) = &burst.content { Some((burst, sent)) } else { None },
         )
+        .filter(|(_, sent)| !sent.is_doubtful)
         .collect();
+    let acks = bursts.iter().filter(|burst| ["ACK", "HLACK"].contains(&burst.kind()) && !burst.is_doubtful());
     for (index, (burst, sent)) in transmissions.iter().enumerate() {
         findings.transmission(sent);
-        findings.ending(burst, sent, index + 1 == transmissions.len());
+        let first_ack_s = acks.clone().map(|ack| ack.start_s).find(|&ack_s| ack_s > burst.start_s);
+        findings.ending(burst, sent, index + 1 == transmissions.len(), first_ack_s);
     }
 
     let is_acknowledged = has(&["ACK", "HLACK"]);
+    // A bad line can turn one START into another word, but a call centre repeats its answer.
+    let answers = bursts.iter().filter(|burst| ["NACK", "ACK", "HLACK"].contains(&burst.kind()));
+    let is_answered = has(&["START", "NACK"]) && answers.count() > usize::from(has(&["START"]));
     if transmissions.iter().any(|(_, sent)| sent.msd.is_some()) {
+        // What went wrong on the way explains no failure, since there is none.
+        findings.0.iter_mut().for_each(|finding| finding.is_cause = false);
         if has(&["START", "NACK"]) && !is_acknowledged {
             findings.note("no_ack", None, "No ACK follows: the call centre may not have got the MSD.");
         }
@@ -217,7 +235,7 @@ pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
         if let Some(most) = synced.map(|(_, sent)| sent.information_bits).reduce(f64::max) {
             findings.crc(most, tables);
         }
-    } else if has(&["NACK"]) || (has(&["START"]) && is_acknowledged) {
+    } else if is_answered {
         findings.blame(
             "no_uplink",
             None,
@@ -227,6 +245,11 @@ pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
         findings.blame("no_sync", None, "No uplink sync frame answers the STARTs.");
     } else if has(&["SEND"]) {
         findings.blame("no_start", None, "No START answers the vehicle's SENDs.");
+    }
+    if transmissions.is_empty() && has(&["SYNC"]) {
+        let text =
+            "The doubtful sync frames are likely the call centre's own messages, damaged by a very bad line.";
+        findings.note("damaged_messages", None, text);
     }
     findings.0
 }

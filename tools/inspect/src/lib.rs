@@ -7,6 +7,7 @@
 //! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
 
 mod analysis;
+mod direction;
 mod downlink;
 mod envelope;
 mod exchange;

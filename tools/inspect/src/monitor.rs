@@ -34,6 +34,8 @@ pub struct Transmission {
     pub decided_s: f64,
     /// Whether the receiver gave it up, rather than a restart or the recording's end cutting it off.
     pub was_given_up: bool,
+    /// Whether it may be a damaged message of the call centre instead. No finding rests on such a one.
+    pub is_doubtful: bool,
     /// As of the last sync check.
     origin: Time,
     /// The part of `drift` since then.
@@ -172,6 +174,7 @@ impl<'t> Monitor<'t> {
             msd: None,
             decided_s: 0.0,
             was_given_up: false,
+            is_doubtful: false,
             origin: position.origin,
             field_drift: 0,
             peak: 0,
@@ -204,10 +207,7 @@ impl<'t> Monitor<'t> {
             return;
         }
         transmission.decided_s = end_s;
-        // Noise between control messages does not make soft bits this good for this long.
-        let is_convincing = transmission.information_bits > 900.0
-            && transmission.information_bits > 12.0 * transmission.quality.len() as f64;
-        if transmission.is_certain || is_convincing || transmission.msd.is_some() {
+        if transmission.is_certain || transmission.is_convincing() {
             self.bursts.push(Burst {
                 track: self.track,
                 start_s,
@@ -219,6 +219,12 @@ impl<'t> Monitor<'t> {
 }
 
 impl Transmission {
+    /// Whether its data shows that it is one. Noise between control messages does not make soft bits this good for this long.
+    pub fn is_convincing(&self) -> bool {
+        self.msd.is_some()
+            || self.information_bits > 900.0 && self.information_bits > 12.0 * self.quality.len() as f64
+    }
+
     fn note(&mut self, now_s: f64, frame: &Frame, position: Option<Position>, reception: &Reception) {
         self.msd = reception.msd;
         self.was_given_up = reception.failed;
