@@ -33,6 +33,13 @@ verdict() {
 }
 trap verdict EXIT
 
+if [[ -z ${ECALL:-} ]]; then
+  step "Building the ecall program"
+  # As `cargo install` and `make install` build it, so that they share the work.
+  env -u ECALL_TABLES "${CARGO:-cargo}" build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target" -p modem-cli
+  export ECALL=$target/release/ecall
+fi
+
 step "Finding ecall_rom.c"
 find_roms() {
   mapfile -d '' roms < <(find -L "$sources" -mindepth 1 -name '.*' -prune -o -type f -iname ecall_rom.c -print0)

@@ -73,6 +73,7 @@ else
 fi
 # The source package of `make dist` has no program.
 if [[ -z $target && -d $root/modem-cli ]]; then
+  echo "Building the ecall program with these tables, which takes a few minutes."
   link_with_cargo -p modem-cli --release --bin ecall --
   cp "$build/release/ecall" "$stage/bin"
 fi
