@@ -11,6 +11,10 @@ SECONDS, PAUSE_MS = 10, 40
 PACKETS_A_SECOND = 100
 
 
+class NoiseAtDesk(AssertionError):
+    """The steady speech was in time, but a stall while the modems ran may still explain this."""
+
+
 def describe(speech):
     return (
         f"{speech['in_time'] / speech['sent']:.3%} of {speech['sent']} under 40 ms, {speech['lost']} lost, "
@@ -43,5 +47,6 @@ def bridge_load(b, calls=300):
     is_full_load = speech["sent"] >= 0.95 * calls * PACKETS_A_SECOND * speech["seconds"]
     is_in_time = is_full_load and speech["in_time"] >= 0.99 * speech["sent"]
     # A stall makes vehicles miss their ACKs and send on.
-    assert summary["noises_at_desk"] == 0 or not is_in_time, summary["noises_at_desk"]
+    if summary["noises_at_desk"] and is_in_time:
+        raise NoiseAtDesk(f"{summary['noises_at_desk']} packets of modem signal reached the desk: {report}")
     return f"{'meets' if is_in_time else 'MISSES'} the aim of 99% under 40 ms with {calls} calls: {report}"

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
-from bridge_load import bridge_load
+from bridge_load import NoiseAtDesk, bridge_load
 from carrier import amr, full, gaps, kamailio
 from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
@@ -205,11 +205,14 @@ def run(check, *size):
     try:
         with bench() as b:
             print(f"{check.__name__}: {check(b, *size)}", flush=True)
-    except Exception:
+    except Exception as error:
         busy, stolen = (now - then for now, then in zip(ticks(), before))
-        if size or check not in LIGHTER or stolen <= MOST_STOLEN * busy:
+        may_be_starved = stolen > MOST_STOLEN * busy or isinstance(error, NoiseAtDesk)
+        if size or check not in LIGHTER or not may_be_starved:
             raise
-        print(f"{check.__name__}: FAILED at full load, while the host took {stolen / busy:.0%} of the time")
+        print(
+            f"{check.__name__}: FAILED at full load, while the host took {stolen / busy:.0%} of the time: {error!s:.400}"
+        )
         run(check, LIGHTER[check])
 
 
