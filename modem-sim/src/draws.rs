@@ -19,6 +19,7 @@ pub(crate) enum Stream {
     Flips = 10,
     Drift = 11,
     BitErrors = 12,
+    Packets = 13,
 }
 
 #[derive(Clone, Copy)]

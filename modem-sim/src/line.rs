@@ -5,7 +5,7 @@ use std::fmt;
 
 use crate::draws::{Draws, Stream};
 use crate::filter::Biquad;
-use crate::stage::{self, Drift, Stage};
+use crate::stage::{self, Drift, Packets, Stage};
 use crate::{Error, Frame, LineSpec, chain};
 
 /// One direction of a telephone line. The same description and seed give the same line.
@@ -42,6 +42,7 @@ impl Line {
         ];
         let codecs = chain::hops(spec, draws)?.into_iter().map(|hop| Box::new(hop) as _);
         let receiver = [
+            spec.network.map(|network| Box::new(Packets::new(network, rng(Stream::Packets))) as _),
             spec.gaps.map(|(samples, period)| stage::gaps(samples, period, rng(Stream::Gaps))),
             spec.jumps.map(|(jump, period)| stage::jumps(jump, period, rng(Stream::Jumps))),
             spec.flips.map(|period| stage::flips(period, rng(Stream::Flips))),

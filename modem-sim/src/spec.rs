@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
 
-use crate::{Codec, Error, FRAME_SAMPLES};
+use crate::{Codec, Error, FRAME_SAMPLES, PacketNetwork};
 
 const MAX_DELAY: usize = 80_000;
 const MAX_PERIOD: usize = 1 << 30;
@@ -65,6 +65,8 @@ pub struct LineSpec {
     /// The share of the 78 unprotected bits that are wrong in each GSM full rate frame, from 0 to 1.
     /// Needs libosmocodec.
     pub bit_errors: f64,
+    /// A packet network after the codecs. Its jitter buffer adds a delay that changes.
+    pub network: Option<PacketNetwork>,
     /// Handovers: the length of a silence, and its period.
     pub gaps: Option<(usize, usize)>,
     /// A jump, and its period.
@@ -109,6 +111,7 @@ impl LineSpec {
             speech_db: None,
             change: None,
             tandem: None,
+            network: None,
             gaps: None,
             jumps: None,
             flips: None,

@@ -14,7 +14,9 @@ use crate::simulate::Bearer;
 use anyhow::{Context, Result};
 use modem_core::Tables;
 use modem_sim::Script;
-use modem_sim::campaign::{Cell, Outcome, Setup, Timed, Trial, gateway_cells, hard_cells, standard_cells};
+use modem_sim::campaign::{
+    Cell, Outcome, Setup, Timed, Trial, gateway_cells, hard_cells, packet_cells, standard_cells,
+};
 use report::{Group, Report, Row};
 use std::path::PathBuf;
 
@@ -68,6 +70,8 @@ enum Set {
     All,
     /// The codecs and the processing of gateways, which need more libraries
     Gateway,
+    /// Packet networks that end in an adaptive jitter buffer
+    Packet,
 }
 
 impl Set {
@@ -77,6 +81,7 @@ impl Set {
             Self::Hard => vec![("hard", hard_cells())],
             Self::All => [Self::Campaign.groups(), Self::Hard.groups()].concat(),
             Self::Gateway => vec![("gateway", gateway_cells())],
+            Self::Packet => vec![("packet", packet_cells())],
         }
     }
 }

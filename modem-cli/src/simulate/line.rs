@@ -3,7 +3,7 @@
 use super::notation::{self, Chain, milliseconds};
 use crate::arguments::percent;
 use modem_core::FRAME_SAMPLES;
-use modem_sim::{Codec, Jump, LineSpec};
+use modem_sim::{Codec, Jump, LineSpec, PacketNetwork};
 use std::ops::RangeInclusive;
 
 #[derive(clap::Args)]
@@ -37,6 +37,9 @@ pub struct Flags {
     /// The delay each way, or a range to draw it from, up to 10000 [default: 100-120]
     #[arg(long, value_name = "MS[-MS]", value_parser = notation::delay, allow_hyphen_values = true)]
     delay: Option<RangeInclusive<usize>>,
+    /// A packet network after the codecs, with an adaptive jitter buffer: steady, wired, lte or busy
+    #[arg(long, value_name = "PROFILE", value_parser = notation::network)]
+    network: Option<PacketNetwork>,
     /// Gaps of silence, as at a handover: 200/2000 is 200 ms of silence every 2000 ms
     #[arg(long, value_name = "MS/MS", value_parser = notation::recurring)]
     gaps: Option<(usize, usize)>,
@@ -99,6 +102,7 @@ impl Flags {
         line.change = self.change.map(|(codec, frames)| (codec, frames..=frames));
         line.offset = self.offset;
         line.delay = self.delay.clone().unwrap_or(line.delay);
+        line.network = self.network;
         line.gaps = self.gaps;
         line.jumps = self.jumps;
         line.flips = self.flips;
@@ -163,6 +167,7 @@ impl Flags {
                     (least, most) => format!("delay {least} to {most} ms"),
                 }
             }),
+            self.network.map(|network| format!("{network} packet network")),
             self.gaps.map(|(length, period)| recurring("gaps", length, period)),
             self.jumps.map(|(jump, period)| match jump {
                 Jump::Cut(length) => recurring("cuts", length, period),
@@ -224,6 +229,7 @@ mod tests {
         line.change = Some((Codec::ALaw, 75..=75));
         line.offset = Some(20);
         line.delay = 8000..=16_000;
+        line.network = Some(PacketNetwork::Lte);
         line.gaps = Some((1600, 16_000));
         line.jumps = Some((Jump::Cut(160), 8000));
         line.flips = Some(12_000);
@@ -241,11 +247,11 @@ mod tests {
         line.output_suppression = true;
         let all = flags(
             "--loss 10% --burst 4 --packet-loss 2 --gateway-concealment --bit-errors 5 --change alaw@1.5s
-             --offset 2.5 --delay 1-2s --gaps 200ms/2s --jumps cut:20/1000 --flips 1500 --inverted
+             --offset 2.5 --delay 1-2s --network LTE --gaps 200ms/2s --jumps cut:20/1000 --flips 1500 --inverted
              --drift -200ppm --ac-coupling 150Hz --telephone-band --input-gain +6 --gain -1dB --noise −2
              --speech=-3db --echo -4 --near-echo -5 --input-suppression --output-suppression",
         );
         assert_eq!(all.uplink(), line);
-        assert_eq!(all.impairments().len(), 22);
+        assert_eq!(all.impairments().len(), 23);
     }
 }

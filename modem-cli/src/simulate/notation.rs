@@ -1,7 +1,7 @@
 //! How the values of a line's flags are written. A unit may follow each number.
 
 use modem_core::{FRAME_SAMPLES, SAMPLE_RATE};
-use modem_sim::{Codec, Jump};
+use modem_sim::{Codec, Jump, PacketNetwork};
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -31,6 +31,13 @@ pub fn chain(text: &str) -> Parsed<Chain> {
 
 fn codec(name: &str) -> Parsed<Codec> {
     name.parse().map_err(|error: modem_sim::Error| error.to_string())
+}
+
+pub fn network(name: &str) -> Parsed<PacketNetwork> {
+    let all = PacketNetwork::all();
+    let found = all.iter().find(|network| network.to_string().eq_ignore_ascii_case(name.trim()));
+    let names = || all.iter().map(PacketNetwork::to_string).collect::<Vec<_>>().join(", ");
+    found.copied().ok_or_else(|| format!("it must be one of {}", names()))
 }
 
 /// The number before `unit`, or alone.

@@ -1,6 +1,6 @@
 //! The lines on which delivery is measured.
 
-use crate::{AmrMode, AmrWbMode, Codec, G726Rate, Jump, LineSpec, OpusRate};
+use crate::{AmrMode, AmrWbMode, Codec, G726Rate, Jump, LineSpec, OpusRate, PacketNetwork};
 
 /// One kind of line, alike in both directions.
 #[derive(Clone, Debug)]
@@ -76,6 +76,27 @@ pub fn hard_cells() -> Vec<Cell> {
         amr(Mr74, "600 ms delay", &|line| line.delay = 4800..=4800),
         cell(Codec::AmrWb(AmrWbMode::Mr1265), "5% lost", &|line| line.loss = 0.05),
         cell(Codec::AmrWb(AmrWbMode::Mr660), "5% lost", &|line| line.loss = 0.05),
+    ]
+}
+
+/// A mobile codec, then a packet network with an adaptive jitter buffer, then 40 to 60 ms more.
+pub fn packet_cells() -> Vec<Cell> {
+    use PacketNetwork::{Busy, Lte, Steady, Wired};
+    const AMR_12_2: Codec = Codec::Amr(AmrMode::Mr122);
+    const AMR_5_9: Codec = Codec::Amr(AmrMode::Mr59);
+    let cell = |codec, network| {
+        let line = LineSpec { network: Some(network), delay: 320..=480, ..LineSpec::new(codec) };
+        Cell::new(format!("{codec}, {network}"), line)
+    };
+    vec![
+        cell(AMR_12_2, Steady),
+        cell(AMR_12_2, Wired),
+        cell(AMR_12_2, Lte),
+        cell(AMR_12_2, Busy),
+        cell(AMR_5_9, Lte),
+        cell(AMR_5_9, Busy),
+        cell(Codec::AmrWb(AmrWbMode::Mr1265), Lte),
+        cell(Codec::ALaw, Busy),
     ]
 }
 

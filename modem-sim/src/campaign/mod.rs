@@ -9,7 +9,7 @@ mod summary;
 mod trial;
 
 pub use acks::Ending;
-pub use cells::{Cell, gateway_cells, hard_cells, standard_cells};
+pub use cells::{Cell, gateway_cells, hard_cells, packet_cells, standard_cells};
 pub use course::Course;
 pub use setup::Setup;
 pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell, impairments};

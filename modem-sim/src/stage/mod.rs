@@ -2,10 +2,13 @@
 
 mod analogue;
 mod hop;
+mod packets;
+mod pitch;
 mod timing;
 
 pub(crate) use analogue::{filtered, gain, noise, speech};
 pub(crate) use hop::{Hop, suppressor};
+pub(crate) use packets::Packets;
 pub(crate) use timing::{Drift, flips, gaps, jumps};
 
 /// One step of a line.
