@@ -38,10 +38,17 @@ harness:
 reference:
 	@c-tests/reference.sh "$$REF"
 
-# For example: make campaign SET=hard MSD_BYTES=38 PADDING=FF PUSH=1 TABLES=import-case PSAPS=peer,eager
-campaign:
+# For example: make campaign SET=hard MSD_BYTES=38 PADDING=FF PUSH=1 TABLES=import-case PSAPS=peer,eager IVS=eager ONLY=amr-wb
+campaign: $(if $(filter packet,$(SET)),target/neteq)
 	$(CARGO) run --release -p c-tests $(TABLES:%=--features %) --example versus -- $(CALLS) $(SEED) $(SET) \
-		$(MSD_BYTES:%=--msd-bytes %) $(PADDING:%=--padding %) $(PSAPS:%=--psaps %) $(if $(filter-out 0,$(PUSH)),--push)
+		$(MSD_BYTES:%=--msd-bytes %) $(PADDING:%=--padding %) $(PSAPS:%=--psaps %) $(if $(filter-out 0,$(PUSH)),--push) \
+		$(IVS:%=--ivs %) $(if $(ONLY),--only '$(ONLY)') $(^:%=--neteq %)
+
+target/neteq: c-tests/neteq.cpp
+	@test -d /usr/include/tg_owt || { echo "NetEq is missing: apt-get install libtgowt-dev pkg-config g++" >&2; exit 1; }
+	mkdir -p target
+	$(CXX) -std=c++20 -O1 -Wall -Wextra -Werror -DNDEBUG -DWEBRTC_POSIX -DWEBRTC_LINUX -isystem /usr/include/tg_owt $< -o $@ \
+		-ltg_owt $$(pkg-config --libs absl_strings absl_optional absl_bad_variant_access absl_throw_delegate)
 
 bench: target/itpp
 	ITPP_BENCH=target/itpp $(CARGO) run --release -p c-tests --example speed

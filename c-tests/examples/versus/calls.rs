@@ -1,38 +1,71 @@
 //! Makes the calls. The peer's state is static, so each core gets a process of its own.
 
-use crate::plan::{Answerer, Plan};
+use crate::neteq::Path;
+use crate::plan::{Answerer, Caller, Plan};
 use c_tests::{PeerIvs, PeerPsap, peer};
-use modem_proto::{Psap, PsapConfig, Tables, Timing};
-use modem_sim::campaign::{Cell, Outcome, Timed, Trial};
+use modem_proto::{Ivs, IvsConfig, Msd, Psap, PsapConfig, Tables, Timing};
+use modem_sim::Rng;
+use modem_sim::campaign::{Cell, IvsEnd, Outcome, PsapEnd, Timed, Trial};
 use std::env;
 use std::process::{Command, Stdio};
 
 /// Tells a worker its share: "this one, of so many".
 const SHARD: &str = "VERSUS_SHARD";
 
-fn call(plan: &Plan, cell: &Cell, number: u32, answerer: Answerer, tables: Tables) -> Timed {
-    let setup = plan.setup();
-    let trial = Trial::with_setup(cell, plan.seed, number, setup).unwrap_or_else(|error| panic!("{error}"));
-    let mut ivs = PeerIvs::new(trial.msd());
-    if setup.push {
-        ivs.push();
+fn caller<'t>(plan: &Plan, msd: &Msd, tables: Tables<'t>) -> Box<dyn IvsEnd + 't> {
+    let pushes = plan.setup().push;
+    match plan.ivs {
+        Caller::Peer => {
+            let mut ivs = PeerIvs::new(msd);
+            if pushes {
+                ivs.push();
+            }
+            Box::new(ivs)
+        }
+        Caller::Eager => {
+            let mut ivs = Ivs::new(tables, IvsConfig::new(Timing::Eager));
+            ivs.set_msd(msd).expect("a whole MSD is not too long");
+            if pushes {
+                ivs.push().expect("it has an MSD");
+            }
+            Box::new(ivs)
+        }
     }
-    let timing = match answerer {
+}
+
+fn answerer<'t>(plan: &Plan, which: Answerer, tables: Tables<'t>) -> Box<dyn PsapEnd + 't> {
+    let pulls = !plan.setup().push;
+    let timing = match which {
         Answerer::Standard => Timing::Standard,
         Answerer::Eager => Timing::Eager,
         Answerer::Peer => {
             let mut psap = PeerPsap::new();
-            if !setup.push {
+            if pulls {
                 psap.request();
             }
-            return trial.time(&mut ivs, &mut psap);
+            return Box::new(psap);
         }
     };
     let mut psap = Psap::new(tables, PsapConfig::new(timing));
-    if !setup.push {
+    if pulls {
         psap.request();
     }
-    trial.time(&mut ivs, &mut psap)
+    Box::new(psap)
+}
+
+fn call(plan: &Plan, cell: &Cell, number: u32, which: Answerer, tables: Tables) -> Timed {
+    let mut cell = cell.clone();
+    let path = plan.neteq.as_deref().and_then(|program| Path::take_from(&mut cell.line, program));
+    let trial =
+        Trial::with_setup(&cell, plan.seed, number, plan.setup()).unwrap_or_else(|error| panic!("{error}"));
+    let (mut ivs, mut psap) = (caller(plan, trial.msd(), tables), answerer(plan, which, tables));
+    match path {
+        Some(path) => {
+            let mut rng = Rng::new(!trial.seed());
+            trial.time(&mut path.to(&mut *ivs, &mut rng), &mut path.to(&mut *psap, &mut rng))
+        }
+        None => trial.time(&mut *ivs, &mut *psap),
+    }
 }
 
 /// The numbers of this process's calls, if it is a worker.

@@ -1,27 +1,32 @@
-//! The campaign with the peer's IVS, against the peer's PSAP and ours, on the same seeds.
+//! The campaign with the peer's IVS or ours, against the peer's PSAP and ours, on the same seeds.
 //!
 //! `make campaign` runs it, and `--help` lists its arguments. It marks each row that misses a target
 //! of `verdict.rs`, and then fails.
 
 mod calls;
+mod neteq;
 mod plan;
 mod verdict;
 
 use clap::Parser;
 use modem_sim::campaign::Timed;
-use plan::{Answerer, Plan};
+use plan::{Answerer, Caller, Plan, Set};
 use std::process::ExitCode;
 use verdict::{Figures, Row};
 
 fn print_heading(plan: &Plan) {
     let setup = plan.setup();
     println!(
-        "{} random bytes, padding {:02X}, {}, {} tables. Conn. and 4 s count from the connection.",
+        "{} IVS, {} random bytes, padding {:02X}, {}, {} tables. Conn. and 4 s count from the connection.",
+        if plan.ivs == Caller::Peer { "The peer's" } else { "Our eager" },
         setup.msd_bytes,
         setup.padding,
         if setup.push { "pushed" } else { "pulled" },
         if cfg!(feature = "import-case") { "import-case" } else { "stand-in" },
     );
+    if plan.set == Set::Packet {
+        println!("The jitter buffer is {}.", if plan.neteq.is_some() { "NetEq" } else { "the simulator's" });
+    }
     let mut names = format!("{:43}", "PSAP:");
     let mut columns = format!("{:43}", format!("seconds, over {} calls a cell", plan.calls));
     for answerer in plan.psaps() {
@@ -48,6 +53,10 @@ fn print_row(name: &str, row: &Row, faults: &[String]) {
 
 fn main() -> ExitCode {
     let plan = Plan::parse();
+    if plan.cells().is_empty() {
+        eprintln!("versus: no line's name holds {:?}", plan.only);
+        return ExitCode::FAILURE;
+    }
     if let Some(numbers) = calls::share(&plan) {
         calls::work(&plan, numbers);
         return ExitCode::SUCCESS;

@@ -1,9 +1,10 @@
 //! Which calls to make.
 
 use modem_core::MSD_BYTES;
-use modem_sim::campaign::{Cell, Setup, gateway_cells, hard_cells, standard_cells};
+use modem_sim::campaign::{Cell, Setup, gateway_cells, hard_cells, packet_cells, standard_cells};
+use std::path::PathBuf;
 
-/// The peer's IVS against the peer's PSAP and ours, on the same seeds
+/// One IVS against the peer's PSAP and ours, on the same seeds
 #[derive(clap::Parser)]
 pub struct Plan {
     /// Calls a cell
@@ -27,6 +28,15 @@ pub struct Plan {
     /// Which PSAPs to run. Without the peer's, no time is compared
     #[arg(long, value_delimiter = ',', default_value = "peer,standard,eager")]
     psaps: Vec<Answerer>,
+    /// Whose IVS calls them
+    #[arg(long, default_value = "peer")]
+    pub ivs: Caller,
+    /// Only the lines whose name holds this text
+    #[arg(long, default_value = "", hide_default_value = true)]
+    pub only: String,
+    /// The program built from c-tests/neteq.cpp, to take the place of the simulator's jitter buffer
+    #[arg(long)]
+    pub neteq: Option<PathBuf>,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
@@ -35,6 +45,14 @@ pub enum Set {
     Campaign,
     Hard,
     Gateway,
+    Packet,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+pub enum Caller {
+    Peer,
+    /// Ours, with eager timing
+    Eager,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
@@ -56,11 +74,14 @@ impl Answerer {
 
 impl Plan {
     pub fn cells(&self) -> Vec<Cell> {
-        match self.set {
+        let mut cells = match self.set {
             Set::Campaign => standard_cells(),
             Set::Hard => hard_cells(),
             Set::Gateway => gateway_cells(),
-        }
+            Set::Packet => packet_cells(),
+        };
+        cells.retain(|cell| cell.name.contains(&self.only));
+        cells
     }
 
     /// Each once, and in the table's order.

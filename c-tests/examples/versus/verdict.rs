@@ -62,9 +62,9 @@ impl Row {
         ])
     }
 
-    /// What is wrong with all lines together. Only the campaign has such targets.
+    /// What is wrong with all lines together. Only the whole campaign has such targets.
     pub fn faults_of_all(&self, plan: &Plan) -> Vec<String> {
-        if plan.set != Set::Campaign {
+        if plan.set != Set::Campaign || !plan.only.is_empty() {
             return Vec::new();
         }
         let setup = plan.setup();
