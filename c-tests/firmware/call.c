@@ -53,6 +53,7 @@ int main(void) {
         ecall_psap_transmit(&psap, frame, ECALL_FRAME_SAMPLES, 0);
         unsigned spent = board_instructions() - before;
         worst = spent > worst ? spent : worst;
+        jitter(frame, n);
         add_noise(frame);
     }
     board_report("psap_ram", sizeof psap + board_stack());

@@ -35,6 +35,7 @@ void centre_exchange(short *frame, int n) {
         if (event.kind == ECALL_PSAP_MSD_RECEIVED && has_due_msd(n))
             ecall_psap_acknowledge(&psap, POSITIVE_BITS);
     ecall_psap_transmit(&psap, frame, ECALL_FRAME_SAMPLES, 0);
+    jitter(frame, n);
     add_noise(frame);
     board_write(downlink, frame, ECALL_FRAME_SAMPLES * sizeof *frame);
 }

@@ -15,6 +15,18 @@ static void add_noise(short *frame) {
     }
 }
 
+/* A jitter buffer, which puts in 100 samples and takes them out by turns. Frame by frame, its jumps fall in
+   every part of a message. */
+static void jitter(short *frame, int n) {
+    enum { JUMP = 100, FRAMES_APART = 23 };
+    static short held[JUMP + ECALL_FRAME_SAMPLES];
+    for (int i = 0; i < JUMP + ECALL_FRAME_SAMPLES; i++)
+        held[i] = i < JUMP ? held[ECALL_FRAME_SAMPLES + i] : frame[i - JUMP];
+    if (n / FRAMES_APART % 2)
+        for (int i = 0; i < ECALL_FRAME_SAMPLES; i++)
+            frame[i] = held[i];
+}
+
 /* Forces a restart in frame `n` of the uplink: wipes out the first transmission's data, and later
    its sync fragments too, which alone reach 20000. */
 static void cut(short *frame, int n) {

@@ -14,7 +14,11 @@ pub const SYNC_FRAMES: usize = 13;
 pub const MESSAGE_FRAMES: usize = 20;
 /// Sync is tracked over this many samples either way (TS 26.268).
 pub const TRACKING_RANGE: i32 = 240;
+/// Eager timing is ready for a jitter buffer to move the audio by this many samples at once: a stall of 160 ms.
+pub const LONGEST_JUMP: i32 = frames(8);
 
+/// Symbols in one redundancy version.
+pub(crate) const VERSION_SYMBOLS: usize = VERSION_BITS / SYMBOL_BITS;
 pub(crate) const SYNC_SAMPLES: i32 = frames(SYNC_FRAMES);
 /// The tone that opens a sync frame.
 pub(crate) const TONE_SAMPLES: i32 = 512;

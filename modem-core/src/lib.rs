@@ -1,7 +1,8 @@
 //! Signal processing and HARQ of the eCall in-band modem (3GPP TS 26.267).
 //!
 //! Sending: [`CodeWord`] encodes an MSD; [`write_uplink`] and [`Message::write`] make the audio.
-//! Receiving: a [`Listener`] finds preambles and control messages; a [`Receiver`] adds the MSD.
+//! Receiving: a [`Listener`] finds preambles and control messages; a [`Receiver`] adds the MSD,
+//! and with an [`Aligner`] follows it through a jitter buffer.
 //!
 //! There is no heap, clock, I/O or floating point, and every target gives the same output.
 #![no_std]
@@ -28,7 +29,7 @@ mod wideband;
 
 pub use checksum::{CRC_POLYNOMIAL, crc28};
 pub use layout::{
-    MESSAGE_FRAMES, Modulator, SYMBOL_BITS, SYNC_FRAMES, TRACKING_RANGE, VERSION_BITS, VERSIONS,
+    LONGEST_JUMP, MESSAGE_FRAMES, Modulator, SYMBOL_BITS, SYNC_FRAMES, TRACKING_RANGE, VERSION_BITS, VERSIONS,
 };
 pub use message::{Message, Word};
 pub use simd::Kernels;
@@ -41,7 +42,7 @@ pub use turbo::CodeWord;
 #[cfg(feature = "training")]
 #[doc(hidden)]
 pub use uplink::training;
-pub use uplink::{CRC_TRIALS, Position, Receiver, Reception, SyncCheck};
+pub use uplink::{Aligner, CRC_TRIALS, Position, Receiver, Reception, SyncCheck};
 pub use wideband::{WIDE_FRAME_SAMPLES, WideFrame, Wideband};
 
 /// Samples a second.

@@ -2,6 +2,9 @@
 
 use core::fmt;
 
+/// Hex digits in a code word.
+pub(crate) const WORD_DIGITS: usize = 15;
+
 /// A control word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Word {
@@ -26,13 +29,17 @@ impl Word {
 
     /// The 15 digits of the 60-bit code word, in the order sent.
     pub(crate) fn digits(self) -> impl Iterator<Item = u8> {
+        (0..WORD_DIGITS).map(move |index| self.digit(index))
+    }
+
+    pub(crate) const fn digit(self, index: usize) -> u8 {
         let code: u64 = match self {
             Self::Start => 0xA72_F298_41FA_B376,
             Self::Nack => 0x4C4_1FD6_6ED2_7179,
             Self::Ack => 0x97A_8C41_FAB3_7693,
             Self::Send => 0xDBE_9397_9461_07EA,
         };
-        (0..15).map(move |digit| (code >> (56 - 4 * digit)) as u8 & 0xF)
+        (code >> (4 * (WORD_DIGITS - 1 - index))) as u8 & 0xF
     }
 }
 
@@ -43,6 +50,13 @@ pub enum Message {
     Link(Word),
     /// A higher-layer ACK. Only the low four bits are sent.
     Hlack(u8),
+}
+
+impl Message {
+    /// The higher-layer ACK that is sent as these two words.
+    pub(crate) const fn hlack_of(high: Word, low: Word) -> Self {
+        Self::Hlack((high as u8) << 2 | low as u8)
+    }
 }
 
 impl fmt::Display for Message {

@@ -36,7 +36,7 @@ mod status;
 pub use config::{IvsConfig, PsapConfig};
 pub use events::{IvsEvent, PsapEvent};
 pub use ivs::Ivs;
-pub use modem_core::{Frame, Modulator, Msd, Tables, Timing, WideFrame, Wideband};
+pub use modem_core::{Aligner, Frame, Modulator, Msd, Tables, Timing, WideFrame, Wideband};
 pub use psap::Psap;
 pub use quality::LineQuality;
 pub use status::{Audio, Error, Progress, Status};

@@ -50,7 +50,10 @@ impl Simd for Vectors {
             let weights = _mm256_cvtepi8_epi16(transmute(*weights));
             _mm256_add_epi32(sums, _mm256_madd_epi16(weights, _mm256_set1_epi32(transmute(*pair))))
         }
+        fn load_sums(self, sums: &[i32; SUMS]) -> Self::Sums { transmute(*sums) }
         fn store_sums(self, sums: Self::Sums) -> [i32; SUMS] { transmute(sums) }
+        fn add_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums { _mm256_add_epi32(a, b) }
+        fn max_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums { _mm256_max_epi32(a, b) }
         fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes { transmute(*bytes) }
         fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES] { transmute(bytes) }
         fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes { _mm256_add_epi8(a, b) }

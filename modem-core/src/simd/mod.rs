@@ -52,7 +52,10 @@ pub(crate) trait Simd: Copy {
     fn zero_sums(self) -> Self::Sums;
     /// Adds `pair[0] * weights[2 * i] + pair[1] * weights[2 * i + 1]` to sum `i`. The weights are signed.
     fn add_products(self, sums: Self::Sums, weights: &[u8; LANES], pair: &[i16; 2]) -> Self::Sums;
+    fn load_sums(self, sums: &[i32; SUMS]) -> Self::Sums;
     fn store_sums(self, sums: Self::Sums) -> [i32; SUMS];
+    fn add_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums;
+    fn max_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums;
 
     fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes;
     fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES];

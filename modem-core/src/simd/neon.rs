@@ -58,7 +58,14 @@ impl Simd for Vectors {
             let high = vmlal_high_n_s16(sums[1], first, pair[0]);
             [vmlal_n_s16(low, vget_low_s16(second), pair[1]), vmlal_high_n_s16(high, second, pair[1])]
         }
+        fn load_sums(self, sums: &[i32; SUMS]) -> Self::Sums { transmute(*sums) }
         fn store_sums(self, sums: Self::Sums) -> [i32; SUMS] { transmute(sums) }
+        fn add_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums {
+            [vaddq_s32(a[0], b[0]), vaddq_s32(a[1], b[1])]
+        }
+        fn max_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums {
+            [vmaxq_s32(a[0], b[0]), vmaxq_s32(a[1], b[1])]
+        }
         fn load_bytes(self, bytes: &[u8; BYTES]) -> Self::Bytes { transmute(*bytes) }
         fn store_bytes(self, bytes: Self::Bytes) -> [u8; BYTES] { transmute(bytes) }
         fn add_bytes(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {

@@ -76,8 +76,23 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn load_sums(self, sums: &[i32; SUMS]) -> Self::Sums {
+        *sums
+    }
+
+    #[inline(always)]
     fn store_sums(self, sums: Self::Sums) -> [i32; SUMS] {
         sums
+    }
+
+    #[inline(always)]
+    fn add_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums {
+        zip(a, b, i32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn max_sums(self, a: Self::Sums, b: Self::Sums) -> Self::Sums {
+        zip(a, b, i32::max)
     }
 
     #[inline(always)]

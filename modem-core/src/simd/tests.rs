@@ -1,8 +1,9 @@
 //! Every kernel gives identical results on the best instruction set and the portable one.
 
 use crate::turbo::{CODE_BITS, Decoder};
-use crate::{CodeWord, Kernels, Modulator, Receiver, Tables, Timing, transmission};
+use crate::{Aligner, CodeWord, Kernels, Modulator, Receiver, Tables, Timing, transmission};
 use core::array::from_fn;
+use std::boxed::Box;
 use std::vec::Vec;
 
 const TABLES: Tables = Tables::stand_in();
@@ -54,11 +55,20 @@ fn the_receivers_agree_at_every_frame() {
         let noisy = |sample: i16| {
             (gain * i32::from(sample) / 16 + draw(&mut state, noise)).clamp(-32768, 32767) as i16
         };
-        let audio: Vec<i16> = core::iter::repeat_n(0, 29 * seed as usize).chain(clean).map(noisy).collect();
+        let mut audio: Vec<i16> =
+            core::iter::repeat_n(0, 29 * seed as usize).chain(clean).map(noisy).collect();
+        // A cut, so that the aligner has its part.
+        audio.drain(4000..4000 + 53 * (seed as usize % 4));
         let [best, portable] = [Kernels::Best, Kernels::Portable].map(|kernels| {
             let mut receiver = Receiver::new(TABLES, kernels);
             receiver.expect_msd();
-            audio.as_chunks().0.iter().map(|frame| receiver.push(frame, Timing::Eager)).collect::<Vec<_>>()
+            let mut aligner = Box::<Aligner>::default();
+            audio
+                .as_chunks()
+                .0
+                .iter()
+                .map(|frame| receiver.push_with(frame, Timing::Eager, Some(&mut aligner)))
+                .collect::<Vec<_>>()
         });
         assert!(best == portable, "seed {seed}");
         delivered += best.iter().filter(|reception| reception.msd.is_some()).count();

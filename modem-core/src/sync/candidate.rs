@@ -5,7 +5,7 @@
 //! the line may flip at any time and an ACK is never taken for an inverted START.
 
 use super::control::{BEYOND_DATA_WORD, DOUBTFUL_WORD, RELIABLE_WORD};
-use super::trace::{BIAS, LOBE_SAMPLES};
+use super::trace::{LOBE_SAMPLES, unbiased};
 use super::{Heard, Peak, Quality, Trace};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
@@ -32,6 +32,8 @@ const PULSE_FRAMES: usize = 8;
 const LEAST_PULSE: i32 = 4;
 /// How many of [`LOBE_PULSES`] places must have one: more than half.
 const MOST_PULSES: usize = 7;
+/// A higher-layer ACK's first word is read a frame ahead of the link-layer word, so that no frame has to read two.
+const FIRST_READING: i32 = LINK_WORD_AT + WORD_SAMPLES - layout::frames(1);
 
 /// The word that matches best at some place.
 #[derive(Clone, Copy)]
@@ -45,7 +47,7 @@ pub(super) struct Candidate {
     peak: Peak,
     height: u16,
     pub is_whole: bool,
-    is_sure: bool,
+    pub is_sure: bool,
     /// Whether its first pulses are there.
     has_head: bool,
     level: u32,
@@ -86,7 +88,7 @@ impl Candidate {
 
     /// Height decides, so that a clean echo does not beat a louder preamble from a codec. But ADPCM leaves a
     /// preamble far weaker than the tone and the data that its side lobes reach into, so against those the sum does.
-    pub(super) fn is_beaten_by(&self, peak: Peak, height: u16) -> bool {
+    pub(super) fn is_beaten_by(&self, peak: Peak, height: impl FnOnce() -> u16) -> bool {
         let offset = peak.end.since(self.peak.end).wrapping_add(LOBE_SAMPLES).rem_euclid(PULSE_SPACING);
         let is_on_same_pulses = offset <= 2 * LOBE_SAMPLES;
         let (held, new) = (self.peak.sum.abs(), peak.sum.abs());
@@ -94,13 +96,18 @@ impl Candidate {
         if is_on_same_pulses && 3 * held.min(new) < 2 * held.max(new) {
             new > held
         } else {
-            height > self.height
+            height() > self.height
         }
     }
 
     /// After a lost frame, GSM full rate can negate so many pulses that an early side lobe beats the peak.
     pub(super) fn is_early_lobe(&self, trace: &Trace) -> bool {
         !self.has_head && has_pulses(trace, self.peak.end.plus(LOBE_PULSES * PULSE_SPACING))
+    }
+
+    /// Whether the frame that ends `now` is one of those in which its words are read.
+    pub(super) fn is_being_read(&self, now: Time) -> bool {
+        now.since(self.peak.end) >= FIRST_READING
     }
 
     /// What it opens, or `None` while that is still to come.
@@ -131,6 +138,8 @@ impl Candidate {
             level: self.level as u16,
             height: self.height,
             sure_preamble: self.is_sure,
+            is_by_word: false,
+            score: score.clamp(0, u16::MAX.into()) as u16,
         })
     }
 
@@ -147,8 +156,7 @@ impl Candidate {
                 Reading { word, score }
             })
         };
-        // A frame ahead of the link-layer word, so that no frame has to read two.
-        if self.high.is_none() && trace.now().since(end) >= LINK_WORD_AT + WORD_SAMPLES - layout::frames(1) {
+        if self.high.is_none() && trace.now().since(end) >= FIRST_READING {
             self.high = read(HLACK_WORDS_AT[0], -sign);
         }
         self.link = self.link.or_else(|| read(LINK_WORD_AT, sign));
@@ -163,10 +171,7 @@ impl Candidate {
             // matches a third of the same word: a clear-down would pass for a positive ACK.
             let is_concealed = low.word == high.word && repeats_one_frame(trace, end.plus(HLACK_WORDS_AT[1]));
             if !is_concealed && high.score.min(low.score) > link.score {
-                return Some((
-                    Message::Hlack((high.word as u8) << 2 | low.word as u8),
-                    high.score.min(low.score),
-                ));
+                return Some((Message::hlack_of(high.word, low.word), high.score.min(low.score)));
             }
         }
         Some((Message::Link(link.word), link.score))
@@ -182,7 +187,7 @@ fn has_pulses(trace: &Trace, end: Time) -> bool {
 /// The energy of the odd samples after a preamble, less that of the even ones. Uplink symbols
 /// peak on the former and control digits on the latter.
 fn odd_excess(trace: &Trace, end: Time) -> i32 {
-    let energy = |&stored: &u8| (i32::from(stored) - i32::from(BIAS)).pow(2);
+    let energy = |&stored: &u8| unbiased(stored).pow(2);
     let excess = |frame| -> i32 {
         let (pairs, last_even) = trace.held(end.plus(layout::frames(frame))).as_chunks();
         let paired: i32 = pairs.iter().map(|[even, odd]| energy(odd) - energy(even)).sum();
@@ -194,7 +199,12 @@ fn odd_excess(trace: &Trace, end: Time) -> i32 {
 /// Whether the last frame of the word at `start` is much like its first, as in no real word.
 fn repeats_one_frame(trace: &Trace, start: Time) -> bool {
     let likeness = |lag: i32| -> i32 {
-        (0..layout::frames(1)).map(|n| trace.at(start.plus(n)) * trace.at(start.plus(n + lag))).sum()
+        trace
+            .held(start)
+            .iter()
+            .zip(trace.held(start.plus(lag)))
+            .map(|(&a, &b)| unbiased(a) * unbiased(b))
+            .sum()
     };
     // START has one digit of five in both, and a codec can raise that to a third.
     2 * likeness(layout::frames(2)) > likeness(0)

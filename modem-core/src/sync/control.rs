@@ -12,7 +12,7 @@ pub(super) const RELIABLE_WORD: i32 = 240;
 /// One MSD in a thousand begins like a reliable word, and does so at every restart. None reaches this.
 pub(super) const BEYOND_DATA_WORD: i32 = 420;
 /// At 1000 ppm a word lies this many samples from where the preamble's middle puts it.
-const DRIFT: usize = 2;
+pub(super) const DRIFT: usize = 2;
 const OFFSETS: usize = 2 * DRIFT + 1;
 /// More places to look give noise more chances.
 const DRIFT_PENALTY: i32 = 20;
@@ -40,7 +40,7 @@ impl Trace {
     }
 
     /// The word's score at each offset, the earliest first.
-    fn scores(&self, start: Time, word: Word) -> [i32; OFFSETS] {
+    pub(super) fn scores(&self, start: Time, word: Word) -> [i32; OFFSETS] {
         let pulse = self.summed_pulses(start, word);
         core::array::from_fn(|offset| (0..MATCHED.len()).map(|tap| pulse[offset + tap] * MATCHED[tap]).sum())
     }

@@ -13,7 +13,7 @@ pub enum Quality {
     Doubtful,
     /// The word matches so well that noise is unlikely to have made it.
     Reliable,
-    /// The preamble and the word are each far beyond chance.
+    /// The word is far beyond chance, and so is its preamble or its tone.
     Sure,
 }
 
@@ -36,11 +36,40 @@ pub struct Heard {
     pub level: u16,
     pub(crate) height: u16,
     pub(crate) sure_preamble: bool,
+    /// Whether its word was found without its preamble.
+    pub(crate) is_by_word: bool,
+    /// That of its word in the place that the preamble gives.
+    pub(crate) score: u16,
 }
 
 impl Heard {
     /// The `level` on a line that changes nothing.
     pub const SENT_LEVEL: u16 = 2600;
+
+    /// A message that was heard by its words alone, which had this `word_level`.
+    pub(super) fn by_word(
+        start: Time,
+        message: Message,
+        is_sure: bool,
+        inverted: bool,
+        word_level: u16,
+    ) -> Self {
+        /// The RMS of a sharpened word as sent.
+        const SENT_WORD_LEVEL: u32 = 2015;
+        let level = u32::from(word_level) * u32::from(Self::SENT_LEVEL) / SENT_WORD_LEVEL;
+        Self {
+            start,
+            message: Some(message),
+            quality: if is_sure { Quality::Sure } else { Quality::Doubtful },
+            opens_msd: false,
+            inverted,
+            level: level as u16,
+            height: 0,
+            sure_preamble: false,
+            is_by_word: true,
+            score: 0,
+        }
+    }
 
     /// Whether a message at `start` could be a later one of the same run.
     pub(crate) fn is_in_step_with(&self, start: Time) -> bool {

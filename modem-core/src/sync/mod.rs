@@ -4,8 +4,11 @@ mod candidate;
 mod control;
 mod heard;
 mod listener;
+mod salvage;
 mod search;
+pub(crate) mod tone;
 mod trace;
+mod word_search;
 
 pub use heard::{Heard, Quality};
 pub use listener::Listener;

@@ -16,6 +16,9 @@ const NEGATIVE: [u8; PREAMBLE_PULSES - POSITIVE.len()] = pulses_of_sign(true);
 /// The groups that the pulses of either sign fill.
 const GROUPS: usize = POSITIVE.len().div_ceil(GROUP);
 
+/// For each group of pulses, the sum of the stored samples at each end.
+type Groups = [[u8; FRAME_SAMPLES]; GROUPS];
+
 const fn pulses_of_sign<const N: usize>(negative: bool) -> [u8; N] {
     let mut backs = [0; N];
     let mut found = 0;
@@ -112,21 +115,45 @@ impl Kernel for Search<'_> {
             }
         }
         let sum_at = |at: usize| {
-            let total = |groups: &[[u8; FRAME_SAMPLES]; GROUPS]| -> i16 {
-                groups.iter().map(|sums| i16::from(sums[at])).sum()
-            };
+            let total = |groups: &Groups| -> i16 { groups.iter().map(|sums| i16::from(sums[at])).sum() };
             total(&added).wrapping_sub(total(&taken)).wrapping_sub(bias)
         };
-        let mut heights = [0; FRAME_SAMPLES];
-        let mut best = 0;
-        for (at, height) in heights.iter_mut().enumerate() {
-            *height = sum_at(at).unsigned_abs();
-            best = best.max(*height);
-        }
-        if i32::from(best) < self.least {
+        let reaches = reaches(&added, &taken, bias, self.least);
+        if reaches.iter().fold(0, |any, four| any | four) == 0 {
             return None;
         }
-        let at = heights.iter().position(|&height| height == best)?;
-        Some(Peak { end: self.first.plus(at as i32), sum: sum_at(at).into() })
+        let mut best: Option<Peak> = None;
+        for (four, _) in reaches.into_iter().enumerate().filter(|&(_, reaches)| reaches != 0) {
+            for at in 4 * four..4 * four + 4 {
+                let sum = i32::from(sum_at(at % FRAME_SAMPLES));
+                if best.is_none_or(|best| sum.abs() > best.sum.abs()) {
+                    best = Some(Peak { end: self.first.plus(at as i32), sum });
+                }
+            }
+        }
+        best
     }
+}
+
+/// For each four ends: not zero if the sum at one of them reaches `least`, with either sign. It works on two
+/// sums to an integer, since on a small processor one at a time would take as long as adding up the pulses.
+#[inline(always)]
+fn reaches(added: &Groups, taken: &Groups, bias: i16, least: i32) -> [u32; FRAME_SAMPLES / 4] {
+    const BOTH: u32 = 0x0001_0001;
+    const TOP: u32 = 0x8000;
+    let least = least.clamp(1, 0x1000) as u32;
+    let zero = TOP.wrapping_sub(i32::from(bias) as u32);
+    let mut reaches = [0; FRAME_SAMPLES / 4];
+    for (four, reaches) in reaches.iter_mut().enumerate() {
+        for shift in [0, 8] {
+            let two = |sums: &[u8; FRAME_SAMPLES]| {
+                u32::from_le_bytes(sums.as_chunks().0[four]) >> shift & (0xFF * BOTH)
+            };
+            let total = |groups: &Groups| groups.iter().map(two).fold(0, u32::wrapping_add);
+            let sums = zero.wrapping_mul(BOTH).wrapping_add(total(added)).wrapping_sub(total(taken));
+            let (high, low) = (sums.wrapping_sub(least * BOTH), !sums.wrapping_add((least - 1) * BOTH));
+            *reaches |= (high | low) & (TOP * BOTH);
+        }
+    }
+    reaches
 }

@@ -29,6 +29,12 @@ pub(crate) fn sharpen(before: i16, centre: i16, after: i16) -> i16 {
     (centre >> 1).wrapping_sub(before >> 2).wrapping_sub(after >> 2)
 }
 
+/// A stored sample, -7 to 7.
+#[inline(always)]
+pub(super) fn unbiased(stored: u8) -> i32 {
+    i32::from(stored) - i32::from(BIAS)
+}
+
 pub(crate) struct Trace {
     pub(super) kernels: Kernels,
     /// The first frame is repeated at the end, so that 160 samples from any place are contiguous.
@@ -85,7 +91,7 @@ impl Trace {
     /// One sample, -7 to 7. It is zero for a time that the trace does not hold.
     pub(super) fn at(&self, time: Time) -> i32 {
         let stored = self.index(time).and_then(|index| self.ring.get(index));
-        stored.map_or(0, |&stored| i32::from(stored) - i32::from(BIAS))
+        stored.map_or(0, |&stored| unbiased(stored))
     }
 
     /// As [`Self::row`], but without those that are still to come.

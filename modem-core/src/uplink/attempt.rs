@@ -30,6 +30,8 @@ pub(super) struct Attempt<'a> {
     pub tables: Tables<'a>,
     pub kernels: Kernels,
     pub timing: Timing,
+    /// Of the request, counting those of all earlier attempts.
+    pub most_crc_trials: u16,
 }
 
 impl Attempt<'_> {
@@ -47,7 +49,7 @@ impl Attempt<'_> {
         let mut tried = None;
         let mut best = 0;
         for _ in 0..iterations {
-            if *crc_trials >= limits.crc_trials {
+            if *crc_trials >= limits.crc_trials.min(self.most_crc_trials) {
                 break;
             }
             let confidence = decoder.iterate(self.kernels);

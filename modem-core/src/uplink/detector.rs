@@ -54,6 +54,18 @@ pub(super) fn detect<S: Simd>(s: S, modulator: Modulator, inputs: &Inputs) -> Li
 }
 
 impl Likelihoods {
+    /// In eighths of a nat below the likeliest symbol.
+    #[inline(always)]
+    pub(super) fn pack(&self) -> [i8; 8] {
+        let best = self.0.into_iter().fold(i32::MIN, i32::max);
+        self.0.map(|value| ((value - best) >> SOFT_SHIFT).max(i8::MIN.into()) as i8)
+    }
+
+    /// What [`Self::pack`] gave, with no symbol more than `trust` eighths of a nat below the likeliest.
+    pub(super) fn unpack(packed: [i8; 8], trust: i32) -> Self {
+        Self(packed.map(|value| log_sum(i32::from(value) << SOFT_SHIFT, -trust << SOFT_SHIFT)))
+    }
+
     /// The log-likelihood ratios of the symbol's bits, the highest first, in eighths of a nat.
     #[inline(always)]
     pub(super) fn soft_bits(&self) -> [i8; SYMBOL_BITS] {

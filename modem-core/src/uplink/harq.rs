@@ -36,6 +36,7 @@ enum Second {
     Combined { overlap: i32, agreement: i32 },
 }
 
+#[derive(Clone)]
 pub(super) struct Harq {
     /// The transmission being received, or its part since a fresh start. No hypothesis touches it, so a wrong one costs no time.
     latest: Soft,
@@ -44,7 +45,6 @@ pub(super) struct Harq {
     padding: Padding,
     /// What the current field has added, in case it has to be taken back.
     field: [[i8; SYMBOL_BITS]; LONGEST_FIELD],
-    crc_trials: u16,
 }
 
 impl Harq {
@@ -54,14 +54,12 @@ impl Harq {
         holds: Second::Informed,
         padding: Padding::NONE,
         field: [[0; SYMBOL_BITS]; LONGEST_FIELD],
-        crc_trials: 0,
     };
 
     pub(super) fn new_request(&mut self) {
         self.latest.clear();
         self.second.clear();
         self.holds = Second::Informed;
-        self.crc_trials = 0;
     }
 
     pub(super) fn new_transmission(&mut self) {
@@ -79,8 +77,25 @@ impl Harq {
         self.field.fill([0; SYMBOL_BITS]);
     }
 
-    pub(super) fn crc_trials(&self) -> u16 {
-        self.crc_trials
+    /// Takes the soft bits of `earlier`, and keeps what it has learnt of the padding.
+    pub(super) fn go_back_to(&mut self, earlier: &Self) {
+        self.latest.copy_from(&earlier.latest);
+        self.second.copy_from(&earlier.second);
+        self.holds = earlier.holds;
+    }
+
+    pub(super) fn padding(&self) -> &Padding {
+        &self.padding
+    }
+
+    /// The information in the latest transmission, in bits.
+    pub(super) fn whole_bits(&self) -> u32 {
+        self.latest.whole_bits()
+    }
+
+    /// The sum of the soft bits that have come for this place of the code buffer.
+    pub(super) fn received(&self, place: usize) -> i32 {
+        if self.is_same_msd() == Some(true) { &self.second } else { &self.latest }.at(place)
     }
 
     fn is_same_msd(&self) -> Option<bool> {
@@ -149,18 +164,22 @@ impl Harq {
 
     /// How well a symbol of the last field agrees with the other versions and the padding.
     fn agreement(&self, tables: Tables, places: [usize; SYMBOL_BITS], in_field: usize) -> i32 {
-        let all = if self.is_same_msd() == Some(true) { &self.second } else { &self.latest };
         let of_bit = |(place, soft): (usize, i8)| {
-            bit_agreement(all.at(place) - i32::from(soft) + self.padding.prior(place, tables), soft)
+            bit_agreement(self.received(place) - i32::from(soft) + self.padding.prior(place, tables), soft)
         };
         places.into_iter().zip(self.field[in_field % LONGEST_FIELD]).map(of_bit).sum()
     }
 
-    pub(super) fn decode(&mut self, attempt: Attempt, at_field_end: bool) -> Option<Msd> {
+    pub(super) fn decode(
+        &mut self,
+        attempt: Attempt,
+        at_field_end: bool,
+        crc_trials: &mut u16,
+    ) -> Option<Msd> {
         let enough = if at_field_end { ENOUGH_AT_FIELD_END } else { ENOUGH_IN_FIELD };
         let combine = self.is_same_msd() == Some(true);
         if attempt.timing == Timing::Eager
-            && let Some(msd) = self.decode_padded(attempt, combine, enough)
+            && let Some(msd) = self.decode_padded(attempt, combine, enough, crc_trials)
         {
             return Some(msd);
         }
@@ -168,7 +187,7 @@ impl Harq {
         let buffers = [(&self.second, combine), (&self.latest, !combine || at_field_end)];
         let mut worth_trying =
             buffers.into_iter().filter(|(soft, wanted)| *wanted && soft.whole_bits() >= enough);
-        worth_trying.find_map(|(soft, _)| attempt.run(soft, None, &mut self.crc_trials))
+        worth_trying.find_map(|(soft, _)| attempt.run(soft, None, crc_trials))
     }
 
     /// Runs before a version that holds the whole block. If far more than enough has not decoded, some
@@ -180,12 +199,18 @@ impl Harq {
         }
     }
 
-    fn decode_padded(&mut self, attempt: Attempt, combine: bool, enough: u32) -> Option<Msd> {
+    fn decode_padded(
+        &mut self,
+        attempt: Attempt,
+        combine: bool,
+        enough: u32,
+        crc_trials: &mut u16,
+    ) -> Option<Msd> {
         let plain = if combine { &self.second } else { &self.latest };
         self.padding.estimate(plain, attempt.tables);
         let best = if let Second::Informed = self.holds { &self.second } else { plain };
         self.padding.whole_bits(best).filter(|&bits| bits >= enough)?;
-        attempt.run(best, Some(&self.padding), &mut self.crc_trials)
+        attempt.run(best, Some(&self.padding), crc_trials)
     }
 }
 

@@ -13,31 +13,39 @@ const TONE_SPAN: usize = 480;
 /// Robust pulses peak on this sample of every eight, and leave the one midway empty.
 const ROBUST_PEAK: i32 = 3;
 const ROBUST_STEP: i32 = 8;
+const FAST_STEP: usize = 4;
 
-pub(super) struct History([i16; SAMPLES]);
+/// The latest `LENGTH` samples, which is a power of two.
+pub(super) struct History<const LENGTH: usize = SAMPLES>([i16; LENGTH]);
 
-impl History {
-    pub(super) const SILENT: Self = Self([0; SAMPLES]);
+impl<const LENGTH: usize> History<LENGTH> {
+    pub(super) const SILENT: Self = Self([0; LENGTH]);
 
     pub(super) fn write(&mut self, start: Time, frame: &Frame) {
-        let at = start.slot::<SAMPLES>();
-        let (head, wrapped) = frame.split_at(FRAME_SAMPLES.min(SAMPLES - at));
+        let at = start.slot::<LENGTH>();
+        let (head, wrapped) = frame.split_at(FRAME_SAMPLES.min(LENGTH - at));
         self.0[at..].iter_mut().zip(head).for_each(|(place, &sample)| *place = sample);
         self.0.iter_mut().zip(wrapped).for_each(|(place, &sample)| *place = sample);
     }
 
+    pub(super) fn set(&mut self, time: Time, sample: i16) {
+        self.0[time.slot::<LENGTH>()] = sample;
+    }
+
     pub(super) fn at(&self, time: Time) -> i16 {
-        self.0[time.slot::<SAMPLES>()]
+        self.0[time.slot::<LENGTH>()]
     }
 
     #[inline(always)]
     pub(super) fn read<const N: usize>(&self, start: Time) -> [i16; N] {
-        match self.0[start.slot::<SAMPLES>()..].first_chunk() {
+        match self.0[start.slot::<LENGTH>()..].first_chunk() {
             Some(contiguous) => *contiguous,
             None => core::array::from_fn(|n| self.at(start.plus(n as i32))),
         }
     }
+}
 
+impl History {
     /// Whether a third of the power at `start` is that of a sync frame's tone.
     #[inline(never)]
     pub(super) fn has_tone(&self, start: Time) -> bool {
@@ -60,6 +68,21 @@ impl History {
     /// Its users are not inlined, so that this copy is off the stack while the decoder runs.
     fn tone(&self, start: Time) -> [i16; TONE_SPAN] {
         self.read(start.plus(TONE_SAMPLES - TONE_SPAN as i32))
+    }
+
+    /// Whether the samples from `start` are symbols of either modulator, whose pulses all lie on a grid of four samples.
+    /// A preamble's take two places of the four by turns, and a tone all alike.
+    pub(super) fn has_symbols(&self, start: Time, samples: i32) -> bool {
+        let mut powers = [0i64; FAST_STEP];
+        for n in 0..samples {
+            // The difference to the next of the grid has nothing slow or steady in it.
+            let time = start.plus(n);
+            let pulse = i64::from(self.at(time)) - i64::from(self.at(time.plus(FAST_STEP as i32)));
+            powers[n as usize % FAST_STEP] += pulse * pulse;
+        }
+        let [a, b, c, d] = powers;
+        // Through any codec, symbols give over a third, and all else under an eighth.
+        5 * (a - c).abs().max((b - d).abs()) > a + b + c + d
     }
 
     /// The RMS of the sharpened samples from `start`.

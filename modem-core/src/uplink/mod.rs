@@ -1,15 +1,19 @@
 //! Receives an MSD: follows the transmission's timing, demodulates, combines versions and decodes.
 
+mod aligner;
 mod attempt;
 mod detector;
 mod fragment;
 mod harq;
 mod history;
 mod inputs;
+mod line;
 mod padding;
+mod preamble;
 mod probe;
 mod receiver;
 mod reception;
+mod recovery;
 mod sender;
 mod soft;
 mod tracker;
@@ -18,6 +22,7 @@ pub mod training;
 mod transmission;
 mod trust;
 
+pub use aligner::Aligner;
 pub use attempt::CRC_TRIALS;
 pub use receiver::Receiver;
 pub use reception::Reception;

@@ -27,6 +27,7 @@ const GREATEST_BELIEF: i32 = 200;
 /// From odds of 12 to 1, a byte counts as known.
 const KNOWN: u8 = 20;
 
+#[derive(Clone)]
 pub(super) struct Padding {
     /// The log-odds that each byte is padding, or zero if they are against it.
     beliefs: [u8; MSD_BYTES],
@@ -69,6 +70,10 @@ impl Padding {
         }
     }
 
+    pub(super) fn known_bytes(&self) -> usize {
+        self.beliefs.iter().filter(|&&belief| belief >= KNOWN).count()
+    }
+
     /// What the hypothesis says of the bit at this place of the code buffer, positive for a one.
     #[inline(always)]
     pub(super) fn prior(&self, place: usize, tables: Tables) -> i32 {
@@ -79,7 +84,7 @@ impl Padding {
     /// The information in `soft` and the padding together, in bits. `None` if no padding is believed in.
     pub(super) fn whole_bits(&self, soft: &Soft) -> Option<u32> {
         let is_known = |bit: usize| self.beliefs.get(bit / 8).is_some_and(|&belief| belief >= KNOWN);
-        if self.beliefs.iter().all(|&belief| belief < KNOWN) {
+        if self.known_bytes() == 0 {
             return None;
         }
         let at = |place| soft::information(soft.at(place) as i8);

@@ -14,7 +14,7 @@ use crate::{FRAME_SAMPLES, Modulator, Time};
 pub(super) const LOOK_BACK: usize = FRAME_SAMPLES + WINDOW / 2;
 
 /// The pulse without its mean, times [`MATCHED_SCALE`].
-const MATCHED: [i32; 7] = [-3, -4, 3, 8, 3, -4, -3];
+pub(super) const MATCHED: [i32; 7] = [-3, -4, 3, 8, 3, -4, -3];
 const MATCHED_SCALE: i32 = 16;
 /// Five symbols span a whole number of the codecs' 40-sample subframes.
 const PHASES: usize = 5;
@@ -74,6 +74,7 @@ impl Mean {
 }
 
 /// The energy around the places where pulses can peak.
+#[derive(Clone)]
 struct Energies {
     early: Mean,
     on_time: Mean,
@@ -90,6 +91,7 @@ struct Guess {
     pulse: i32,
 }
 
+#[derive(Clone)]
 pub(super) struct Probe {
     /// The pulse height, in samples.
     height: Mean,
@@ -107,37 +109,44 @@ pub(super) struct Probe {
 }
 
 /// Samples past a symbol's end that its inputs need.
-pub(super) const fn look_ahead(modulator: Modulator) -> usize {
+const fn look_ahead(modulator: Modulator) -> usize {
     (WINDOW - modulator.symbol_samples()) / 2
 }
 
+/// The samples from a symbol's start that have to have arrived, where `left` of its field remain.
+pub(super) fn needed(modulator: Modulator, left: usize) -> i32 {
+    left.min(modulator.symbol_samples() + look_ahead(modulator)) as i32
+}
+
 impl Probe {
+    pub(super) const EMPTY: Self = Self {
+        height: Mean::ZERO,
+        floor: 0,
+        seen: 0,
+        recent: [Grade::ZERO; RECENT],
+        short_term: [Mean::ZERO; 3],
+        long_term: [Mean::ZERO; 3],
+        shape: [Mean::ZERO; SHAPE_TAPS],
+        energies: Energies { early: Mean::ZERO, on_time: Mean::ZERO, late: Mean::ZERO, between: Mean::ZERO },
+        by_place: [[Mean::ZERO; PLACES]; PHASES],
+    };
+
     /// `sync_level` is the sharpened RMS of the preamble or fragment, a first guess at the level.
     pub(super) fn new(sync_level: u16) -> Self {
         let height = (HEIGHT_PER_SYNC_LEVEL * i32::from(sync_level)).max(LEAST_FIRST_HEIGHT);
         Self {
             height: Mean::at(height),
             floor: height / FLOOR_DIVISOR,
-            seen: 0,
-            recent: [Grade::ZERO; RECENT],
-            short_term: [Mean::ZERO; 3],
-            long_term: [Mean::ZERO; 3],
-            shape: [Mean::ZERO; SHAPE_TAPS],
-            energies: Energies {
-                early: Mean::ZERO,
-                on_time: Mean::ZERO,
-                late: Mean::ZERO,
-                between: Mean::ZERO,
-            },
             by_place: [[Mean::at(ONE); PLACES]; PHASES],
+            ..Self::EMPTY
         }
     }
 
     /// Describes the symbol at `start`, times `sign`. `left` samples of its field remain from there.
     #[inline(always)]
-    pub(super) fn measure(
+    pub(super) fn measure<const LENGTH: usize>(
         &mut self,
-        history: &History,
+        history: &History<LENGTH>,
         start: Time,
         modulator: Modulator,
         sign: i32,

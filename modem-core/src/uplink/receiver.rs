@@ -1,23 +1,17 @@
 //! The PSAP's receiver, without the protocol.
 
+use super::aligner::Aligner;
 use super::harq::Harq;
 use super::history::History;
+use super::line::Line;
+use super::preamble::{Preamble, Preambles};
 use super::reception::Reception;
+use super::recovery::{LoneFragment, LoneTone};
 use super::sender::Sender;
-use super::tracker::{DRIFT, Position, SyncCheck, Tracker};
-use super::transmission::{Evidence, Line, Transmission};
-use crate::layout::{self, FRAGMENT_SAMPLES, SYNC_SAMPLES};
-use crate::sync::{LOBE_SAMPLES, Peak};
-use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Heard, Kernels, Listener, Message, Quality, Tables, Time, Timing, Word};
+use super::tracker::{Position, SyncCheck, Tracker};
+use super::transmission::{Evidence, Transmission};
+use crate::{Frame, Heard, Kernels, Listener, Tables, Time, Timing};
 use core::fmt;
-
-/// A fragment's least sum where none is expected: 6.7 deviations of noise.
-const LONE_FRAGMENT_SUM: i32 = 70;
-/// The shortest silence after a fragment. Within it, a better match may still come.
-const SILENCE_AFTER_FRAGMENT: i32 = layout::frames(2);
-/// From a sync frame's start to the end of the preamble's first pulses, which also match a fragment.
-const HEAD_END: i32 = SYNC_SAMPLES - (PREAMBLE_PULSES - FRAGMENT_PULSES) as i32 * PULSE_SPACING;
 
 /// Receives control messages and MSDs.
 pub struct Receiver<'t> {
@@ -25,20 +19,18 @@ pub struct Receiver<'t> {
     kernels: Kernels,
     /// Whether an MSD is expected.
     wanted: bool,
-    /// A sync fragment, if silence follows it.
-    lone_fragment: Option<Peak>,
+    preambles: Preambles,
+    lone_tone: LoneTone,
+    lone_fragment: LoneFragment,
     transmission: Option<Transmission>,
+    /// Whether one aligner has followed the request's latest transmission throughout.
+    is_aligning: bool,
     /// The transmission that has been decoded, while it may still be on the line.
     sender: Option<Sender>,
-    /// The latest of our own messages that came back during this request.
-    echo: Option<Heard>,
-    /// The latest preamble.
-    previous: Option<Heard>,
-    /// The message for which a sync frame of this request was taken.
-    msd_looks_like: Option<Message>,
     listener: Listener,
     history: History,
     harq: Harq,
+    crc_trials: u16,
 }
 
 impl<'t> Receiver<'t> {
@@ -49,15 +41,16 @@ impl<'t> Receiver<'t> {
             tables,
             kernels,
             wanted: false,
-            lone_fragment: None,
+            preambles: Preambles::NONE,
+            lone_tone: LoneTone::NONE,
+            lone_fragment: LoneFragment::NONE,
             transmission: None,
+            is_aligning: false,
             sender: None,
-            echo: None,
-            previous: None,
-            msd_looks_like: None,
             listener: Listener::new(kernels),
             history: History::SILENT,
             harq: Harq::EMPTY,
+            crc_trials: 0,
         }
     }
 
@@ -69,17 +62,19 @@ impl<'t> Receiver<'t> {
     /// Receives transmissions until one decodes, forgetting any earlier one.
     pub fn expect_msd(&mut self) {
         self.cancel();
-        self.harq.new_request();
         self.wanted = true;
-        self.echo = None;
-        self.msd_looks_like = None;
+        self.preambles.new_request();
+        self.harq.new_request();
+        self.crc_trials = 0;
     }
 
     /// Goes back to control messages only.
     pub fn cancel(&mut self) {
         self.wanted = false;
+        self.lone_tone = LoneTone::NONE;
+        self.lone_fragment = LoneFragment::NONE;
         self.transmission = None;
-        self.lone_fragment = None;
+        self.is_aligning = false;
         self.sender = None;
     }
 
@@ -87,7 +82,7 @@ impl<'t> Receiver<'t> {
     pub fn reset(&mut self) {
         self.cancel();
         self.listener.reset();
-        self.previous = None;
+        self.preambles.forget_previous();
     }
 
     /// How far the current transmission has come, if there is one.
@@ -97,17 +92,26 @@ impl<'t> Receiver<'t> {
 
     /// CRC trials since [`Self::expect_msd`]. At [`CRC_TRIALS`](crate::CRC_TRIALS) decoding stops.
     pub fn crc_trials(&self) -> u16 {
-        self.harq.crc_trials()
+        self.crc_trials
     }
 
     /// Takes one frame.
     pub fn push(&mut self, frame: &Frame, timing: Timing) -> Reception {
-        let mut reception = Reception { heard: self.listen(frame), ..Reception::default() };
+        self.push_with(frame, timing, None)
+    }
+
+    /// As [`Self::push`]. With an `aligner`, eager timing follows a transmission through a jitter buffer's jumps.
+    /// From a frame that comes with none, or with another, that transmission goes on without.
+    pub fn push_with(&mut self, frame: &Frame, timing: Timing, aligner: Option<&mut Aligner>) -> Reception {
+        let aligner = aligner.filter(|_| timing == Timing::Eager);
+        let mut reception = Reception { heard: self.listen(frame, timing), ..Reception::default() };
         if self.wanted {
-            self.choose_transmission(&mut reception);
+            let by_tone =
+                aligner.as_ref().and_then(|_| self.lone_tone.find(frame, &self.history, self.listener.now()));
+            self.choose_transmission(timing, by_tone, &mut reception);
         }
         if self.transmission.is_some() {
-            self.follow(timing, &mut reception);
+            self.follow(timing, aligner, &mut reception);
         } else {
             self.watch_sender(&mut reception);
         }
@@ -115,121 +119,55 @@ impl<'t> Receiver<'t> {
     }
 
     /// Stores the frame, and gives any preamble whose word has now arrived.
-    fn listen(&mut self, frame: &Frame) -> Option<Heard> {
+    fn listen(&mut self, frame: &Frame, timing: Timing) -> Option<Heard> {
         self.history.write(self.now(), frame);
         let has_tone = |start| self.history.has_tone(start);
-        let heard = self.listener.push_with(frame, self.wanted.then_some(&has_tone), self.echo.as_ref());
-        let heard =
-            heard.map(|heard| self.with_tone_weighed(heard)).map(|heard| self.with_repeats_weighed(heard));
-        self.previous = heard.or(self.previous);
-        // Only a vehicle sends SEND, and only we send the other words.
-        self.echo = heard.filter(|heard| heard.is_control_message() && !heard.is_send()).or(self.echo);
-        heard
+        let heard = self.listener.push_with(frame, self.wanted.then_some(&has_tone), self.preambles.echo());
+        let heard = heard.map(|heard| self.preambles.weigh(heard, &self.history));
+        match timing {
+            Timing::Standard => heard,
+            Timing::Eager => self.listener.salvage(frame, heard, Heard::is_send),
+        }
     }
 
-    /// The tone makes up for what lost frames have taken from a SEND's preamble.
-    fn with_tone_weighed(&self, heard: Heard) -> Heard {
-        let is_sure = heard.is_send() && self.history.has_tone(heard.start);
-        if is_sure { Heard { quality: Quality::Sure, ..heard } } else { heard }
-    }
-
-    /// Noise fills the silence in a weak echo of our START or NACK, which then looks like an MSD that begins like
-    /// that word. But no vehicle sends a sync frame in step with such a word, message after message.
-    fn with_repeats_weighed(&self, heard: Heard) -> Heard {
-        let is_ours = |heard: &Heard| matches!(heard.message, Some(Message::Link(Word::Start | Word::Nack)));
-        let follows = |earlier: Heard| {
-            let is_alike = heard.height / 2 <= earlier.height;
-            is_ours(&earlier) && is_alike && earlier.is_followed_by(heard.start)
-        };
-        let is_echo = is_ours(&heard) && self.previous.is_some_and(follows);
-        Heard { opens_msd: heard.opens_msd && !is_echo, ..heard }
-    }
-
-    /// Begins a transmission at a sync frame or a lone fragment, or drops one that never was.
-    fn choose_transmission(&mut self, reception: &mut Reception) {
-        let evidence = self.transmission.as_ref().map(|transmission| transmission.evidence);
-        match (reception.heard, evidence) {
-            (Some(heard), _) if self.begins_transmission(&heard) => {
-                let has_data = heard.opens_msd && heard.quality == Quality::Doubtful;
-                let evidence = if has_data { Evidence::Firm } else { Evidence::Preamble };
-                self.begin(Tracker::from_sync_frame(&heard, &self.history), evidence);
+    /// Begins a transmission, or drops one that never was.
+    fn choose_transmission(&mut self, timing: Timing, by_tone: Option<Tracker>, reception: &mut Reception) {
+        let preamble =
+            reception.heard.map(|heard| self.preambles.classify(&heard, &self.history, self.now()));
+        let held = self.transmission.as_ref();
+        match (preamble, by_tone) {
+            (Some(Preamble::SyncFrame(sync)), _) if held.is_none_or(|held| held.gives_way_to(sync)) => {
+                let evidence = if sync.has_data() { Evidence::Firm } else { Evidence::Preamble };
+                self.begin(Tracker::from_sync_frame(&sync.heard, &self.history), evidence);
                 reception.synced = true;
             }
-            // It was one of a run of SENDs, whose word was lost.
-            (Some(heard), Some(Evidence::Preamble)) if heard.is_control_message() && heard.is_send() => {
+            (Some(Preamble::Send), _) if held.is_some_and(|held| held.may_be_send(timing)) => {
                 self.transmission = None;
                 reception.failed = true;
             }
-            (_, Some(_)) if !self.transmission.as_ref().is_some_and(|held| held.tracker.is_astray()) => {}
-            (_, Some(_) | None) => {
-                if let Some(tracker) = self.find_lone_fragment() {
-                    self.note_mistaken_sync_frame(tracker.position().origin);
+            (_, Some(tracker)) if held.is_none_or(|held| !held.began_with(&tracker)) => {
+                self.begin(tracker, Evidence::Preamble);
+                reception.synced = true;
+            }
+            _ if held.is_none_or(Transmission::is_astray) => {
+                let tracker = held.map(|held| &held.tracker);
+                if let Some(tracker) = self.lone_fragment.find(&self.listener, &self.history, tracker) {
+                    self.preambles.note_missed_sync_frame(tracker.position().origin);
                     self.begin(tracker, Evidence::Fragment);
                     reception.recovered = true;
                 }
             }
+            _ => {}
         }
-    }
-
-    /// A codec treats each restart alike, so a sync frame that passed for a message once would do so every time.
-    fn note_mistaken_sync_frame(&mut self, origin: Time) {
-        let is_there = |heard: &Heard| {
-            origin.since(heard.start).abs_diff(SYNC_SAMPLES)
-                <= LOBE_SAMPLES.unsigned_abs() + DRIFT.unsigned_abs()
-        };
-        let mistaken = self.previous.filter(|heard| heard.quality == Quality::Doubtful).filter(is_there);
-        self.msd_looks_like = mistaken.and_then(|heard| heard.message).or(self.msd_looks_like);
-    }
-
-    fn begins_transmission(&self, heard: &Heard) -> bool {
-        if self.echo.is_some_and(|echo| echo.is_in_step_with(heard.start) && heard.height < echo.height) {
-            return false;
-        }
-        // A lost frame can spoil the next few, so a preamble with nothing after it is worth a try.
-        // So is one whose data begins a little like a higher-layer ACK, which no vehicle sends.
-        let is_like_hlack =
-            matches!(heard.message, Some(Message::Hlack(_))) && heard.quality == Quality::Doubtful;
-        let is_likely = heard.opens_msd
-            || heard.message.is_none()
-            || is_like_hlack
-            || heard.message == self.msd_looks_like;
-        let Some(Transmission { evidence: Evidence::Firm, tracker }) = &self.transmission else {
-            return is_likely;
-        };
-        // To displace a firm transmission, a preamble must be beyond doubt, and too loud for an echo.
-        let is_loud = tracker.failed_checks > 1 || !tracker.is_echo(heard.height);
-        is_likely && is_loud && self.is_beyond_doubt(heard)
-    }
-
-    fn is_beyond_doubt(&self, heard: &Heard) -> bool {
-        heard.sure_preamble || self.history.has_tone(heard.start)
     }
 
     fn begin(&mut self, tracker: Tracker, evidence: Evidence) {
-        self.transmission = Some(Transmission { tracker, evidence });
-        self.lone_fragment = None;
+        self.transmission = Some(Transmission::new(tracker, evidence));
+        self.lone_fragment = LoneFragment::NONE;
         self.harq.new_transmission();
     }
 
-    /// Looks for a fragment that is no part of a preamble, and takes it for a transmission's first.
-    fn find_lone_fragment(&mut self) -> Option<Tracker> {
-        let trace = self.listener.trace();
-        let least = self.lone_fragment.map_or(LONE_FRAGMENT_SUM, |held| held.sum.abs() + 1);
-        self.lone_fragment = trace.search_newest(FRAGMENT_PULSES, least).or(self.lone_fragment);
-        let fragment =
-            self.lone_fragment.take_if(|held| trace.end().since(held.end) >= SILENCE_AFTER_FRAGMENT)?;
-
-        let level = trace.level(fragment.end.plus(-FRAGMENT_SAMPLES / 2));
-        // A codec rings on, so a drop to three quarters has to do.
-        let silence_follows = 4 * trace.level(fragment.end.plus(layout::frames(1))) < 3 * level;
-        let is_preamble =
-            self.listener.has_candidate() || self.history.has_tone(fragment.end.plus(-HEAD_END));
-        let is_expected = self.transmission.as_ref().is_some_and(|held| held.tracker.expects(fragment.end));
-        (silence_follows && !is_preamble && !is_expected)
-            .then(|| Tracker::from_fragment(fragment, level as u16, &self.history, self.now()))
-    }
-
-    fn follow(&mut self, timing: Timing, reception: &mut Reception) {
+    fn follow(&mut self, timing: Timing, mut aligner: Option<&mut Aligner>, reception: &mut Reception) {
         let Some(transmission) = &mut self.transmission else { return };
         let line = Line {
             tables: self.tables,
@@ -237,12 +175,22 @@ impl<'t> Receiver<'t> {
             timing,
             history: &self.history,
             trace: self.listener.trace(),
-            echo: self.echo.as_ref(),
+            echo: self.preambles.echo(),
         };
-        transmission.follow(line, &mut self.harq, reception);
+        self.is_aligning = match &mut aligner {
+            Some(aligner) if reception.synced || reception.recovered => {
+                aligner.begin(line, &transmission.tracker, &self.harq, self.is_aligning);
+                true
+            }
+            Some(aligner) => self.is_aligning && aligner.hear(line),
+            None => false,
+        };
+        let aligner = aligner.filter(|_| self.is_aligning);
+        transmission.follow(line, &mut self.harq, aligner, &mut self.crc_trials, reception);
+
         reception.position = Some(transmission.tracker.position());
         if reception.check.is_some_and(|check| check != SyncCheck::Failed) {
-            self.lone_fragment = None;
+            self.lone_fragment = LoneFragment::NONE;
         }
         if reception.msd.is_some() {
             let sender = Sender::after(&transmission.tracker);
@@ -255,20 +203,14 @@ impl<'t> Receiver<'t> {
 
     fn watch_sender(&mut self, reception: &mut Reception) {
         let Some(sender) = &self.sender else { return };
-        reception.begun_anew = reception.heard.is_some_and(|heard| self.is_new_beginning(sender, &heard));
+        let echo = self.preambles.echo();
+        reception.begun_anew =
+            reception.heard.is_some_and(|heard| sender.begins_anew(&heard, echo, &self.history));
         self.sender.take_if(|sender| reception.begun_anew || sender.is_gone());
         if let Some(sender) = &mut self.sender {
-            reception.still_sending = sender.check(self.listener.trace(), self.echo.as_ref());
+            reception.still_sending = sender.check(self.listener.trace(), echo);
             reception.prompt = reception.still_sending && sender.is_prompt();
         }
-    }
-
-    /// Whether this is a SEND or a sync frame of the vehicle's.
-    fn is_new_beginning(&self, sender: &Sender, heard: &Heard) -> bool {
-        let echo = self.echo.as_ref();
-        let is_vehicles = sender.is_loud_enough(heard.height, echo)
-            && !echo.is_some_and(|echo| echo.is_in_step_with(heard.start));
-        heard.is_send() || (is_vehicles && self.is_beyond_doubt(heard))
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Reception {
     pub information: u32,
     /// What a sync fragment showed.
     pub check: Option<SyncCheck>,
+    /// The samples by which an aligner has moved `position` in this frame, where a sync check could not.
+    pub realigned: i32,
     /// An MSD with a good CRC, which ends the reception.
     pub msd: Option<Msd>,
     /// The reception has ended without an MSD: sync was lost, or all eight versions were not enough.

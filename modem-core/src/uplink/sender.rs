@@ -5,6 +5,7 @@
 //! Lost frames can spoil one, so after a good one, data at an unchanged level stands in for the next.
 
 use super::fragment::{DRIFT_PENALTY, FOUND_AGAIN_SUM, IN_PLACE_SUM, search_around};
+use super::history::History;
 use super::tracker::{DRIFT, Position, Tracker};
 use crate::layout::{self, FIELDS, FRAGMENT_SAMPLES, TRACKING_RANGE};
 use crate::sync::{Peak, Trace};
@@ -55,8 +56,15 @@ impl Sender {
         self.is_steady && self.modulator == Modulator::Fast
     }
 
+    /// Whether `heard` is a SEND or a sync frame of the vehicle's.
+    pub(super) fn begins_anew(&self, heard: &Heard, echo: Option<&Heard>, history: &History) -> bool {
+        let is_vehicles = self.is_loud_enough(heard.height, echo)
+            && !echo.is_some_and(|echo| echo.is_in_step_with(heard.start));
+        heard.is_send() || (is_vehicles && (heard.sure_preamble || history.has_tone(heard.start)))
+    }
+
     /// Whether pulses of this height can be the vehicle's, even with frames lost, and not our `echo`.
-    pub(super) fn is_loud_enough(&self, height: u16, echo: Option<&Heard>) -> bool {
+    fn is_loud_enough(&self, height: u16, echo: Option<&Heard>) -> bool {
         match echo {
             // The listener gives a steady echo 5/8 of its height, so this is 1.5 times the true one.
             // A codec can make that figure too low, so the sender's own height counts for more.

@@ -14,7 +14,7 @@ use crate::{Heard, Modulator, Time, VERSIONS};
 /// At 1000 ppm, one robust fragment lies this many samples from where the one before puts it.
 pub(super) const DRIFT: i32 = 6;
 /// A fragment that has moved no further than this has only drifted. One further has slipped by a step of the pulse.
-const HARMLESS_MOVE: u16 = 2;
+pub(super) const HARMLESS_MOVE: u16 = 2;
 /// The frames of data that have arrived when a sync frame is reported.
 const FIRST_DATA_FRAMES: usize = 5;
 /// Data that is this many times as loud as the sync pulses has not come the same way.
@@ -78,6 +78,14 @@ pub struct Observed {
     pub inputs: Inputs,
 }
 
+/// Where a transmission lies.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// Where its sync frame would have ended.
+    pub origin: Time,
+    pub inverted: bool,
+}
+
 pub(super) struct Tracker {
     modulator: Modulator,
     /// -1 on an inverted line.
@@ -93,7 +101,11 @@ pub(super) struct Tracker {
     /// Whether every fragment so far was in its place.
     pub is_steady: bool,
     may_be_on_lobe: bool,
-    probe: Probe,
+    /// Whether any has shown a break.
+    pub has_broken: bool,
+    /// Whether it began with the timing known only to a frame or so, and the polarity not at all.
+    pub is_rough: bool,
+    pub probe: Probe,
 }
 
 impl Tracker {
@@ -109,6 +121,8 @@ impl Tracker {
             failed_checks: 0,
             is_steady: true,
             may_be_on_lobe: true,
+            has_broken: false,
+            is_rough: false,
             probe: Probe::new(sync_level),
         }
     }
@@ -121,6 +135,11 @@ impl Tracker {
         let modulator = history.modulator_by_tone(heard.start).unwrap_or_else(by_data);
         let level = first_level(heard.level, history.level(data, data_samples));
         Self { height: heard.height, ..Self::new(origin, modulator, heard.inverted, level) }
+    }
+
+    pub(super) fn from_tone(origin: Time, modulator: Modulator, history: &History) -> Self {
+        let level = history.level(origin.plus(layout::frames(1)), layout::frames(FIRST_DATA_FRAMES));
+        Self { is_rough: true, ..Self::new(origin, modulator, false, level) }
     }
 
     /// Takes `fragment` for the transmission's first, and goes back as far as the history does.
@@ -161,6 +180,13 @@ impl Tracker {
         self.origin.plus(self.modulator.field(self.field).end + FRAGMENT_SAMPLES)
     }
 
+    /// Goes on from where an aligner has found the transmission, and gives the samples by which that moves it.
+    pub(super) fn rejoin(&mut self, place: Place) -> i32 {
+        self.sign = if place.inverted { -1 } else { 1 };
+        self.failed_checks = 0;
+        place.origin.since(core::mem::replace(&mut self.origin, place.origin))
+    }
+
     /// Whether the eighth version has ended by `now`.
     pub(super) fn is_finished(&self, now: Time) -> bool {
         now.since(self.origin) >= layout::frames(VERSIONS * self.modulator.version_frames())
@@ -185,7 +211,7 @@ impl Tracker {
         let (field, samples) = (self.modulator.field(self.field), self.modulator.symbol_samples());
         let (in_field, left) = (self.symbol, field.symbols.saturating_sub(self.symbol) * samples);
         let start = self.origin.plus(field.end - left as i32);
-        if left == 0 || now.since(start) < left.min(samples + probe::look_ahead(self.modulator)) as i32 {
+        if left == 0 || now.since(start) < probe::needed(self.modulator, left) {
             return None;
         }
         let inputs = self.probe.measure(history, start, self.modulator, self.sign, left);
@@ -229,7 +255,9 @@ impl Tracker {
         self.is_steady &= moved.abs() <= DRIFT;
         self.origin = self.origin.plus(moved);
         self.sign = found.sum.signum();
-        Some(SyncCheck::Passed { moved: moved as i16, flipped })
+        let check = SyncCheck::Passed { moved: moved as i16, flipped };
+        self.has_broken |= check.is_break();
+        Some(check)
     }
 }
 

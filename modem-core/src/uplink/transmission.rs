@@ -1,15 +1,15 @@
 //! One transmission while it is being received: its symbols go to the HARQ buffers, and its fragments confirm it.
 
-use super::attempt::Attempt;
+use super::aligner::Aligner;
 use super::harq::Harq;
-use super::history::History;
+use super::line::Line;
+use super::preamble::SyncFrame;
 use super::reception::Reception;
 use super::tracker::{SyncCheck, Tracker};
 use super::{detector, soft};
-use crate::layout::{FIELDS, SYMBOL_BITS};
+use crate::layout::{FIELDS, LONGEST_JUMP, SYMBOL_BITS};
 use crate::simd::{Kernel, Simd};
-use crate::sync::Trace;
-use crate::{Heard, Kernels, Tables, Time, Timing};
+use crate::{Tables, Time, Timing};
 
 /// Failed sync checks in a row that end a reception (TS 26.268).
 const FAILED_CHECKS: u8 = 4;
@@ -19,7 +19,7 @@ const FAILED_CHECKS: u8 = 4;
 pub(super) enum Evidence {
     /// A fragment alone.
     Fragment,
-    /// A preamble with no reliable word and no evident data after it.
+    /// A preamble with no reliable word and no evident data after it, or a tone with data but no preamble.
     Preamble,
     /// A preamble with data or a fragment after it.
     Firm,
@@ -36,27 +36,71 @@ impl Evidence {
     }
 }
 
-/// What a transmission is read from and with.
-#[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
-    pub tables: Tables<'a>,
-    pub kernels: Kernels,
-    pub timing: Timing,
-    pub history: &'a History,
-    pub trace: &'a Trace,
-    pub echo: Option<&'a Heard>,
-}
-
 pub(super) struct Transmission {
     pub tracker: Tracker,
-    pub evidence: Evidence,
+    evidence: Evidence,
+    /// Whether an aligner is certain where it lies, whatever the sync checks say.
+    is_aligned: bool,
 }
 
 impl Transmission {
+    pub(super) fn new(tracker: Tracker, evidence: Evidence) -> Self {
+        Self { tracker, evidence, is_aligned: false }
+    }
+
+    /// To displace a firm transmission, a sync frame must be beyond doubt, and too loud for an echo.
+    pub(super) fn gives_way_to(&self, sync: SyncFrame) -> bool {
+        let is_loud = self.tracker.failed_checks > 1 || !self.tracker.is_echo(sync.heard.height);
+        // Invented audio can repeat a fragment's pulses until they look like either half of a sync frame.
+        let halves = u8::from(sync.has_tone) + u8::from(sync.heard.sure_preamble);
+        (self.evidence != Evidence::Firm && !self.is_aligned)
+            || (is_loud && halves > u8::from(self.is_aligned))
+    }
+
+    /// Whether a SEND that comes now shows that it was only a SEND, whose word was lost or had moved.
+    pub(super) fn may_be_send(&self, timing: Timing) -> bool {
+        let was_unconfirmed = self.evidence == Evidence::Preamble && !self.is_aligned;
+        // A jump fills the silence before the word, as data would.
+        was_unconfirmed || (timing == Timing::Eager && self.tracker.field == 0)
+    }
+
+    /// Whether `other` has only found the same sync frame again.
+    pub(super) fn began_with(&self, other: &Tracker) -> bool {
+        other.position().origin.since(self.tracker.position().origin).abs() <= LONGEST_JUMP
+    }
+
+    /// Whether a fragment elsewhere should be believed instead.
+    pub(super) fn is_astray(&self) -> bool {
+        self.tracker.is_astray() && !self.is_aligned
+    }
+
     /// Takes all that has arrived, and sets `reception.msd` or `reception.failed` if that ends the transmission.
-    pub(super) fn follow(&mut self, line: Line, harq: &mut Harq, reception: &mut Reception) {
+    pub(super) fn follow(
+        &mut self,
+        line: Line,
+        harq: &mut Harq,
+        aligner: Option<&mut Aligner>,
+        crc_trials: &mut u16,
+        reception: &mut Reception,
+    ) {
+        self.track(line, harq, crc_trials, reception);
+        self.is_aligned = false;
+        let Some(aligner) = aligner else { return };
+        reception.msd = reception.msd.or_else(|| aligner.follow(line, &self.tracker, harq, crc_trials));
+        reception.failed &= reception.msd.is_none();
+
+        let Some(place) = aligner.certain_place() else { return };
+        self.is_aligned = true;
+        // While the tracker finds its fragments it is left alone, so that a wrong path cannot spoil its soft bits.
+        if self.tracker.failed_checks > 0 || reception.failed || reception.msd.is_some() {
+            reception.realigned = self.tracker.rejoin(place);
+            reception.failed &= self.tracker.is_finished(line.trace.now());
+        }
+    }
+
+    fn track(&mut self, line: Line, harq: &mut Harq, crc_trials: &mut u16, reception: &mut Reception) {
         while !self.has_ended(line.trace.now()) {
-            self.read_symbols(line, harq, reception);
+            self.read_symbols(line, harq, crc_trials, reception);
             if reception.msd.is_some() {
                 return;
             }
@@ -82,7 +126,7 @@ impl Transmission {
     }
 
     /// Demodulates up to the field's end, and decodes if that is due.
-    fn read_symbols(&mut self, line: Line, harq: &mut Harq, reception: &mut Reception) {
+    fn read_symbols(&mut self, line: Line, harq: &mut Harq, crc_trials: &mut u16, reception: &mut Reception) {
         let before = self.tracker.position();
         let ends_field = line.kernels.run(Demodulate { tracker: &mut self.tracker, line, harq, reception });
         let is_due = match line.timing {
@@ -91,8 +135,7 @@ impl Transmission {
             Timing::Eager => self.tracker.position().symbols != before.symbols,
         };
         if is_due {
-            let attempt = Attempt { tables: line.tables, kernels: line.kernels, timing: line.timing };
-            reception.msd = harq.decode(attempt, ends_field);
+            reception.msd = harq.decode(line.attempt(), ends_field, crc_trials);
         }
     }
 

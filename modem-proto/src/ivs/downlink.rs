@@ -1,7 +1,9 @@
 //! Keeps count of the PSAP's messages: which came in a row, and how good they were.
 
 use crate::link::LEAST_ACKS;
-use modem_core::{FRAME_SAMPLES, Heard, MESSAGE_FRAMES, Message, Quality, TRACKING_RANGE, Time, Word};
+use modem_core::{
+    FRAME_SAMPLES, Heard, LONGEST_JUMP, MESSAGE_FRAMES, Message, Quality, TRACKING_RANGE, Time, Timing, Word,
+};
 
 const MESSAGE_SAMPLES: i32 = (MESSAGE_FRAMES * FRAME_SAMPLES) as i32;
 /// Equal messages with more than two missing between them are not one run.
@@ -62,17 +64,25 @@ pub(super) struct Downlink {
     /// Frames since the last preamble.
     pub quiet_frames: u16,
     pub run: Option<Run>,
+    /// With eager timing: the run that one doubtful word has broken, which the next message may take up again.
+    broken_run: Option<Run>,
 }
 
 impl Downlink {
-    pub(super) const SILENT: Self = Self { last_start: None, in_step: 0, quiet_frames: u16::MAX, run: None };
+    pub(super) const SILENT: Self =
+        Self { last_start: None, in_step: 0, quiet_frames: u16::MAX, run: None, broken_run: None };
 
     pub(super) fn tick(&mut self) {
         self.quiet_frames = self.quiet_frames.saturating_add(1);
         if self.is_broken_off() {
             self.last_start = None;
-            self.run = None;
+            self.forget_run();
         }
+    }
+
+    pub(super) fn forget_run(&mut self) {
+        self.run = None;
+        self.broken_run = None;
     }
 
     pub(super) fn is_broken_off(&self) -> bool {
@@ -80,10 +90,12 @@ impl Downlink {
     }
 
     /// Counts `heard`, unless it is off the grid with no reliable word, like an echo of our sync frame.
-    pub(super) fn count(&mut self, heard: &Heard) -> bool {
+    pub(super) fn count(&mut self, heard: &Heard, timing: Timing) -> bool {
+        let is_eager = timing == Timing::Eager;
+        let range = if is_eager && !heard.opens_msd { LONGEST_JUMP } else { TRACKING_RANGE };
         let spacing = self.last_start.map(|last| heard.start.since(last));
         let in_step =
-            spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= TRACKING_RANGE.unsigned_abs());
+            spacing.is_some_and(|spacing| spacing.abs_diff(MESSAGE_SAMPLES) <= range.unsigned_abs());
         let is_stray = spacing.is_some_and(|spacing| !in_step && !self.resumes_hlacks(heard, spacing));
         if is_stray && heard.quality == Quality::Doubtful {
             return false;
@@ -93,7 +105,11 @@ impl Downlink {
         self.quiet_frames = 0;
 
         if let Some(message) = heard.message {
-            let run = self.run.filter(|run| run.message == message).unwrap_or(Run::empty(message));
+            let is_same = |run: &Run| run.message == message;
+            let run =
+                self.run.filter(is_same).or(self.broken_run.filter(is_same)).unwrap_or(Run::empty(message));
+            let may_be_misread = is_eager && heard.quality == Quality::Doubtful;
+            self.broken_run = self.run.filter(|run| may_be_misread && !is_same(run) && run.reliable > 0);
             self.run = Some(run.with_one_more(heard.quality));
         }
         true

@@ -131,7 +131,7 @@ impl<'t> Ivs<'t> {
         self.transmitter.silence();
         self.outcome = Progress::Idle;
         self.nacks = 0;
-        self.downlink.run = None;
+        self.downlink.forget_run();
     }
 
     /// [`Self::receive`], then [`Self::transmit`] into the same frame.
@@ -148,8 +148,13 @@ impl<'t> Ivs<'t> {
         if self.downlink.is_broken_off() {
             self.reported_hlack = None;
         }
-        let heard = self.listener.push(frame).filter(|heard| !is_own_echo(heard));
-        if let Some(heard) = heard.filter(|heard| self.downlink.count(heard)) {
+        let heard = match self.timing {
+            Timing::Eager => self.listener.push_and_salvage(frame),
+            _ => self.listener.push(frame),
+        };
+        if let Some(heard) =
+            heard.filter(|heard| !is_own_echo(heard) && self.downlink.count(heard, self.timing))
+        {
             self.follow(&heard);
         } else if self.downlink.quiet_frames > LOST_FRAMES {
             self.lose_lock();
@@ -274,7 +279,7 @@ impl<'t> Ivs<'t> {
         let modulator = if self.nacks >= ROBUST_NACKS { Modulator::Robust } else { Modulator::Fast };
         self.transmitter.start(modulator, restart);
         self.round_trip.begin_transmission();
-        self.downlink.run = None;
+        self.downlink.forget_run();
         self.reported_hlack = None;
         self.doubtful_starts = 0;
         if restart {

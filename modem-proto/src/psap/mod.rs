@@ -14,7 +14,7 @@ use crate::{Audio, Error, LineQuality, Progress, PsapConfig, PsapEvent, Status, 
 use core::fmt;
 use machine::{Input, Machine, Output};
 use modem_core::{
-    Frame, Heard, Message, Msd, Position, Quality, Receiver, SYMBOL_BITS, Tables, VERSION_BITS, Word,
+    Aligner, Frame, Heard, Message, Msd, Position, Quality, Receiver, SYMBOL_BITS, Tables, VERSION_BITS, Word,
 };
 use push::Pushes;
 use transmitter::Transmitter;
@@ -106,7 +106,13 @@ impl<'t> Psap<'t> {
 
     /// Takes one frame of the uplink.
     pub fn receive(&mut self, frame: &Frame) {
-        let reception = self.receiver.push(frame, self.config.timing);
+        self.receive_with(frame, None);
+    }
+
+    /// As [`Self::receive`]. With an `aligner`, eager timing follows the uplink through a jitter buffer's jumps.
+    /// Give it the same one with every frame of the call.
+    pub fn receive_with(&mut self, frame: &Frame, aligner: Option<&mut Aligner>) {
+        let reception = self.receiver.push_with(frame, self.config.timing, aligner);
         self.uplink.note(&reception);
         if let Some(heard) = reception.heard {
             self.count_send(&heard);

@@ -113,7 +113,8 @@ fn a_pull_ends_the_repeats() {
 #[test]
 fn doubtful_higher_layer_acks_count_across_a_missed_one() {
     let mut bench = ivs(Eager);
-    let events = bench.hear([doubtful(1, Hlack(6)), silence(20), doubtful(2, Hlack(6)), silence(5)].concat());
+    let events =
+        bench.hear([doubtful(1, Hlack(6)), silence(20), doubtful(2, Hlack(6)), silence(20)].concat());
     assert!(events.contains(&modem_proto::IvsEvent::HlackReceived(6)), "{events:?}");
 }
 

@@ -2,6 +2,7 @@
 
 mod acks;
 mod ivs;
+mod jumps;
 mod psap;
 mod recovery;
 mod round_trip;

@@ -1,7 +1,7 @@
 //! What the PSAP makes of a transmission that a plain receiver would lose.
 
 use crate::script::*;
-use modem_core::{CRC_TRIALS, Conventions, Kernels, Provenance, Receiver, Rom, Tables, pad_msd};
+use modem_core::{CRC_TRIALS, Kernels, Receiver, Tables, pad_msd};
 use modem_proto::Modulator::{Fast, Robust};
 use modem_proto::PsapEvent::*;
 use modem_proto::Timing::{Eager, Standard};
@@ -66,18 +66,7 @@ fn a_restart_with_a_nearly_equal_msd_delivers_the_new_one() {
 
 #[test]
 fn crc_trials_are_bounded_when_every_block_converges_and_fails() {
-    // With another scrambler, the decoder is sure of a block whose CRC is wrong.
-    let word = |at: usize| u16::from_le_bytes([TABLES.as_bytes()[at], TABLES.as_bytes()[at + 1]]);
-    let rom = Rom {
-        tone_500: [0; 16],
-        tone_800: [0; 10],
-        scrambler: [false; 1148],
-        interleaver: std::array::from_fn(|i| word(208 + 2 * i)),
-        versions: std::array::from_fn(|version| {
-            std::array::from_fn(|i| word(2504 + 2 * (1380 * version + i)))
-        }),
-    };
-    let file = rom.to_file(Conventions::default(), Provenance::StandIn);
+    let file = tables_with_another_scrambler();
     let mut receiver = Receiver::new(Tables::from_file(&file).unwrap(), Kernels::Best);
     receiver.expect_msd();
     for frame in uplink(MSD, Fast, 541).repeat(3).as_chunks().0 {

@@ -1,7 +1,8 @@
 //! Signals to play to an end, and a bench that records what it does.
 
 use modem_core::{
-    CodeWord, Frame, Kernels, Listener, Message, Modulator, Tables, Word, pad_msd, write_uplink,
+    CodeWord, Conventions, Frame, Kernels, Listener, Message, Modulator, Provenance, Rom, TABLE_FILE_BYTES,
+    Tables, Word, pad_msd, write_uplink,
 };
 use modem_proto::{Ivs, IvsConfig, IvsEvent, Psap, PsapConfig, PsapEvent, Status, Timing};
 
@@ -55,6 +56,21 @@ pub fn uplink_without(
         frames.for_each(|frame| frame.fill(0));
     }
     signal
+}
+
+/// With these, the decoder is sure of a block whose CRC is wrong.
+pub fn tables_with_another_scrambler() -> [u8; TABLE_FILE_BYTES] {
+    let word = |at: usize| u16::from_le_bytes([TABLES.as_bytes()[at], TABLES.as_bytes()[at + 1]]);
+    let rom = Rom {
+        tone_500: [0; 16],
+        tone_800: [0; 10],
+        scrambler: [false; 1148],
+        interleaver: std::array::from_fn(|i| word(208 + 2 * i)),
+        versions: std::array::from_fn(|version| {
+            std::array::from_fn(|i| word(2504 + 2 * (1380 * version + i)))
+        }),
+    };
+    rom.to_file(Conventions::default(), Provenance::StandIn)
 }
 
 pub fn negated(signal: Signal) -> Signal {

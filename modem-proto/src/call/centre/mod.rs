@@ -9,7 +9,7 @@ mod types;
 pub use types::{CentreAction, CentreConfig, Handover};
 
 use super::timer::{Clock, Millis};
-use crate::{Audio, Frame, LineQuality, Msd, Progress, Psap, Tables};
+use crate::{Aligner, Audio, Frame, LineQuality, Msd, Progress, Psap, Tables};
 use core::fmt;
 use procedure::Procedure;
 
@@ -47,10 +47,15 @@ impl<'t> Centre<'t> {
 
     /// Takes one frame of the uplink. Poll before `transmit` to store an MSD ahead of any ACK.
     pub fn receive(&mut self, now: Millis, frame: &Frame) {
+        self.receive_with(now, frame, None);
+    }
+
+    /// As [`Self::receive`], with an `aligner` as for [`Psap::receive_with`].
+    pub fn receive_with(&mut self, now: Millis, frame: &Frame, aligner: Option<&mut Aligner>) {
         self.advance(now);
         self.procedure.pull_if_flagged();
         if self.procedure.state.listens() {
-            self.procedure.modem.receive(frame);
+            self.procedure.modem.receive_with(frame, aligner);
         }
         self.follow_modem();
     }
