@@ -300,6 +300,23 @@ int ecall_ivs_push(EcallIvs *ivs);
 int ecall_ivs_cancel(EcallIvs *ivs);
 
 /* ====================================================================================================
+ * EcallAligner: memory for a call centre behind a jitter buffer
+ * ==================================================================================================== */
+
+/**
+ * Working memory with which an eager PSAP follows the uplink through an adaptive jitter buffer, which
+ * cuts and stretches the audio. Lend it with every frame of a call, to `ecall_psap_receive_aligned` or
+ * `ecall_centre_receive_aligned`. It serves one call at a time, and may then go on to the next as it is.
+ * It is too large for most stacks.
+ */
+typedef struct {
+  double opaque[40960];
+} EcallAligner;
+
+/** Prepares the memory, once. */
+int ecall_aligner_init(EcallAligner *aligner);
+
+/* ====================================================================================================
  * EcallPsap: the modem in the call centre, and the kinds of its events
  * ==================================================================================================== */
 
@@ -349,6 +366,9 @@ int ecall_psap_init(EcallPsap *psap, const EcallConfig *config);
 
 /** Takes one received frame. `samples` must be `ECALL_FRAME_SAMPLES`. */
 int ecall_psap_receive(EcallPsap *psap, const short *frame, size_t samples);
+
+/** As `ecall_psap_receive`. With eager timing, it also follows the uplink through a jitter buffer. */
+int ecall_psap_receive_aligned(EcallPsap *psap, EcallAligner *aligner, const short *frame, size_t samples);
 
 /** Writes the frame to send, which is silence when the modem is idle. `status` may be null. */
 int ecall_psap_transmit(EcallPsap *psap, short *frame, size_t samples, EcallStatus *status);
@@ -768,6 +788,13 @@ int ecall_centre_init(EcallCentre *centre,
 
 /** Takes one received frame. Poll before transmitting to store an MSD ahead of any ACK. */
 int ecall_centre_receive(EcallCentre *centre, unsigned long now, const short *frame, size_t samples);
+
+/** As `ecall_centre_receive`. With eager timing, it also follows the uplink through a jitter buffer. */
+int ecall_centre_receive_aligned(EcallCentre *centre,
+                                 EcallAligner *aligner,
+                                 unsigned long now,
+                                 const short *frame,
+                                 size_t samples);
 
 /**
  * Gives the frame to send, and runs the timers. Call it every 20 ms: while no audio arrives, it alone

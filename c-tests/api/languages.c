@@ -24,7 +24,7 @@ static void layouts(void) {
     LAYOUT(EcallTables), LAYOUT(EcallIvs), LAYOUT(EcallPsap), LAYOUT(EcallVehicle), LAYOUT(EcallCentre);
     LAYOUT(EcallStatus), LAYOUT(EcallEvent), LAYOUT(EcallMsdFault), LAYOUT(EcallEraGlonass), LAYOUT(EcallEuroNcap);
     LAYOUT(EcallCtmIvs), LAYOUT(EcallCtmPsap), LAYOUT(EcallRtp), LAYOUT(EcallEsms);
-    LAYOUT(EcallSipBody), LAYOUT(EcallSipContents), LAYOUT(EcallWideband);
+    LAYOUT(EcallSipBody), LAYOUT(EcallSipContents), LAYOUT(EcallWideband), LAYOUT(EcallAligner);
     /* These are longer in a later library. */
     if (ecall_version_number() == ECALL_VERSION_NUMBER)
         LAYOUT(EcallConfig), LAYOUT(EcallProcedure), LAYOUT(EcallMsd), LAYOUT(EcallQuality);

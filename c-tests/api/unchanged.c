@@ -9,6 +9,7 @@ enum { N = ECALL_FRAME_SAMPLES, POISON = 0xA5, SDP_BYTES = 5000 };
 static struct {
     EcallIvs ivs;
     EcallPsap psap;
+    EcallAligner aligner;
     EcallVehicle vehicle;
     EcallCentre centre;
     EcallCtmIvs ctm_ivs;
@@ -58,6 +59,11 @@ static void modems(void) {
     REFUSED(LENGTH, ecall_ivs_set_msd(&m.ivs, msd, sizeof msd));
     REFUSED(LENGTH, ecall_ivs_receive(&m.ivs, m.frame, N + 1));
     REFUSED(LENGTH, ecall_psap_receive(&m.psap, m.frame, N + 1));
+    REFUSED(UNINITIALISED, ecall_psap_receive_aligned(&m.psap, &m.aligner, m.frame, N));
+    REFUSED(NULL, ecall_psap_receive_aligned(&m.psap, NULL, m.frame, N));
+    REFUSED(ALIGNMENT, ecall_aligner_init(odd));
+    CHECK(!ecall_aligner_init(&m.aligner));
+    REFUSED(LENGTH, ecall_psap_receive_aligned(&m.psap, &m.aligner, m.frame, N + 1));
     REFUSES_FRAMES(ecall_ivs_transmit, &m.ivs, m.frame);
     REFUSES_FRAMES(ecall_psap_transmit, &m.psap, m.frame);
     REFUSED(NULL, ecall_ivs_poll_event(&m.ivs, NULL));
@@ -80,6 +86,7 @@ static void procedures(void) {
     /* At this time, timers would run out. */
     REFUSED(VALUE, ecall_vehicle_network(&m.vehicle, 999999, 0));
     REFUSED(LENGTH, ecall_centre_receive(&m.centre, 999999, m.frame, N - 1));
+    REFUSED(NULL, ecall_centre_receive_aligned(&m.centre, NULL, 999999, m.frame, N));
     REFUSES_FRAMES(ecall_vehicle_process, &m.vehicle, 999999, m.frame);
     REFUSES_FRAMES(ecall_centre_transmit, &m.centre, 999999, m.frame);
     REFUSED(NULL, ecall_vehicle_poll_action(&m.vehicle, NULL));

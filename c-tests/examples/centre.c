@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 static EcallCentre centre;
+static EcallAligner aligner; /* For calls that have passed a jitter buffer. */
 
 static int show_msd(void) {
     unsigned char bytes[ECALL_MSD_BYTES];
@@ -22,11 +23,11 @@ int main(void) {
     EcallEvent action;
     int msds = 0;
 
-    if (ecall_centre_init(&centre, NULL, NULL, now, 1))
+    if (ecall_centre_init(&centre, NULL, NULL, now, 1) || ecall_aligner_init(&aligner))
         return 2;
     for (; fread(frame, sizeof frame, 1, stdin) == 1; now += 20) {
         /* If no audio has arrived after 20 ms, a real centre leaves out this call and goes on. */
-        ecall_centre_receive(&centre, now, frame, ECALL_FRAME_SAMPLES);
+        ecall_centre_receive_aligned(&centre, &aligner, now, frame, ECALL_FRAME_SAMPLES);
         while (ecall_centre_poll_action(&centre, &action) == 1)
             switch (action.kind) {
             case ECALL_CENTRE_MSD_ACCEPTED:

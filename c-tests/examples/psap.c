@@ -4,6 +4,7 @@
 
 int main(void) {
     static EcallPsap psap;
+    static EcallAligner aligner; /* For calls that have passed a jitter buffer. */
     unsigned char msd[ECALL_MSD_BYTES];
     short frame[ECALL_FRAME_SAMPLES];
     EcallEvent event;
@@ -11,10 +12,10 @@ int main(void) {
 
     if (ecall_tables_provenance(ecall_tables_built_in()) == ECALL_TABLES_STAND_IN)
         fputs("stand-in tables: no real vehicle will be understood\n", stderr);
-    if (ecall_psap_init(&psap, NULL))
+    if (ecall_psap_init(&psap, NULL) || ecall_aligner_init(&aligner))
         return 2;
     while (fread(frame, sizeof frame, 1, stdin) == 1) {
-        ecall_psap_receive(&psap, frame, ECALL_FRAME_SAMPLES);
+        ecall_psap_receive_aligned(&psap, &aligner, frame, ECALL_FRAME_SAMPLES);
         while (ecall_psap_poll_event(&psap, &event) == 1) {
             if (event.kind != ECALL_PSAP_MSD_RECEIVED)
                 continue;

@@ -193,6 +193,7 @@ fn ecall_modem_h() {
             "EcallIvs: the modem in the vehicle, and the kinds of its events",
             &["api/ivs_events.rs", "api/ivs.rs"],
         ),
+        ("EcallAligner: memory for a call centre behind a jitter buffer", &["api/aligner.rs"]),
         (
             "EcallPsap: the modem in the call centre, and the kinds of its events",
             &["api/psap_events.rs", "api/psap.rs"],

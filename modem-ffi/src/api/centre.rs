@@ -1,5 +1,6 @@
 //! The call centre's procedure in the caller's memory.
 
+use super::aligner::EcallAligner;
 use super::config::EcallConfig;
 use super::error::{self, ECALL_ERROR_NO_MSD};
 use super::pointer::{self, Opaque};
@@ -95,6 +96,23 @@ pub unsafe extern "C" fn ecall_centre_receive(
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
         pointer::get_mut(centre)?.receive(millis(now), pointer::frame(frame, samples)?);
+        Ok(())
+    })
+}
+
+/// As `ecall_centre_receive`. With eager timing, it also follows the uplink through a jitter buffer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_centre_receive_aligned(
+    centre: *mut EcallCentre,
+    aligner: *mut EcallAligner,
+    now: c_ulong,
+    frame: *const c_short,
+    samples: usize,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        let (centre, aligner) = (pointer::get_mut(centre)?, pointer::get_mut(aligner)?);
+        centre.receive_with(millis(now), pointer::frame(frame, samples)?, Some(aligner));
         Ok(())
     })
 }

@@ -1,5 +1,6 @@
 //! The instance interface, `ecall_modem.h`.
 
+pub mod aligner;
 pub mod centre;
 pub mod config;
 pub mod error;

@@ -1,5 +1,6 @@
 //! The PSAP in the caller's memory.
 
+use super::aligner::EcallAligner;
 use super::config::{self, EcallConfig};
 use super::error::{self, ECALL_ERROR_NO_MSD, ECALL_ERROR_VALUE};
 use super::pointer::{self, Opaque};
@@ -47,6 +48,22 @@ pub unsafe extern "C" fn ecall_psap_receive(
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
         pointer::get_mut(psap)?.receive(pointer::frame(frame, samples)?);
+        Ok(())
+    })
+}
+
+/// As `ecall_psap_receive`. With eager timing, it also follows the uplink through a jitter buffer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_psap_receive_aligned(
+    psap: *mut EcallPsap,
+    aligner: *mut EcallAligner,
+    frame: *const c_short,
+    samples: usize,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::code(|| unsafe {
+        pointer::get_mut(psap)?
+            .receive_with(pointer::frame(frame, samples)?, Some(pointer::get_mut(aligner)?));
         Ok(())
     })
 }

@@ -8,10 +8,11 @@ use super::log::{Abort, LogInfo};
 use super::log::{Log, Printf};
 use super::runtime::{self, Global};
 use super::timing;
+use crate::api::aligner;
 use crate::api::psap::create_in;
 use core::ffi::{c_char, c_int};
-use modem_core::Msd;
-use modem_proto::{self as proto, Psap, PsapConfig};
+use modem_core::{Frame, Msd};
+use modem_proto::{self as proto, Aligner, Psap, PsapConfig, Timing};
 
 /// The events that the library passes to `PsapCatchEvent`.
 #[repr(C)]
@@ -62,6 +63,8 @@ static LOG: &Log = &Log { info: &LOG_INFO, abort: &ABORT };
 const LOW_FOUR_BITS: Ord8 = 0b1111;
 
 static PSAP: Global<Psap<'static>> = Global::new();
+/// Only eager timing touches it.
+static ALIGNER: Global<Aligner> = Global::new();
 /// An MSD that has been announced and not yet handed over. It outlives a reset from within an event.
 static OWED: Global<Option<Msd>> = Global::new();
 
@@ -70,6 +73,16 @@ fn with<R>(work: impl FnOnce(&mut Psap<'static>) -> R) -> R {
     // SAFETY: the modem does not call the application.
     unsafe {
         PSAP.with(|place| create_in(place, runtime::tables(), PsapConfig::new(timing::current())), work)
+    }
+}
+
+fn receive(psap: &mut Psap, frame: &Frame) {
+    psap.set_timing(timing::current());
+    if timing::current() == Timing::Eager {
+        // SAFETY: the modem does not call the application.
+        unsafe { ALIGNER.with(aligner::create_in, |aligner| psap.receive_with(frame, Some(aligner))) }
+    } else {
+        psap.receive(frame);
     }
 }
 
@@ -183,14 +196,7 @@ pub extern "C" fn PsapRxReset() {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn PsapRxProcess(pcm: *const Int16) {
     // SAFETY: the header's rules for pointers. The frame is not borrowed during callbacks.
-    unsafe {
-        runtime::with_frame(LOG, pcm, |frame| {
-            with(|psap| {
-                psap.set_timing(timing::current());
-                psap.receive(&*frame);
-            });
-        });
-    }
+    unsafe { runtime::with_frame(LOG, pcm, |frame| with(|psap| receive(psap, &*frame))) };
     tell_events();
 }
 

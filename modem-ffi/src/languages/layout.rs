@@ -13,6 +13,7 @@ macro_rules! layout {
 
 /// Every struct of the headers. A test holds the list to them.
 static LAYOUTS: &[(Name, Layout)] = &[
+    layout!(api::aligner, EcallAligner),
     layout!(api::centre, EcallCentre),
     layout!(api::config, EcallConfig),
     layout!(api::ivs, EcallIvs),
