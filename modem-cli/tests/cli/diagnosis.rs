@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, padded, pcm};
 use modem_core::{Message, Modulator, Tables, Word, pad_msd, transmission};
-use modem_sim::{Codec, Jump, Line, LineSpec};
+use modem_sim::{Codec, Jump, Line, LineSpec, PacketNetwork};
 use serde_json::Value;
 
 const MSD: [u8; 3] = [0xC0, 0x00, 0xDE];
@@ -78,6 +78,42 @@ fn each_fault_of_the_line_is_named_with_its_size() {
     // With padding, one version would do.
     let full = transmission(Tables::stand_in(), &[0xC6; 140], Modulator::Fast).take(300).flatten().collect();
     assert_finds(&through(full, |line| line.noise_db = Some(3.0)), "versions", 2.0..=3.0);
+}
+
+#[test]
+fn a_jitter_buffer_is_named_and_the_msd_is_read_through_it() {
+    let jumping = |audio| through(audio, |line| line.jumps = Some((Jump::Insert(400), 3000)));
+    let [start, send] = [Word::Start, Word::Send].map(|word| jumping(messages(Message::Link(word), 8)));
+    for audio in [jumping(uplink(100)), start, send] {
+        assert_finds(&audio, "jitter_buffer", 2.0..=8.0);
+        assert!(findings(&audio).iter().all(|(code, _)| code != "drift"));
+    }
+    assert_finds(&jumping(uplink(100)), "versions", 1.0..=1.0);
+    assert_finds(
+        &through(uplink(200), |line| line.network = Some(PacketNetwork::Busy)),
+        "versions",
+        1.0..=1.0,
+    );
+}
+
+#[test]
+fn lost_frames_and_drift_are_not_taken_for_a_jitter_buffer() {
+    let folder = Folder::new();
+    for seed in 1..=6 {
+        folder.ok(&format!("simulate --loss 15 --burst 3 --drift 500 --seed {seed} --record call.wav"));
+        assert!(!folder.run("decode call.wav --json").out.contains("jitter_buffer"), "{seed}");
+    }
+}
+
+#[test]
+fn each_message_is_listed_once_though_a_jump_falls_in_it() {
+    for word in [Word::Start, Word::Send] {
+        let sent = [messages(Message::Link(word), 8), vec![0; 8000]].concat();
+        let report = decode(&through(sent, |line| line.jumps = Some((Jump::BothWays(100), 3500))));
+        let texts: Vec<_> =
+            report["exchanges"][0]["events"].as_array().unwrap().iter().map(|event| &event["text"]).collect();
+        assert_eq!(texts, [&Value::from(Message::Link(word).to_string()); 8]);
+    }
 }
 
 #[test]

@@ -45,6 +45,7 @@ fn a_wrong_line_is_refused_with_its_cause() {
         ("--gaps 2000/200", "must not exceed"),
         ("--gaps 0/0", "for the period"),
         ("--jumps 20/1000", "cut, insert or both"),
+        ("--network 5g", "steady, wired, lte, busy"),
         ("--change alaw", "as in amr-4.75@1500"),
         ("--burst 4", "needs --loss"),
         ("--packet-loss 1", "use --loss"),

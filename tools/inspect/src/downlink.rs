@@ -4,7 +4,7 @@
 //! filter is fitted from it to the track and the result is subtracted. Audio passes with a delay.
 
 use modem_core::{
-    FRAME_SAMPLES, Frame, Heard, Kernels, Listener, MESSAGE_FRAMES, Message, Quality, Tables, Word,
+    FRAME_SAMPLES, Frame, Heard, Kernels, Listener, MESSAGE_FRAMES, Message, Quality, Tables, Time, Word,
 };
 use std::collections::VecDeque;
 
@@ -26,11 +26,27 @@ pub struct Found {
     pub inverted: bool,
     /// As in [`Heard`], if the listener heard it.
     pub level: Option<u16>,
+    /// Whether only its word was found in its place, so that it has not been taken out of the track.
+    pub is_salvaged: bool,
+}
+
+impl Found {
+    /// Whether this is the same message as `other`, found once in the usual way and once as salvaged.
+    pub fn is_twin_of(&self, other: &Self) -> bool {
+        let is_alike = self.message == other.message || self.is_doubtful || other.is_doubtful;
+        self.is_salvaged != other.is_salvaged
+            && is_alike
+            && self.start.abs_diff(other.start) < MESSAGE_SAMPLES as u64 / 2
+    }
 }
 
 pub struct Downlink<'t> {
     tables: Tables<'t>,
     listener: Listener,
+    /// Hears what a jitter buffer or a codec has broken, but too late for it to be subtracted.
+    salvager: Listener,
+    /// Whether the listener has heard a preamble in the latest frame.
+    pub has_preamble: bool,
     /// The latest audio, which ends at sample `now`.
     audio: VecDeque<i16>,
     now: i64,
@@ -77,24 +93,50 @@ fn fit(sent: &[f64], heard: &[f64]) -> [f64; TAPS] {
 impl<'t> Downlink<'t> {
     pub fn new(tables: Tables<'t>) -> Self {
         let audio = vec![0; DELAY_FRAMES * FRAME_SAMPLES].into();
-        Self { tables, listener: Listener::new(Kernels::Best), audio, now: 0, last: None, suspect: None }
+        let (listener, salvager) = (Listener::new(Kernels::Best), Listener::new(Kernels::Best));
+        Self { tables, listener, salvager, has_preamble: false, audio, now: 0, last: None, suspect: None }
     }
 
-    /// Replaces `frame` with the one [`DELAY_FRAMES`] earlier.
-    pub fn push(&mut self, frame: &mut Frame) -> Option<Found> {
+    /// Replaces `frame` with the one [`DELAY_FRAMES`] earlier. A message may be found a second time, as salvaged.
+    pub fn push(&mut self, frame: &mut Frame) -> impl Iterator<Item = Found> + use<> {
         self.audio.extend(*frame);
         self.now += FRAME_SAMPLES as i64;
-        let heard = self.listener.push(frame).and_then(|heard| self.accept(&heard));
-        let found = heard.or_else(|| self.follow());
+        let heard = self.listener.push(frame);
+        self.has_preamble = heard.is_some();
+        let found = heard.and_then(|heard| self.accept(&heard)).or_else(|| self.follow());
+        let salvaged = self.salvage(frame);
         if let Some(found) = found.filter(|found| found.message != Message::Link(Word::Send)) {
             self.subtract(found);
         }
         frame.iter_mut().zip(self.audio.drain(..FRAME_SAMPLES)).for_each(|(place, sample)| *place = sample);
-        found
+        found.into_iter().chain(salvaged)
+    }
+
+    fn salvage(&mut self, frame: &Frame) -> Option<Found> {
+        let heard = self
+            .salvager
+            .push_and_salvage(frame)
+            .filter(|heard| heard.quality == Quality::Sure && !heard.opens_msd)?;
+        Some(Found { is_salvaged: true, ..self.found(&heard)? })
+    }
+
+    fn found(&self, heard: &Heard) -> Option<Found> {
+        Some(Found {
+            start: self.sample(heard.start),
+            message: heard.message?,
+            is_doubtful: heard.quality == Quality::Doubtful,
+            inverted: heard.inverted,
+            level: Some(heard.level),
+            is_salvaged: false,
+        })
+    }
+
+    fn sample(&self, time: Time) -> i64 {
+        self.now - i64::from(self.listener.now().since(time))
     }
 
     fn accept(&mut self, heard: &Heard) -> Option<Found> {
-        let start = self.now - i64::from(self.listener.now().since(heard.start));
+        let start = self.sample(heard.start);
         let is_doubtful = heard.quality == Quality::Doubtful;
         // With a filter at hand, `follow` reads a weak or covered word better than the listener does.
         let is_next =
@@ -108,13 +150,7 @@ impl<'t> Downlink<'t> {
                 self.last.is_none() && (start - earlier).abs_diff(MESSAGE_SAMPLES as i64) <= 4
             })?;
         }
-        Some(Found {
-            start,
-            message: heard.message?,
-            is_doubtful,
-            inverted: heard.inverted,
-            level: Some(heard.level),
-        })
+        self.found(heard)
     }
 
     /// Looks for the next message of a run where it is due.
@@ -142,6 +178,7 @@ impl<'t> Downlink<'t> {
             is_doubtful: share < 0.7,
             inverted: last.inverted,
             level: None,
+            is_salvaged: false,
         })
     }
 

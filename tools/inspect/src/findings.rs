@@ -1,5 +1,6 @@
 //! Why an exchange failed, and what was wrong with its line.
 
+use crate::jitter;
 use crate::monitor::{Burst, Content, Transmission};
 use modem_core::turbo::BLOCK_BITS;
 use modem_core::{FRAME_SAMPLES, Provenance, SAMPLE_RATE, SyncCheck, Tables, VERSIONS};
@@ -10,6 +11,8 @@ const NOMINAL_LEVEL: f64 = modem_core::Heard::SENT_LEVEL as f64;
 const QUIET_DB: f64 = -30.0;
 /// The share of clipped samples that is worth a word.
 const CLIPPED: f64 = 0.01;
+/// One jump may be a handover.
+const JITTER_JUMPS: usize = 2;
 /// With this much information, a block decodes unless the tables differ.
 const AMPLE_BITS: f64 = 2.0 * BLOCK_BITS as f64;
 
@@ -76,7 +79,8 @@ impl Findings {
                 format!("The uplink is clipped in {:.0}% of its samples.", 100.0 * clipped),
             );
         }
-        if sent.drift.abs() >= 2 && sent.drifts.len() > 1 {
+        // Between jumps there is too little of a steady line to measure.
+        if sent.drift.abs() >= 2 && sent.jumps.len() < JITTER_JUMPS && sent.drifts.len() > 1 {
             let ppm = (1e5 * slope(&sent.drifts) / SAMPLE_RATE as f64).round() * 10.0;
             self.note("drift", Some(ppm), format!("The uplink's clock drifts by about {ppm:+} ppm."));
         }
@@ -97,6 +101,18 @@ impl Findings {
                     );
                 }
             }
+        }
+    }
+
+    fn jitter_buffer(&mut self, jumps: &[i32]) {
+        if let Some(longest) =
+            jumps.iter().map(|jump| jump.abs()).max().filter(|_| jumps.len() >= JITTER_JUMPS)
+        {
+            let text = format!(
+                "An adaptive jitter buffer is at work: the timing jumps {} times, by up to {longest} samples.",
+                jumps.len()
+            );
+            self.note("jitter_buffer", Some(jumps.len() as f64), text);
         }
     }
 
@@ -204,6 +220,8 @@ pub fn of(bursts: &[Burst], tables: Tables) -> Vec<Finding> {
             });
         first.iter().for_each(|found| findings.line(direction, found.inverted, found.level));
     }
+
+    findings.jitter_buffer(&jitter::jumps(bursts));
 
     let transmissions: Vec<_> = bursts
         .iter()

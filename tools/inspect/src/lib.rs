@@ -13,6 +13,7 @@ mod envelope;
 mod exchange;
 mod findings;
 mod ims;
+mod jitter;
 mod monitor;
 mod page;
 mod picture;

@@ -2,14 +2,18 @@
 
 use crate::downlink::{DELAY_FRAMES, Downlink, Found, MESSAGE_SAMPLES};
 use modem_core::{
-    FRAME_SAMPLES, Frame, Kernels, Message, Modulator, Msd, Position, Receiver, Reception, SAMPLE_RATE,
-    SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
+    Aligner, FRAME_SAMPLES, Frame, Kernels, Message, Modulator, Msd, Position, Receiver, Reception,
+    SAMPLE_RATE, SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
 };
 use modem_media::Framer;
 
 const SYNC_SAMPLES: i32 = (SYNC_FRAMES * FRAME_SAMPLES) as i32;
 /// What is left of a subtracted message has side lobes this far from its start.
 const LOBE_SAMPLES: u64 = 42 * 22;
+/// An aligner takes 300 KB, and a capture can have a thousand tracks. The later ones hold theirs only from a preamble
+/// until this many frames pass with no transmission.
+const ALWAYS_ALIGNED_TRACKS: usize = 32;
+const ALIGNER_FRAMES: usize = 4 * DELAY_FRAMES;
 
 /// One MSD transmission, up to its delivery or its end.
 pub struct Transmission {
@@ -27,6 +31,8 @@ pub struct Transmission {
     pub drift: i32,
     /// That figure at each frame of data, with its time.
     pub drifts: Vec<(f64, f64)>,
+    /// The samples by which its timing has jumped, each time that it did.
+    pub jumps: Vec<i32>,
     /// Samples at full scale or in a flat top.
     pub clipped: u32,
     pub msd: Option<Msd>,
@@ -40,6 +46,8 @@ pub struct Transmission {
     origin: Time,
     /// The part of `drift` since then.
     field_drift: i32,
+    /// The samples by which the aligner has moved the timing since then.
+    realigned: i32,
     peak: u16,
     is_certain: bool,
 }
@@ -62,6 +70,9 @@ pub struct Monitor<'t> {
     framer: Framer,
     downlink: Downlink<'t>,
     receiver: Receiver<'t>,
+    aligner: Option<Box<Aligner>>,
+    /// Frames since the last preamble or transmission.
+    idle_frames: usize,
     /// The sample after those that the receiver has had.
     now: i64,
     /// The latest control messages.
@@ -81,6 +92,8 @@ impl<'t> Monitor<'t> {
             framer: Framer::default(),
             downlink: Downlink::new(tables),
             receiver,
+            aligner: None,
+            idle_frames: ALIGNER_FRAMES,
             now,
             messages,
             current: None,
@@ -115,25 +128,42 @@ impl<'t> Monitor<'t> {
         self.now - i64::from(self.receiver.now().since(time))
     }
 
-    fn step(&mut self, mut frame: Frame) {
-        if let Some(found) = self.downlink.push(&mut frame) {
-            // What a SEND follows so closely was a damaged SEND.
-            if found.message == Message::Link(Word::Send) && !found.is_doubtful {
-                let since_s = self.seconds(found.start) - 1.3;
-                self.current
-                    .iter_mut()
-                    .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
-            }
-            self.messages = [
-                Some(Found { level: found.level.or(self.messages[0].and_then(|last| last.level)), ..found }),
-                self.messages[0],
-                self.messages[1],
-            ];
-            let (start_s, end_s) =
-                (self.seconds(found.start), self.seconds(found.start + MESSAGE_SAMPLES as i64));
-            self.bursts.push(Burst { track: self.track, start_s, end_s, content: Content::Message(found) });
+    fn add_message(&mut self, found: Found) {
+        let (start_s, end_s) =
+            (self.seconds(found.start), self.seconds(found.start + MESSAGE_SAMPLES as i64));
+        let burst = Burst { track: self.track, start_s, end_s, content: Content::Message(found) };
+        let is_twin =
+            |burst: &&mut Burst| matches!(&burst.content, Content::Message(other) if found.is_twin_of(other));
+        match self.bursts.iter_mut().rev().take(self.messages.len()).find(is_twin) {
+            Some(twin) if twin.is_doubtful() || !(found.is_doubtful || found.is_salvaged) => *twin = burst,
+            Some(_) => return,
+            None => self.bursts.push(burst),
         }
-        let reception = self.receiver.push(&frame, Timing::Eager);
+        // What a SEND follows so closely was a damaged SEND.
+        if found.message == Message::Link(Word::Send) && !found.is_doubtful {
+            let since_s = start_s - 1.3;
+            self.current
+                .iter_mut()
+                .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
+        }
+        self.messages = [
+            Some(Found { level: found.level.or(self.messages[0].and_then(|last| last.level)), ..found }),
+            self.messages[0],
+            self.messages[1],
+        ];
+    }
+
+    fn hold_or_free_aligner(&mut self) {
+        let is_busy =
+            self.track < ALWAYS_ALIGNED_TRACKS || self.downlink.has_preamble || self.current.is_some();
+        self.idle_frames = if is_busy { 0 } else { self.idle_frames.saturating_add(1) };
+        self.aligner = (self.idle_frames < ALIGNER_FRAMES).then(|| self.aligner.take().unwrap_or_default());
+    }
+
+    fn step(&mut self, mut frame: Frame) {
+        self.downlink.push(&mut frame).for_each(|found| self.add_message(found));
+        self.hold_or_free_aligner();
+        let reception = self.receiver.push_with(&frame, Timing::Eager, self.aligner.as_deref_mut());
         self.now += FRAME_SAMPLES as i64;
         let position = self.receiver.position();
         if let Some(position) = position.filter(|_| reception.synced || reception.recovered) {
@@ -142,6 +172,11 @@ impl<'t> Monitor<'t> {
         let now_s = self.seconds(self.now);
         if let Some((_, transmission)) = &mut self.current {
             transmission.note(now_s, &frame, position, &reception);
+            if let Some(aligner) = self.aligner.as_ref().filter(|_| reception.position.is_some()) {
+                transmission.jumps = aligner.jumps().collect();
+            }
+            // It was that SEND, with its word out of place.
+            transmission.is_certain &= !(reception.failed && reception.position.is_none());
         }
         if reception.msd.is_some() || reception.failed {
             self.end_transmission(now_s);
@@ -170,6 +205,7 @@ impl<'t> Monitor<'t> {
             versions: 1,
             drift: 0,
             drifts: Vec::new(),
+            jumps: Vec::new(),
             clipped: 0,
             msd: None,
             decided_s: 0.0,
@@ -177,6 +213,7 @@ impl<'t> Monitor<'t> {
             is_doubtful: false,
             origin: position.origin,
             field_drift: 0,
+            realigned: 0,
             peak: 0,
             is_certain: heard.is_some_and(|heard| heard.opens_msd) && !is_remnant,
         };
@@ -228,13 +265,15 @@ impl Transmission {
     fn note(&mut self, now_s: f64, frame: &Frame, position: Option<Position>, reception: &Reception) {
         self.msd = reception.msd;
         self.was_given_up = reception.failed;
-        let moved = position.map_or(0, |position| position.origin.since(self.origin));
+        self.realigned += reception.realigned;
+        let moved = position.map_or(0, |position| position.origin.since(self.origin) - self.realigned);
         if let Some(check) = reception.check {
             // Within a field the receiver follows up to two samples of a jump as if they were drift.
             self.drift += if check.is_break() { 0 } else { moved } - self.field_drift;
             self.checks.push((now_s, check, moved));
             self.origin = position.map_or(self.origin, |position| position.origin);
             self.field_drift = 0;
+            self.realigned = 0;
         } else if position.is_some() {
             self.drift += moved - std::mem::replace(&mut self.field_drift, moved);
         }
