@@ -7,6 +7,7 @@ use c_tests::workloads::{self, NoisyBlocks};
 use c_tests::{PeerPsap, peer};
 use modem_core::{Frame, Kernels};
 use modem_proto::{Psap, PsapConfig, Tables, Timing};
+use modem_sim::campaign::PsapEnd;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -83,21 +84,35 @@ fn campaign(calls: &[Vec<Frame>]) {
         "  one core carries {:.0} eager transfers at once",
         0.02 * frames as f64 / calls.len() as f64 / eager
     );
+    println!("  the worst frame takes {:.0} µs", 1e6 * worst_frame(calls));
+}
 
+/// In seconds, with eager timing.
+fn worst_frame(calls: &[Vec<Frame>]) -> f64 {
     let worst_of = |call: &Vec<Frame>| {
         let mut least = vec![f64::MAX; call.len()];
         for _ in 0..3 {
             let mut psap = workloads::requesting(Timing::Eager);
             for (frame, least) in call.iter().zip(&mut least) {
-                *least = least.min(race(1, [&mut || _ = psap.process(&mut frame.clone())])[0]);
+                *least = least.min(race(1, [&mut || _ = psap.step(&mut frame.clone())])[0]);
             }
         }
         least.into_iter().fold(0.0, f64::max)
     };
-    println!("  the worst frame takes {:.0} µs", 1e6 * calls.iter().map(worst_of).fold(0.0, f64::max));
+    calls.iter().map(worst_of).fold(0.0, f64::max)
+}
+
+fn busy_network(calls: &[Vec<Frame>]) {
+    let [all] = race(3, [&mut || calls.iter().for_each(|call| _ = workloads::receive(call, Timing::Eager))]);
+    println!(
+        "On a busy packet network, an eager call takes {:.0} µs, and the worst frame {:.0} µs",
+        1e6 * all / calls.len() as f64,
+        1e6 * worst_frame(calls)
+    );
 }
 
 /// Seconds a call, with every instance given its frame in turn, and the calls begun over half a second.
+/// They have no aligners, which would take 3 GB.
 fn interleaved(calls: &[Vec<Frame>], instances: usize) -> f64 {
     let mut psaps: Vec<_> =
         (0..instances).map(|_| Psap::new(Tables::stand_in(), PsapConfig::DEFAULT)).collect();
@@ -172,6 +187,7 @@ fn main() {
             listening();
             let calls = workloads::campaign_calls(4);
             campaign(&calls);
+            busy_network(&workloads::busy_calls(20));
             scaling(&calls);
             decoder_loss(5000);
         }

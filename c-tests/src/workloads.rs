@@ -4,8 +4,8 @@ use crate::PeerIvs;
 use modem_core::turbo::{BLOCK_BITS, CODE_BITS, Decoder, SoftBits};
 use modem_core::{CodeWord, FRAME_SAMPLES, Frame, Kernels, Msd};
 use modem_proto::{Psap, PsapConfig, Tables, Timing};
-use modem_sim::campaign::{Cell, PsapEnd, Trial, standard_cells};
-use modem_sim::{Codec, LineSpec, Rng};
+use modem_sim::campaign::{AlignedPsap, Cell, PsapEnd, Trial, packet_cells, standard_cells};
+use modem_sim::{Codec, LineSpec, PacketNetwork, Rng};
 use std::hint::black_box;
 
 const TABLES: Tables = Tables::stand_in();
@@ -88,10 +88,10 @@ pub fn listen(audio: &[Frame], kernels: Kernels) {
 }
 
 /// A PSAP that has begun to ask.
-pub fn requesting(timing: Timing) -> Psap<'static> {
+pub fn requesting(timing: Timing) -> AlignedPsap<'static> {
     let mut psap = Psap::new(TABLES, PsapConfig::new(timing));
     psap.request();
-    psap
+    AlignedPsap::new(psap)
 }
 
 /// A new PSAP hears `call` until it has the MSD. Gives the frames that took.
@@ -131,6 +131,12 @@ pub fn campaign_calls(each: u32) -> Vec<Vec<Frame>> {
         .iter()
         .flat_map(|cell| (0..each).map(move |number| recorded_call(cell, number)))
         .collect()
+}
+
+/// So many recorded calls from each cell whose packet network is busy.
+pub fn busy_calls(each: u32) -> Vec<Vec<Frame>> {
+    let cells = packet_cells().into_iter().filter(|cell| cell.line.network == Some(PacketNetwork::Busy));
+    cells.flat_map(|cell| (0..each).map(move |number| recorded_call(&cell, number))).collect()
 }
 
 /// A call through GSM full rate with 10% of frames lost, which needs no library.

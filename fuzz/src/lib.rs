@@ -37,6 +37,12 @@ pub enum Damage {
         at: u16,
         samples: u8,
     },
+    /// A jitter buffer's invented audio: so many repeats of a pitch period.
+    Stall {
+        at: u16,
+        period: u8,
+        repeats: u8,
+    },
     Negate {
         from: u16,
     },
@@ -120,6 +126,11 @@ impl Damage {
                 let span = span(at, samples.into());
                 let repeated = audio[span.clone()].to_vec();
                 audio.splice(span.end..span.end, repeated);
+            }
+            Self::Stall { at, period, repeats } => {
+                let span = span(at, period.into());
+                let invented = audio[span.clone()].repeat(usize::from(repeats % 16));
+                audio.splice(span.end..span.end, invented);
             }
             Self::Overwrite { at, samples } => {
                 audio[span(at, 4)].iter_mut().zip(samples).for_each(|(place, new)| *place = new)

@@ -1,7 +1,7 @@
 //! Our two modems on a line, with a log of what each reports.
 
 use crate::{Exchange, Link};
-use modem_proto::{Audio, Ivs, IvsEvent, Psap, PsapEvent};
+use modem_proto::{Aligner, Audio, Ivs, IvsEvent, Psap, PsapEvent};
 
 /// Something that one of the ends reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,22 +29,32 @@ pub struct Call<'t> {
     pub blocked_frames: usize,
     /// The higher-layer ACK with which the call centre answers each MSD, if any.
     pub hlack: Option<u8>,
+    aligner: Box<Aligner>,
 }
 
 impl<'t> Call<'t> {
     /// A call that has just been answered.
     pub fn new(ivs: Ivs<'t>, psap: Psap<'t>, link: Link) -> Self {
-        Self { ivs, psap, link, log: Vec::new(), frames: 0, blocked_frames: 0, hlack: None }
+        Self {
+            ivs,
+            psap,
+            link,
+            log: Vec::new(),
+            frames: 0,
+            blocked_frames: 0,
+            hlack: None,
+            aligner: Box::default(),
+        }
     }
 
     /// Runs 20 ms.
     pub fn step(&mut self) -> Exchange {
-        let Self { ivs, psap, link, log, frames, hlack, .. } = self;
+        let Self { ivs, psap, link, log, frames, hlack, aligner, .. } = self;
         let (mut ivs_audio, mut psap_audio, mut psap_events) = (Audio::Speech, Audio::Speech, Vec::new());
         let exchange = link.step(
             |frame| ivs_audio = ivs.process(frame).audio,
             |frame| {
-                psap.receive(frame);
+                psap.receive_with(frame, Some(aligner));
                 psap_events.extend(std::iter::from_fn(|| psap.poll_event()));
                 if let Some(bits) = hlack.filter(|_| psap_events.contains(&PsapEvent::MsdReceived)) {
                     psap.acknowledge(bits & 0xF).expect("the value has four bits");

@@ -6,7 +6,7 @@ use modem_proto::call::{
     Centre, CentreAction, CentreConfig, Indication, Millis, Network, Trigger, Vehicle, VehicleAction,
     VehicleConfig,
 };
-use modem_proto::{Audio, IvsEvent, PsapEvent, Tables};
+use modem_proto::{Aligner, Audio, IvsEvent, PsapEvent, Tables};
 
 const FRAME: Millis = 20;
 /// From dialling to the answer.
@@ -60,6 +60,7 @@ pub enum Happening {
 
 struct Connection<'t> {
     centre: Centre<'t>,
+    aligner: Box<Aligner>,
     link: Link,
     answered: Millis,
     /// When the operator next acts.
@@ -182,14 +183,15 @@ impl<'t> Session<'t> {
             .link(self.script.seed.wrapping_add(self.calls << 32))
             .expect("it has been built before");
         let centre = Centre::answer(self.tables, config, self.now, true);
-        self.connection = Some(Connection { centre, link, answered: self.now, turn: None });
+        self.connection =
+            Some(Connection { centre, aligner: Box::default(), link, answered: self.now, turn: None });
         self.calls += 1;
         self.tell_vehicle(Network::Connected);
     }
 
     fn carry(&mut self) -> Option<Exchange> {
         let (now, vehicle) = (self.now, &mut self.vehicle);
-        let Connection { centre, link, answered, turn } = self.connection.as_mut()?;
+        let Connection { centre, aligner, link, answered, turn } = self.connection.as_mut()?;
         if turn.take_if(|at| *at <= now).is_some() {
             match self.script.requests.checked_sub(1) {
                 Some(_) => centre.request(),
@@ -201,7 +203,7 @@ impl<'t> Session<'t> {
         let exchange = link.step(
             |frame| at_vehicle = vehicle.process(now, frame),
             |frame| {
-                centre.receive(now, frame);
+                centre.receive_with(now, frame, Some(aligner));
                 at_centre = centre.transmit(now, frame);
             },
         );

@@ -2,7 +2,7 @@
 
 use modem_core::pad_msd;
 use modem_proto::{Audio, Ivs, IvsConfig, IvsEvent, Progress, Psap, PsapConfig, PsapEvent, Tables, Timing};
-use modem_sim::{Call, Codec, Event, LineSpec, Link, Rng, Sound};
+use modem_sim::{Call, Codec, Event, LineSpec, Link, PacketNetwork, Rng, Sound};
 
 const TABLES: Tables = Tables::stand_in();
 const TIMINGS: [Timing; 2] = [Timing::Standard, Timing::Eager];
@@ -313,5 +313,18 @@ fn a_noisy_echo_of_the_starts_does_not_keep_the_psap_from_asking() {
         let mut call = call(Timing::Eager, PsapConfig::DEFAULT, &line, seed);
         call.psap.request();
         assert_delivers(&mut call, b"first", 700);
+    }
+}
+
+#[test]
+fn a_push_crosses_a_busy_packet_network_in_one_transmission() {
+    let mut line = gsm();
+    line.network = Some(PacketNetwork::Busy);
+    for seed in 0..12 {
+        let mut call = call(Timing::Eager, PsapConfig::DEFAULT, &line, seed);
+        call.ivs.push().unwrap();
+        run(&mut call, 100);
+        assert_delivers(&mut call, b"first", 500);
+        assert!(call.delivery_seconds().unwrap() < 2.0 && hlacks(&call) == [0], "{seed}: {:?}", call.log);
     }
 }

@@ -1,6 +1,6 @@
 //! Each impairment of the hard lines does what its name says.
 
-use modem_sim::{Codec, Jump, Line, LineSpec, Link, Rng, Sound};
+use modem_sim::{Codec, Jump, Line, LineSpec, Link, PacketNetwork, Rng, Sound};
 use std::f64::consts::TAU;
 
 fn through(input: &[i16], impair: impl FnOnce(&mut LineSpec)) -> Vec<i16> {
@@ -50,6 +50,28 @@ fn jumps_move_the_audio_by_their_size() {
         [Jump::Cut(53), Jump::Insert(7), Jump::BothWays(80)].map(steps),
         [[-53; 3], [7; 3], [80, -80, 80]]
     );
+}
+
+/// How late each frame of noise comes out of a packet network, of those that come out whole.
+fn lags(network: PacketNetwork) -> Vec<usize> {
+    let mut rng = Rng::new(9);
+    let noise: Vec<i16> = (0..480_000).map(|_| (3000.0 * rng.gaussian()) as i16).collect();
+    let output = through(&noise, |line| line.network = Some(network));
+    let lag =
+        |at: usize| output[at..].windows(160).take(4000).position(|heard| heard == &noise[at..at + 160]);
+    (0..noise.len() - 4160).step_by(160).filter_map(lag).collect()
+}
+
+#[test]
+fn a_jitter_buffer_keeps_most_audio_but_not_its_place() {
+    assert_eq!(lags(PacketNetwork::Steady), [0; 2974]);
+    let lags = lags(PacketNetwork::Busy);
+    assert!(lags.len() > 2300, "{}", lags.len());
+    let jumps: Vec<_> = lags.windows(2).map(|pair| pair[1] as i64 - pair[0] as i64).collect();
+    // Stalls, and cuts by a pitch period that win the time back.
+    assert!(jumps.iter().filter(|&&jump| jump > 240).count() >= 10, "{jumps:?}");
+    assert!(jumps.iter().filter(|jump| (-120..=-20).contains(*jump)).count() >= 100, "{jumps:?}");
+    assert!(lags.iter().sum::<usize>() / lags.len() < 1000);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::plan::{Answerer, Caller, Plan};
 use c_tests::{PeerIvs, PeerPsap, peer};
 use modem_proto::{Ivs, IvsConfig, Msd, Psap, PsapConfig, Tables, Timing};
 use modem_sim::Rng;
-use modem_sim::campaign::{Cell, IvsEnd, Outcome, PsapEnd, Timed, Trial};
+use modem_sim::campaign::{AlignedPsap, Cell, IvsEnd, Outcome, PsapEnd, Timed, Trial};
 use std::env;
 use std::process::{Command, Stdio};
 
@@ -50,7 +50,7 @@ fn answerer<'t>(plan: &Plan, which: Answerer, tables: Tables<'t>) -> Box<dyn Psa
     if pulls {
         psap.request();
     }
-    Box::new(psap)
+    Box::new(AlignedPsap::new(psap))
 }
 
 fn call(plan: &Plan, cell: &Cell, number: u32, which: Answerer, tables: Tables) -> Timed {

@@ -4,7 +4,7 @@ use super::Course;
 use super::trial::{IvsEnd, Outcome, PsapEnd, Trial};
 use crate::Frame;
 use modem_core::{MESSAGE_FRAMES, Msd};
-use modem_proto::{Audio, Ivs, IvsEvent, Psap, PsapEvent, Tables, Timing};
+use modem_proto::{Aligner, Audio, Ivs, IvsEvent, Psap, PsapEvent, Tables, Timing};
 
 /// A minute: far longer than a PSAP acknowledges, and than an IVS then goes on sending.
 const MOST_FRAMES: usize = 3000;
@@ -117,19 +117,20 @@ impl IvsEnd for Caller<'_> {
 /// A PSAP that acknowledges as a `Centre` does: before it sends the next frame.
 struct Answerer<'t> {
     psap: Psap<'t>,
+    aligner: Box<Aligner>,
     bits: u8,
     events: Vec<PsapEvent>,
 }
 
 impl<'t> Answerer<'t> {
     fn new(psap: Psap<'t>, bits: u8) -> Self {
-        Self { psap, bits, events: Vec::new() }
+        Self { psap, aligner: Box::default(), bits, events: Vec::new() }
     }
 }
 
 impl PsapEnd for Answerer<'_> {
     fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
-        self.psap.receive(frame);
+        self.psap.receive_with(frame, Some(&mut self.aligner));
         while let Some(event) = self.psap.poll_event() {
             self.events.push(event);
             if event == PsapEvent::MsdReceived {

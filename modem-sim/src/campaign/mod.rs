@@ -14,4 +14,4 @@ pub use course::Course;
 pub use setup::Setup;
 pub use soak::{Alarms, SCENE_SECONDS, false_alarms, impaired_cell, impairments};
 pub use summary::{FromConnection, Summary};
-pub use trial::{IvsEnd, Outcome, PsapEnd, Timed, Trial};
+pub use trial::{AlignedPsap, IvsEnd, Outcome, PsapEnd, Timed, Trial};

@@ -3,7 +3,7 @@
 use super::{Cell, Setup};
 use crate::{Error, Frame, Link, Rng};
 use modem_core::{Msd, crc28};
-use modem_proto::{Ivs, IvsConfig, Progress, Psap, PsapConfig, Tables, Timing};
+use modem_proto::{Aligner, Ivs, IvsConfig, Progress, Psap, PsapConfig, Tables, Timing};
 
 /// A call not delivered in this time is lost, and counts as this long.
 pub(super) const LOST_SECONDS: f64 = 30.0;
@@ -40,6 +40,30 @@ impl PsapEnd for Psap<'_> {
     fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
         self.process(frame);
         self.msd().copied()
+    }
+}
+
+/// Our PSAP with an [`Aligner`], as `ecall` and the drop-in run it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct AlignedPsap<'t> {
+    /// The modem.
+    pub psap: Psap<'t>,
+    aligner: Box<Aligner>,
+}
+
+impl<'t> AlignedPsap<'t> {
+    /// Gives `psap` an aligner of its own.
+    pub fn new(psap: Psap<'t>) -> Self {
+        Self { psap, aligner: Box::default() }
+    }
+}
+
+impl PsapEnd for AlignedPsap<'_> {
+    fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
+        self.psap.receive_with(frame, Some(&mut self.aligner));
+        self.psap.transmit(frame);
+        self.psap.msd().copied()
     }
 }
 
@@ -112,8 +136,8 @@ impl Trial {
 
     /// [`Self::time`] with our modems at both ends.
     pub fn time_ours(self, tables: Tables, timing: Timing) -> Timed {
-        let (mut ivs, mut psap) = self.our_ends(tables, timing);
-        self.time(&mut ivs, &mut psap)
+        let (mut ivs, psap) = self.our_ends(tables, timing);
+        self.time(&mut ivs, &mut AlignedPsap::new(psap))
     }
 
     /// Runs the call until the MSD arrives or is lost. One end must have been told to open it.

@@ -7,7 +7,7 @@ use crate::media::SILENCE;
 use crate::tick::FRAME_MS;
 use modem_core::{Frame, MESSAGE_FRAMES, Msd};
 use modem_proto::call::{Centre, CentreAction, CentreConfig, Handover, Millis};
-use modem_proto::{Progress, PsapEvent};
+use modem_proto::{Aligner, Progress, PsapEvent};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::timeout;
@@ -46,6 +46,8 @@ pub struct InBand<'s> {
     service: &'s Arc<Service>,
     party: Party,
     centre: Box<Centre<'static>>,
+    /// We place packets by their timestamps, but a gateway on the way may have had a jitter buffer.
+    aligner: Box<Aligner>,
     /// Counted in frames sent, so that a busy machine does not shorten the modem's timers.
     now: Millis,
     storing: Option<Storing>,
@@ -80,6 +82,7 @@ impl<'s> InBand<'s> {
             service,
             party,
             centre: centre(service, opening, 0),
+            aligner: Box::default(),
             now: 0,
             storing: None,
             asks_again: service.settings.request_again && opening != Opening::Rest,
@@ -130,7 +133,7 @@ impl<'s> InBand<'s> {
         self.straggler.tick(heard);
         for frame in heard {
             if self.storing.is_none() {
-                self.centre.receive(self.now, frame);
+                self.centre.receive_with(self.now, frame, Some(&mut self.aligner));
                 self.follow();
             }
         }
