@@ -7,9 +7,7 @@
 use super::control::BEYOND_DATA_WORD;
 use super::word_search::{Located, SHARED_DIGITS_SHIFT};
 use super::{Heard, Peak, Quality, Trace, tone};
-use crate::layout::{
-    self, HLACK_WORDS_AT, LINK_WORD_AT, LONGEST_JUMP, SYNC_SAMPLES, TONE_SAMPLES, WORD_SAMPLES,
-};
+use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, LONGEST_JUMP, SYNC_SAMPLES, WORD_SAMPLES};
 use crate::{FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Time};
 
 const FRAME: i32 = FRAME_SAMPLES as i32;
@@ -61,7 +59,7 @@ struct First {
 }
 
 pub(super) struct Salvage {
-    /// The end of a tone for which no window has been opened yet.
+    /// The end of the first frame of a tone for which no window has been opened yet.
     tone: Option<Time>,
     /// The highest peak of the latest preamble, whole or not.
     peak: Option<Peak>,
@@ -88,12 +86,13 @@ impl Salvage {
         // A wrecked preamble can ring like the tone, right up to the word.
         let is_too_soon = |window: Window| now.since(window.preamble_end) < LINK_WORD_AT + FRAME;
         if tone::announces(frame, Modulator::Fast, ANY_TONE) && !self.window.is_some_and(is_too_soon) {
-            self.tone = Some(now);
+            self.tone = self.tone.or(Some(now));
             if let Some(window) = &mut self.window {
                 window.end = earliest(window.end, now.plus(-WORD_SAMPLES));
             }
-        } else if let Some(tone) = self.tone.take_if(|_| self.window.is_none()) {
-            self.window = Some(Window::new(tone.plus(SYNC_SAMPLES - TONE_SAMPLES), true));
+        }
+        if let Some(tone) = self.tone.take_if(|_| self.window.is_none()) {
+            self.window = Some(Window::new(tone.plus(SYNC_SAMPLES - FRAME), true));
             self.peak = None;
         }
         let is_current = |held: &Peak| self.window.is_some() || now.since(held.end) < SYNC_SAMPLES;

@@ -106,8 +106,7 @@ impl<'t> Receiver<'t> {
         let aligner = aligner.filter(|_| timing == Timing::Eager);
         let mut reception = Reception { heard: self.listen(frame, timing), ..Reception::default() };
         if self.wanted {
-            let by_tone =
-                aligner.as_ref().and_then(|_| self.lone_tone.find(frame, &self.history, self.listener.now()));
+            let by_tone = if aligner.is_some() { self.find_by_tone(frame, reception.heard) } else { None };
             self.choose_transmission(timing, by_tone, &mut reception);
         }
         if self.transmission.is_some() {
@@ -128,6 +127,11 @@ impl<'t> Receiver<'t> {
             Timing::Standard => heard,
             Timing::Eager => self.listener.salvage(frame, heard, Heard::is_send),
         }
+    }
+
+    fn find_by_tone(&mut self, frame: &Frame, heard: Option<Heard>) -> Option<Tracker> {
+        heard.iter().for_each(|heard| self.lone_tone.note(heard));
+        self.lone_tone.find(frame, &self.history, self.listener.now())
     }
 
     /// Begins a transmission, or drops one that never was.

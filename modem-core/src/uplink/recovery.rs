@@ -5,7 +5,7 @@ use super::tracker::Tracker;
 use crate::layout::{self, FRAGMENT_SAMPLES, LONGEST_JUMP, SYNC_SAMPLES, TONE_SAMPLES, WORD_SAMPLES};
 use crate::sync::{Peak, tone};
 use crate::waveform::{FRAGMENT_PULSES, PREAMBLE_PULSES, PULSE_SPACING};
-use crate::{Frame, Listener, Modulator, Time};
+use crate::{Frame, Heard, Listener, Modulator, Time};
 
 /// A fragment's least sum where none is expected: 6.7 deviations of noise.
 const LONE_FRAGMENT_SUM: i32 = 70;
@@ -61,6 +61,11 @@ pub(super) struct LoneTone(Option<Tone>);
 impl LoneTone {
     pub(super) const NONE: Self = Self(None);
 
+    /// The tone that waits may be that of a control message.
+    pub(super) fn note(&mut self, heard: &Heard) {
+        self.0.take_if(|tone| heard.is_control_message() && tone.end.since(heard.start) < SYNC_SAMPLES);
+    }
+
     /// Takes the `frame` that ends `now`, and gives a tracker once the data has been seen.
     pub(super) fn find(&mut self, frame: &Frame, history: &History, now: Time) -> Option<Tracker> {
         let mut modulators = [Modulator::Fast, Modulator::Robust].into_iter();
@@ -75,9 +80,16 @@ impl LoneTone {
         if lacks_preamble || late > LONGEST_JUMP {
             self.0 = None;
         }
-        self.0.take_if(|_| {
-            late >= 0 && (1..=3).all(|spans| history.has_symbols(now.plus(-spans * SPAN), SPAN))
-        })?;
+        self.0.take_if(|_| late >= 0 && has_data(history, now))?;
         Some(Tracker::from_tone(origin, tone.modulator, history))
+    }
+}
+
+/// Whether the three spans before `now` all hold symbols, at about one level.
+fn has_data(history: &History, now: Time) -> bool {
+    let spans = [1, 2, 3].map(|back| now.plus(-back * SPAN));
+    spans.iter().all(|&start| history.has_symbols(start, SPAN)) && {
+        let levels = spans.map(|start| history.level(start, SPAN));
+        levels.iter().all(|&level| levels.iter().all(|&other| level >= other / 2))
     }
 }
