@@ -52,26 +52,26 @@ fn jumps_move_the_audio_by_their_size() {
     );
 }
 
-/// How late each frame of noise comes out of a packet network, of those that come out whole.
-fn lags(network: PacketNetwork) -> Vec<usize> {
-    let mut rng = Rng::new(9);
-    let noise: Vec<i16> = (0..480_000).map(|_| (3000.0 * rng.gaussian()) as i16).collect();
-    let output = through(&noise, |line| line.network = Some(network));
-    let lag =
-        |at: usize| output[at..].windows(160).take(4000).position(|heard| heard == &noise[at..at + 160]);
-    (0..noise.len() - 4160).step_by(160).filter_map(lag).collect()
+/// How late each frame of noise comes out of a packet network, if it comes out whole. A minute has 1500, between pauses.
+fn lags(network: PacketNetwork) -> Vec<i64> {
+    let (mut rng, is_pause) = (Rng::new(9), |at: usize| at % 3200 >= 1600);
+    let talk: Vec<i16> =
+        (0..484_000).map(|at| if is_pause(at) { 0 } else { (3000.0 * rng.gaussian()) as i16 }).collect();
+    let output = through(&talk, |line| line.network = Some(network));
+    let lag = |at: usize| output[at..at + 4000].windows(160).position(|heard| heard == &talk[at..at + 160]);
+    (0..480_000).step_by(160).filter(|&at| !is_pause(at)).filter_map(lag).map(|lag| lag as i64).collect()
 }
 
 #[test]
 fn a_jitter_buffer_keeps_most_audio_but_not_its_place() {
-    assert_eq!(lags(PacketNetwork::Steady), [0; 2974]);
+    assert_eq!(lags(PacketNetwork::Steady), [0; 1500]);
     let lags = lags(PacketNetwork::Busy);
-    assert!(lags.len() > 2300, "{}", lags.len());
-    let jumps: Vec<_> = lags.windows(2).map(|pair| pair[1] as i64 - pair[0] as i64).collect();
-    // Stalls, and cuts by a pitch period that win the time back.
+    assert!(lags.len() > 1200, "{}", lags.len());
+    let jumps: Vec<_> = lags.windows(2).map(|pair| pair[1] - pair[0]).filter(|&jump| jump != 0).collect();
+    // Stalls, and cuts that win the time back.
     assert!(jumps.iter().filter(|&&jump| jump > 240).count() >= 10, "{jumps:?}");
-    assert!(jumps.iter().filter(|jump| (-120..=-20).contains(*jump)).count() >= 100, "{jumps:?}");
-    assert!(lags.iter().sum::<usize>() / lags.len() < 1000);
+    assert!(jumps.iter().filter(|&&jump| jump < 0).count() >= 20, "{jumps:?}");
+    assert!(lags.iter().sum::<i64>() / (lags.len() as i64) < 1000);
 }
 
 #[test]

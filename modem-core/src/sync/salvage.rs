@@ -8,7 +8,7 @@ use super::control::BEYOND_DATA_WORD;
 use super::word_search::{Located, SHARED_DIGITS_SHIFT};
 use super::{Heard, Peak, Quality, Trace, tone};
 use crate::layout::{self, HLACK_WORDS_AT, LINK_WORD_AT, LONGEST_JUMP, SYNC_SAMPLES, WORD_SAMPLES};
-use crate::{FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Time};
+use crate::{FRAME_SAMPLES, Frame, MESSAGE_FRAMES, Message, Modulator, Time, Word};
 
 const FRAME: i32 = FRAME_SAMPLES as i32;
 /// The tone only opens the search, so a noisy one will do.
@@ -174,10 +174,13 @@ impl Salvage {
     fn link(&self, located: Located, level: u16, stands_out: bool) -> Heard {
         let (message, start) =
             (Message::Link(located.word), located.start.plus(-LINK_WORD_AT - SYNC_SAMPLES));
-        let is_repeat = self
-            .latest
-            .is_some_and(|(latest, at)| latest == message && (0..REPEATS_WITHIN).contains(&start.since(at)));
-        Heard::by_word(start, message, stands_out || is_repeat, located.sign < 0, level)
+        let is_sure = match self.latest.filter(|&(_, at)| (0..REPEATS_WITHIN).contains(&start.since(at))) {
+            Some((latest, _)) if latest == message => true,
+            // A flip after its preamble makes a higher-layer ACK look like a START, which would have the MSD sent again.
+            Some((Message::Link(Word::Ack) | Message::Hlack(_), _)) if located.word == Word::Start => false,
+            Some(_) | None => stands_out,
+        };
+        Heard::by_word(start, message, is_sure, located.sign < 0, level)
     }
 }
 

@@ -131,7 +131,10 @@ impl<'t> Receiver<'t> {
 
     fn find_by_tone(&mut self, frame: &Frame, heard: Option<Heard>) -> Option<Tracker> {
         heard.iter().for_each(|heard| self.lone_tone.note(heard));
-        self.lone_tone.find(frame, &self.history, self.listener.now())
+        // Our own tone would come back too.
+        self.lone_tone
+            .find(frame, &self.history, self.listener.now())
+            .filter(|_| self.preambles.echo().is_none())
     }
 
     /// Begins a transmission, or drops one that never was.

@@ -215,6 +215,19 @@ fn no_jump_makes_a_start_or_other_bits_of_a_higher_layer_ack_nor_an_ack_of_a_sta
 }
 
 #[test]
+fn no_flip_makes_a_start_of_a_higher_layer_ack() {
+    for (before, flip) in [ACK, Message::Hlack(0)]
+        .into_iter()
+        .flat_map(|before| (0..3200).step_by(37).map(move |at| (before, at)))
+    {
+        let mut hlacks = times(3, Message::Hlack(0));
+        hlacks[flip..].iter_mut().for_each(|sample| *sample = -*sample);
+        let events = ivs(Eager).hear([times(3, before), hlacks, silence(20)].concat());
+        assert!(!events.contains(&IvsEvent::SendingMsd(Fast)), "after {before}, at {flip}");
+    }
+}
+
+#[test]
 fn one_doubtful_word_does_not_cost_an_eager_ivs_the_ack_before_it() {
     for (timing, stops) in [(Eager, true), (Standard, false)] {
         let mut bench = ivs(timing);

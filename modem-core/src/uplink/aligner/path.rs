@@ -85,7 +85,9 @@ impl Path {
 
     /// The samples by which each lasting run begins later than the one before has ended, where that is more than drift.
     pub(super) fn jumps(&self) -> impl Iterator<Item = i32> {
-        let lasting = self.runs().filter(|run| run.trust > 0 && run.head().steps() >= LASTING_STEPS);
+        let lasting = self.runs().filter(|run| {
+            run.trust > 0 && (run.head().first_step == 0 || run.head().steps() >= LASTING_STEPS)
+        });
         let jump = |(before, after): (Run, Run)| {
             i32::from(after.head().alignment.offset) - i32::from(before.tail().alignment.offset)
         };
