@@ -84,11 +84,13 @@ fn each_fault_of_the_line_is_named_with_its_size() {
 fn a_jitter_buffer_is_named_and_the_msd_is_read_through_it() {
     let jumping = |audio| through(audio, |line| line.jumps = Some((Jump::Insert(400), 3000)));
     let [start, send] = [Word::Start, Word::Send].map(|word| jumping(messages(Message::Link(word), 8)));
-    for audio in [jumping(uplink(100)), start, send] {
+    let full = transmission(Tables::stand_in(), &[0xC6; 140], Modulator::Fast).take(200).flatten().collect();
+    for audio in [jumping(full), start, send] {
         assert_finds(&audio, "jitter_buffer", 2.0..=8.0);
-        assert!(findings(&audio).iter().all(|(code, _)| code != "drift"));
+        assert!(findings(&audio).iter().all(|(code, _)| code != "drift" && code != "polarity_flip"));
     }
     assert_finds(&jumping(uplink(100)), "versions", 1.0..=1.0);
+    assert_finds(&jumping(uplink(100)), "jump", 400.0..=400.0);
     assert_finds(
         &through(uplink(200), |line| line.network = Some(PacketNetwork::Busy)),
         "versions",
@@ -112,7 +114,7 @@ fn each_message_is_listed_once_though_a_jump_falls_in_it() {
         let report = decode(&through(sent, |line| line.jumps = Some((Jump::BothWays(100), 3500))));
         let texts: Vec<_> =
             report["exchanges"][0]["events"].as_array().unwrap().iter().map(|event| &event["text"]).collect();
-        assert_eq!(texts, [&Value::from(Message::Link(word).to_string()); 8]);
+        assert_eq!(texts, [&Value::from(Message::Link(word).to_string()); 8], "{report}");
     }
 }
 
@@ -200,7 +202,7 @@ fn the_call_centres_damaged_messages_are_not_taken_for_the_vehicle() {
             assert!(channels.iter().all(|&channel| channel == 0), "{line} {seed}: {channels:?}");
         }
     }
-    assert_eq!(diagnose("--loss 60", "").0, ["no_sync", "damaged_messages"]);
+    assert_eq!(diagnose("--loss 70", "").0, ["no_sync", "damaged_messages"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Listens to all the tracks of a recording as they stream by.
 
+use crate::downlink::Reading;
 use crate::envelope::{self, Envelope};
 use crate::exchange::{self, Exchange};
 use crate::ims;
@@ -64,6 +65,8 @@ impl<'t> Analysis<'t> {
         const CHANCE_BITS: f64 = 100.0;
         let weigh = |burst: &Burst| match &burst.content {
             Content::Message(found) if found.is_doubtful => 0.0,
+            // In a wrong layout, what follows one true message can pass for a run of any word.
+            Content::Message(found) if found.reading == Reading::Usual => A_MESSAGE / 4.0,
             Content::Message(_) => A_MESSAGE,
             Content::Transmission(sent) if sent.msd.is_some() => 1.0 + 1.0 / f64::from(sent.versions.max(1)),
             Content::Transmission(sent) if sent.level.is_some() && sent.information_bits > CHANCE_BITS => {

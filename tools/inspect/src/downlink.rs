@@ -17,6 +17,16 @@ const TAPS: usize = 2 * REACH + 1;
 /// The pole of a high-pass at about 130 Hz, which takes out what lines make of the raised preamble.
 const POLE: f64 = 0.9;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// By its preamble, or as the next of a run. A jump can make that wrong.
+    Usual,
+    /// By its word, wherever that lay. It has not been taken out of the track.
+    Salvaged,
+    /// In both ways alike.
+    Confirmed,
+}
+
 /// A control message, from sample `start` of its track.
 #[derive(Clone, Copy)]
 pub struct Found {
@@ -26,17 +36,15 @@ pub struct Found {
     pub inverted: bool,
     /// As in [`Heard`], if the listener heard it.
     pub level: Option<u16>,
-    /// Whether only its word was found in its place, so that it has not been taken out of the track.
-    pub is_salvaged: bool,
+    pub reading: Reading,
 }
 
 impl Found {
-    /// Whether this is the same message as `other`, found once in the usual way and once as salvaged.
+    /// Whether both are readings of one message.
     pub fn is_twin_of(&self, other: &Self) -> bool {
-        let is_alike = self.message == other.message || self.is_doubtful || other.is_doubtful;
-        self.is_salvaged != other.is_salvaged
-            && is_alike
-            && self.start.abs_diff(other.start) < MESSAGE_SAMPLES as u64 / 2
+        let is_send = |found: &Self| found.message == Message::Link(Word::Send);
+        let has_same_sender = is_send(self) == is_send(other) || self.is_doubtful || other.is_doubtful;
+        has_same_sender && self.start.abs_diff(other.start) < MESSAGE_SAMPLES as u64 / 2
     }
 }
 
@@ -117,7 +125,7 @@ impl<'t> Downlink<'t> {
             .salvager
             .push_and_salvage(frame)
             .filter(|heard| heard.quality == Quality::Sure && !heard.opens_msd)?;
-        Some(Found { is_salvaged: true, ..self.found(&heard)? })
+        Some(Found { reading: Reading::Salvaged, ..self.found(&heard)? })
     }
 
     fn found(&self, heard: &Heard) -> Option<Found> {
@@ -127,7 +135,7 @@ impl<'t> Downlink<'t> {
             is_doubtful: heard.quality == Quality::Doubtful,
             inverted: heard.inverted,
             level: Some(heard.level),
-            is_salvaged: false,
+            reading: Reading::Usual,
         })
     }
 
@@ -178,7 +186,7 @@ impl<'t> Downlink<'t> {
             is_doubtful: share < 0.7,
             inverted: last.inverted,
             level: None,
-            is_salvaged: false,
+            reading: Reading::Usual,
         })
     }
 

@@ -84,24 +84,30 @@ impl Findings {
             let ppm = (1e5 * slope(&sent.drifts) / SAMPLE_RATE as f64).round() * 10.0;
             self.note("drift", Some(ppm), format!("The uplink's clock drifts by about {ppm:+} ppm."));
         }
+        // A sync check is misled by a jump that is too long for it, so where the aligner has found any, it knows best.
+        let trusts_checks = sent.jumps.is_empty();
         for &(time_s, check, moved) in &sent.checks {
-            if let SyncCheck::Passed { flipped, .. } = check {
-                if flipped {
-                    self.note(
-                        "polarity_flip",
-                        Some(time_s),
-                        format!("The uplink's polarity flips before {time_s:.2} s."),
-                    );
-                }
-                if check.is_break() && moved.abs() > 1 {
-                    self.note(
-                        "jump",
-                        Some(moved.into()),
-                        format!("The uplink jumps by {moved:+} samples before {time_s:.2} s."),
-                    );
-                }
+            let has_jumped = check.is_break() && moved.abs() > 1;
+            if matches!(check, SyncCheck::Passed { flipped: true, .. }) && (trusts_checks || !has_jumped) {
+                self.note(
+                    "polarity_flip",
+                    Some(time_s),
+                    format!("The uplink's polarity flips before {time_s:.2} s."),
+                );
+            }
+            if has_jumped && trusts_checks {
+                self.jump(time_s, moved);
             }
         }
+        sent.jumps.iter().for_each(|&(time_s, samples)| self.jump(time_s, samples));
+    }
+
+    fn jump(&mut self, time_s: f64, samples: i32) {
+        self.note(
+            "jump",
+            Some(samples.into()),
+            format!("The uplink jumps by {samples:+} samples before {time_s:.2} s."),
+        );
     }
 
     fn jitter_buffer(&mut self, jumps: &[i32]) {

@@ -2,7 +2,7 @@
 
 use crate::downlink::MESSAGE_SAMPLES;
 use crate::monitor::{Burst, Content};
-use modem_core::{LONGEST_JUMP, SAMPLE_RATE};
+use modem_core::{FRAME_SAMPLES, LONGEST_JUMP, SAMPLE_RATE};
 
 /// From one message to the next, a clock's drift moves the timing by less.
 const LEAST_JUMP: i32 = 9;
@@ -16,7 +16,7 @@ pub fn jumps(bursts: &[Burst]) -> Vec<i32> {
     let mut jumps = Vec::new();
     for (index, burst) in bursts.iter().enumerate().filter(|(_, burst)| !burst.is_doubtful()) {
         if let Content::Transmission(sent) = &burst.content {
-            jumps.extend(&sent.jumps);
+            jumps.extend(sent.jumps.iter().map(|&(_, samples)| samples));
         }
         let next = bursts[index + 1..].iter().take(NEIGHBOURS).find(|next| next.track == burst.track);
         jumps.extend(next.and_then(|next| jump_to_repeat(burst, next)));
@@ -28,5 +28,8 @@ fn jump_to_repeat(burst: &Burst, next: &Burst) -> Option<i32> {
     let is_repeat = burst.message().is_some() && next.message() == burst.message() && !next.is_doubtful();
     let jump = ((next.start_s - burst.start_s) * SAMPLE_RATE as f64).round() as i32 - MESSAGE_SAMPLES as i32;
     let is_shift = SHIFTS.iter().any(|shift| (jump - shift).abs() < LEAST_JUMP);
-    (is_repeat && !is_shift && (LEAST_JUMP..=LONGEST_JUMP).contains(&jump.abs())).then_some(jump)
+    // A concealed frame repeats part of the message, a frame late.
+    let is_whole_frames = jump % FRAME_SAMPLES as i32 == 0;
+    (is_repeat && !is_shift && !is_whole_frames && (LEAST_JUMP..=LONGEST_JUMP).contains(&jump.abs()))
+        .then_some(jump)
 }

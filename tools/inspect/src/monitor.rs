@@ -1,9 +1,9 @@
 //! Finds the bursts in one track, and notes what happens to each transmission.
 
-use crate::downlink::{DELAY_FRAMES, Downlink, Found, MESSAGE_SAMPLES};
+use crate::downlink::{DELAY_FRAMES, Downlink, Found, MESSAGE_SAMPLES, Reading};
 use modem_core::{
-    Aligner, FRAME_SAMPLES, Frame, Kernels, Message, Modulator, Msd, Position, Receiver, Reception,
-    SAMPLE_RATE, SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
+    Aligner, FRAME_SAMPLES, Frame, Kernels, LONGEST_JUMP, Message, Modulator, Msd, Position, Receiver,
+    Reception, SAMPLE_RATE, SYNC_FRAMES, SyncCheck, Tables, Time, Timing, Word,
 };
 use modem_media::Framer;
 
@@ -31,8 +31,8 @@ pub struct Transmission {
     pub drift: i32,
     /// That figure at each frame of data, with its time.
     pub drifts: Vec<(f64, f64)>,
-    /// The samples by which its timing has jumped, each time that it did.
-    pub jumps: Vec<i32>,
+    /// Each jump that the aligner has found: a time by which it had happened, and its samples.
+    pub jumps: Vec<(f64, i32)>,
     /// Samples at full scale or in a flat top.
     pub clipped: u32,
     pub msd: Option<Msd>,
@@ -128,23 +128,36 @@ impl<'t> Monitor<'t> {
         self.now - i64::from(self.receiver.now().since(time))
     }
 
-    fn add_message(&mut self, found: Found) {
+    /// Keeps one burst for each message. A salvaged reading overrules all usual ones, before it and after.
+    fn add_message(&mut self, mut found: Found) {
+        let latest = self.bursts.len().saturating_sub(self.messages.len())..;
+        let twin = |burst: &Burst| match burst.content {
+            Content::Message(other) => Some(other).filter(|other| other.is_twin_of(&found)),
+            Content::Transmission(_) => None,
+        };
+        if self.bursts[latest.clone()].iter().filter_map(twin).any(|other| other.reading != Reading::Usual) {
+            return;
+        }
+        if found.reading == Reading::Salvaged {
+            let twins: Vec<_> = self.bursts.extract_if(latest, |burst| twin(burst).is_some()).collect();
+            let alike = twins
+                .iter()
+                .filter_map(twin)
+                .find(|usual| usual.message == found.message && !usual.is_doubtful);
+            found = alike.map_or(found, |usual| Found { reading: Reading::Confirmed, ..usual });
+        }
         let (start_s, end_s) =
             (self.seconds(found.start), self.seconds(found.start + MESSAGE_SAMPLES as i64));
-        let burst = Burst { track: self.track, start_s, end_s, content: Content::Message(found) };
-        let is_twin =
-            |burst: &&mut Burst| matches!(&burst.content, Content::Message(other) if found.is_twin_of(other));
-        match self.bursts.iter_mut().rev().take(self.messages.len()).find(is_twin) {
-            Some(twin) if twin.is_doubtful() || !(found.is_doubtful || found.is_salvaged) => *twin = burst,
-            Some(_) => return,
-            None => self.bursts.push(burst),
-        }
+        self.bursts.push(Burst { track: self.track, start_s, end_s, content: Content::Message(found) });
         // What a SEND follows so closely was a damaged SEND.
         if found.message == Message::Link(Word::Send) && !found.is_doubtful {
             let since_s = start_s - 1.3;
             self.current
                 .iter_mut()
                 .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
+        }
+        if found.reading == Reading::Confirmed {
+            return;
         }
         self.messages = [
             Some(Found { level: found.level.or(self.messages[0].and_then(|last| last.level)), ..found }),
@@ -173,7 +186,9 @@ impl<'t> Monitor<'t> {
         if let Some((_, transmission)) = &mut self.current {
             transmission.note(now_s, &frame, position, &reception);
             if let Some(aligner) = self.aligner.as_ref().filter(|_| reception.position.is_some()) {
-                transmission.jumps = aligner.jumps().collect();
+                let times =
+                    transmission.jumps.iter().map(|&(time_s, _)| time_s).chain(std::iter::repeat(now_s));
+                transmission.jumps = times.zip(aligner.jumps()).collect();
             }
             // It was that SEND, with its word out of place.
             transmission.is_certain &= !(reception.failed && reception.position.is_none());
@@ -193,7 +208,10 @@ impl<'t> Monitor<'t> {
             let distance = message.start.abs_diff(start);
             let is_faint =
                 heard.is_some_and(|heard| Some(heard.level) < message.level.map(|level| level / 4));
-            distance <= LOBE_SAMPLES + 22 && (is_faint || (distance + 2) % 22 <= 4)
+            // A salvaged message is still whole in the track, and its preamble may lie a jump away from its word.
+            let is_left_in =
+                message.reading == Reading::Salvaged && distance <= LONGEST_JUMP as u64 + LOBE_SAMPLES;
+            is_left_in || (distance <= LOBE_SAMPLES + 22 && (is_faint || (distance + 2) % 22 <= 4))
         });
         let transmission = Transmission {
             modulator: position.modulator,
@@ -244,6 +262,9 @@ impl<'t> Monitor<'t> {
             return;
         }
         transmission.decided_s = end_s;
+        if !transmission.is_convincing() {
+            transmission.jumps.clear();
+        }
         if transmission.is_certain || transmission.is_convincing() {
             self.bursts.push(Burst {
                 track: self.track,
