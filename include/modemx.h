@@ -191,6 +191,7 @@ extern ECALL_CALLBACK void LogInfo(const char *format, ...);
  * Not in TS 26.268. Chooses standard timing (0, the default) or eager timing (1) for both ends,
  * from now on and across resets. Other values are ignored. With eager timing the modems send the same
  * signals, but decode sooner and wait for fewer repeats of a message, so the MSD arrives sooner.
+ * They also follow the jumps of an adaptive jitter buffer, so choose it on any packet network.
  */
 void ecall_dropin_set_timing(int timing);
 

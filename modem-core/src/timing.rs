@@ -7,6 +7,6 @@ pub enum Timing {
     /// The standard's decoding points and message counts.
     Standard,
     /// Decodes as soon as there is enough, acts on fewer but surer messages, and leaves out
-    /// link-layer ACKs once a higher-layer ACK is due.
+    /// link-layer ACKs once a higher-layer ACK is due. It also follows a jitter buffer's jumps.
     Eager,
 }

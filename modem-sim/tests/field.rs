@@ -328,3 +328,13 @@ fn a_push_crosses_a_busy_packet_network_in_one_transmission() {
         assert!(call.delivery_seconds().unwrap() < 2.0 && hlacks(&call) == [0], "{seed}: {:?}", call.log);
     }
 }
+
+#[test]
+fn an_echo_that_lost_frames_have_damaged_does_not_keep_the_psap_from_asking() {
+    let mut line = LineSpec::new(Codec::GsmFr);
+    (line.echo_db, line.loss, line.burst) = (Some(-14.0), 0.12, 2.3);
+    for seed in 0..40 {
+        let call = delivered(&line, seed);
+        assert!(call.frames < 500, "{seed}: {:?}", call.log);
+    }
+}

@@ -84,6 +84,11 @@ impl Heard {
         distance(1).min(distance(2)) <= layout::TRACKING_RANGE.unsigned_abs()
     }
 
+    /// Whether pulses of this `height` are 1.5 times as high as this echo, to which the listener gives 5/8 of its own.
+    pub(crate) fn is_echo_far_below(&self, height: u16) -> bool {
+        height / 12 > self.height / 5
+    }
+
     /// Whether a reliable word follows the preamble, and no data.
     pub(crate) fn is_control_message(&self) -> bool {
         self.quality > Quality::Doubtful && !self.opens_msd

@@ -1,4 +1,4 @@
-//! Receives an MSD: follows the transmission's timing, demodulates, combines versions and decodes.
+//! Receives an MSD: finds the transmission, follows its timing, demodulates, combines versions and decodes.
 
 mod aligner;
 mod attempt;

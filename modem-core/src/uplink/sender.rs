@@ -66,9 +66,8 @@ impl Sender {
     /// Whether pulses of this height can be the vehicle's, even with frames lost, and not our `echo`.
     fn is_loud_enough(&self, height: u16, echo: Option<&Heard>) -> bool {
         match echo {
-            // The listener gives a steady echo 5/8 of its height, so this is 1.5 times the true one.
-            // A codec can make that figure too low, so the sender's own height counts for more.
-            Some(echo) => height / 12 > echo.height / 5 && height >= self.height / 2,
+            // A codec can make the echo's height too low, so the sender's own counts for more.
+            Some(echo) => echo.is_echo_far_below(height) && height >= self.height / 2,
             None => height >= self.height / 4,
         }
     }

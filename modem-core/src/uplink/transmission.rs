@@ -89,7 +89,9 @@ impl Transmission {
         reception.msd = reception.msd.or_else(|| aligner.follow(line, &self.tracker, harq, crc_trials));
         reception.failed &= reception.msd.is_none();
 
-        let Some(place) = aligner.certain_place() else { return };
+        // The aligner is blind to the level, and would follow our own preambles as it does fragments.
+        let may_be_echo = line.echo.is_some_and(|echo| !echo.is_echo_far_below(self.tracker.height));
+        let Some(place) = aligner.certain_place().filter(|_| !may_be_echo) else { return };
         self.is_aligned = true;
         // While the tracker finds its fragments it is left alone, so that a wrong path cannot spoil its soft bits.
         if self.tracker.failed_checks > 0 || reception.failed || reception.msd.is_some() {

@@ -42,7 +42,7 @@ const STUCK_BITS: u32 = 2 * BLOCK_BITS as u32;
 /// A wrong path leaves the last quarter of the CRC trials to the tracker's soft bits.
 const MOST_CRC_TRIALS: u16 = CRC_TRIALS / 4 * 3;
 
-/// The working memory, about 280 KB, with which an eager receiver follows a transmission through a jitter buffer.
+/// The working memory, about 300 KB, with which an eager receiver follows a transmission through a jitter buffer.
 ///
 /// It holds the latest transmission, so it serves one receiver at a time, and may then go on to another.
 pub struct Aligner {

@@ -133,11 +133,8 @@ fn either_pulse<S: Simd>(s: S, heights: &[i16; SPAN], at: usize) -> S::Words {
 fn mean_of_lanes<S: Simd>(s: S, mut row: S::Words) -> S::Words {
     for distance in [8, 4, 2, 1] {
         let twice = [s.store(row); 2];
-        row = log_mean(
-            s,
-            row,
-            s.load(twice.as_flattened()[distance % LANES..].first_chunk().unwrap_or(&twice[0])),
-        );
+        let turned = twice.as_flattened()[distance % LANES..].first_chunk().unwrap_or(&twice[0]);
+        row = log_mean(s, row, s.load(turned));
     }
     row
 }

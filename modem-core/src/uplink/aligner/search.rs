@@ -15,7 +15,9 @@ const HELD_STEPS: u16 = KEPT_STEPS as u16 - 64;
 const LAST_STEP: u16 = 2 * SLOTS as u16;
 /// The symbols over which the fit is summed.
 const FIT_SPAN: i32 = 128;
-/// Noise gives the fit a deviation of about 4 nats, and the poorest codec's symbols a mean of 30.
+/// The most that one symbol adds to it, so that the few digits of a control word cannot make it up.
+const MOST_FIT_OF_SYMBOL: i32 = NAT / 2;
+/// As much as 24 clear symbols give.
 const LEAST_FIT: i32 = 12 * NAT;
 
 pub(super) struct Search {
@@ -143,7 +145,8 @@ impl Search {
         }
         if slot.is_symbol() {
             let midway = Alignment { offset: leader.offset ^ 2, ..leader };
-            self.fit += leader.score(scores, Slot::ANY_SYMBOL) - midway.score(scores, Slot::ANY_SYMBOL);
+            let fit = leader.score(scores, Slot::ANY_SYMBOL) - midway.score(scores, Slot::ANY_SYMBOL);
+            self.fit += fit.clamp(-MOST_FIT_OF_SYMBOL, MOST_FIT_OF_SYMBOL);
             self.fit -= self.fit / FIT_SPAN;
         }
     }
