@@ -2,6 +2,7 @@
 
 use modem_core::pad_msd;
 use modem_proto::{Audio, Ivs, IvsConfig, IvsEvent, Progress, Psap, PsapConfig, PsapEvent, Tables, Timing};
+use modem_sim::campaign::{AlignedPsap, Cell, Trial};
 use modem_sim::{Call, Codec, Event, LineSpec, Link, PacketNetwork, Rng, Sound};
 
 const TABLES: Tables = Tables::stand_in();
@@ -330,11 +331,22 @@ fn a_push_crosses_a_busy_packet_network_in_one_transmission() {
 }
 
 #[test]
-fn an_echo_that_lost_frames_have_damaged_does_not_keep_the_psap_from_asking() {
+fn an_aligner_does_not_draw_out_a_false_start_on_a_damaged_echo() {
     let mut line = LineSpec::new(Codec::GsmFr);
     (line.echo_db, line.loss, line.burst) = (Some(-14.0), 0.12, 2.3);
-    for seed in 0..40 {
-        let call = delivered(&line, seed);
-        assert!(call.frames < 500, "{seed}: {:?}", call.log);
+    let cell = Cell::new("echo", line);
+    for number in 0..40 {
+        let [alone, aligned] = [false, true].map(|has_aligner| {
+            let trial = Trial::new(&cell, 3, number).unwrap();
+            let Call { mut ivs, mut psap, .. } = call(Timing::Eager, PsapConfig::DEFAULT, &cell.line, 0);
+            ivs.set_msd(trial.msd()).unwrap();
+            psap.request();
+            let timed = match has_aligner {
+                true => trial.time(&mut ivs, &mut AlignedPsap::new(psap)),
+                false => trial.time(&mut ivs, &mut psap),
+            };
+            timed.from_connection.unwrap_or(f64::INFINITY)
+        });
+        assert!(aligned <= alone, "{number}: {aligned} s against {alone} s");
     }
 }

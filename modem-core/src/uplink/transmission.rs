@@ -51,10 +51,10 @@ impl Transmission {
     /// To displace a firm transmission, a sync frame must be beyond doubt, and too loud for an echo.
     pub(super) fn gives_way_to(&self, sync: SyncFrame) -> bool {
         let is_loud = self.tracker.failed_checks > 1 || !self.tracker.is_echo(sync.heard.height);
-        // Invented audio can repeat a fragment's pulses until they look like either half of a sync frame.
+        // Invented audio can repeat a fragment's pulses until they look like either half of a sync frame, but no louder.
+        let is_protected = self.is_aligned && sync.heard.height / 2 <= self.tracker.height;
         let halves = u8::from(sync.has_tone) + u8::from(sync.heard.sure_preamble);
-        (self.evidence != Evidence::Firm && !self.is_aligned)
-            || (is_loud && halves > u8::from(self.is_aligned))
+        (self.evidence != Evidence::Firm && !is_protected) || (is_loud && halves > u8::from(is_protected))
     }
 
     /// Whether a SEND that comes now shows that it was only a SEND, whose word was lost or had moved.
