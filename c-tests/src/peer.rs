@@ -1,4 +1,4 @@
-//! Safe access to the peer. All of this crate's `unsafe` is here.
+//! Safe access to the peer.
 //!
 //! The peer's state is static, so one thread at a time may have a [`PeerIvs`], a [`PeerPsap`] or
 //! one of each. Other threads wait in `new`. The free functions may be called at any time.

@@ -1,6 +1,6 @@
 //! The work that the benchmarks time, and the inputs for it.
 
-use crate::PeerIvs;
+use crate::Yardstick;
 use modem_core::turbo::{BLOCK_BITS, CODE_BITS, Decoder, SoftBits};
 use modem_core::{CodeWord, FRAME_SAMPLES, Frame, Kernels, Msd};
 use modem_proto::{Psap, PsapConfig, Tables, Timing};
@@ -81,33 +81,47 @@ pub fn noise(frames: usize) -> Vec<Frame> {
 
 /// An idle PSAP hears `audio`, and must stay silent.
 pub fn listen(audio: &[Frame], kernels: Kernels) {
+    listen_with(TABLES, audio, kernels);
+}
+
+/// As [`listen`], with other tables.
+pub fn listen_with(tables: Tables, audio: &[Frame], kernels: Kernels) {
     let mut config = PsapConfig::DEFAULT;
     config.kernels = kernels;
-    let mut psap = Psap::new(TABLES, config);
+    let mut psap = Psap::new(tables, config);
     assert!(audio.iter().all(|frame| psap.process(&mut frame.clone()).audio == modem_proto::Audio::Speech));
 }
 
 /// A PSAP that has begun to ask.
 pub fn requesting(timing: Timing) -> AlignedPsap<'static> {
-    let mut psap = Psap::new(TABLES, PsapConfig::new(timing));
+    requesting_with(TABLES, timing)
+}
+
+/// As [`requesting`], with other tables.
+pub fn requesting_with(tables: Tables, timing: Timing) -> AlignedPsap {
+    let mut psap = Psap::new(tables, PsapConfig::new(timing));
     psap.request();
     AlignedPsap::new(psap)
 }
 
 /// A new PSAP hears `call` until it has the MSD. Gives the frames that took.
 pub fn receive(call: &[Frame], timing: Timing) -> Option<usize> {
-    let mut psap = requesting(timing);
-    call.iter().position(|frame| psap.step(&mut black_box(*frame)).is_some()).map(|last| last + 1)
+    play(call, &mut requesting(timing)).map(|(_, frames)| frames)
 }
 
-/// Records the uplink as the peer's PSAP hears it, and goes on for a second after it has the MSD.
-struct Recorder {
-    psap: crate::PeerPsap,
+/// `psap` hears `call` until it has an MSD. Gives that, and the frames it took.
+pub fn play(call: &[Frame], psap: &mut (impl PsapEnd + ?Sized)) -> Option<(Msd, usize)> {
+    call.iter().zip(1..).find_map(|(frame, count)| Some((psap.step(&mut black_box(*frame))?, count)))
+}
+
+/// Records the uplink as a PSAP hears it, and goes on for a second after it has the MSD.
+struct Recorder<'y> {
+    psap: Box<dyn PsapEnd + 'y>,
     heard: Vec<Frame>,
     received: Option<(Msd, usize)>,
 }
 
-impl PsapEnd for Recorder {
+impl PsapEnd for Recorder<'_> {
     fn step(&mut self, frame: &mut Frame) -> Option<Msd> {
         self.heard.push(*frame);
         self.received = self.received.or(self.psap.step(frame).map(|msd| (msd, self.heard.len())));
@@ -115,28 +129,53 @@ impl PsapEnd for Recorder {
     }
 }
 
+/// A call between a yardstick's two ends.
+pub struct Recording {
+    /// What the IVS sent.
+    pub msd: Msd,
+    /// What the PSAP heard.
+    pub heard: Vec<Frame>,
+}
+
+impl Recording {
+    fn new(yardstick: &Yardstick, cell: &Cell, number: u32) -> Self {
+        let trial = Trial::new(cell, 1, number).unwrap_or_else(|error| panic!("{error}"));
+        let msd = *trial.msd();
+        let mut ivs = yardstick.ivs(&msd, false);
+        let mut recorder = Recorder { psap: yardstick.psap(true), heard: Vec::new(), received: None };
+        trial.run(&mut *ivs, &mut recorder);
+        Self { msd, heard: recorder.heard }
+    }
+}
+
+/// So many calls from each of `cells`.
+pub fn record(yardstick: &Yardstick, cells: &[Cell], each: u32) -> Vec<Recording> {
+    let calls_of = |cell| (0..each).map(move |number| Recording::new(yardstick, cell, number));
+    cells.iter().flat_map(calls_of).collect()
+}
+
+/// The cells whose packet network is busy.
+pub fn busy_cells() -> Vec<Cell> {
+    packet_cells().into_iter().filter(|cell| cell.line.network == Some(PacketNetwork::Busy)).collect()
+}
+
 /// What the PSAP hears in a call between the peer's two ends.
 pub fn recorded_call(cell: &Cell, number: u32) -> Vec<Frame> {
-    let trial = Trial::new(cell, 1, number).unwrap_or_else(|error| panic!("{error}"));
-    let mut ivs = PeerIvs::new(trial.msd());
-    let mut recorder = Recorder { psap: crate::PeerPsap::new(), heard: Vec::new(), received: None };
-    recorder.psap.request();
-    trial.run(&mut ivs, &mut recorder);
-    recorder.heard
+    Recording::new(&Yardstick::peer(), cell, number).heard
+}
+
+fn recorded_calls(cells: &[Cell], each: u32) -> Vec<Vec<Frame>> {
+    record(&Yardstick::peer(), cells, each).into_iter().map(|call| call.heard).collect()
 }
 
 /// So many recorded calls from each cell of the campaign.
 pub fn campaign_calls(each: u32) -> Vec<Vec<Frame>> {
-    standard_cells()
-        .iter()
-        .flat_map(|cell| (0..each).map(move |number| recorded_call(cell, number)))
-        .collect()
+    recorded_calls(&standard_cells(), each)
 }
 
 /// So many recorded calls from each cell whose packet network is busy.
 pub fn busy_calls(each: u32) -> Vec<Vec<Frame>> {
-    let cells = packet_cells().into_iter().filter(|cell| cell.line.network == Some(PacketNetwork::Busy));
-    cells.flat_map(|cell| (0..each).map(move |number| recorded_call(&cell, number))).collect()
+    recorded_calls(&busy_cells(), each)
 }
 
 /// A call through GSM full rate with 10% of frames lost, which needs no library.

@@ -1,5 +1,6 @@
 //! Which calls to make.
 
+use c_tests::Yardstick;
 use modem_core::MSD_BYTES;
 use modem_sim::campaign::{Cell, Setup, gateway_cells, hard_cells, packet_cells, standard_cells};
 use std::path::PathBuf;
@@ -37,6 +38,12 @@ pub struct Plan {
     /// The program built from c-tests/neteq.cpp, to take the place of the simulator's jitter buffer
     #[arg(long)]
     pub neteq: Option<PathBuf>,
+    /// Your copy of TS 26.268, which `peer` then stands for. `make campaign REF=...` builds it and gives this
+    #[arg(long = "ref", value_name = "REF", requires = "ref_out")]
+    download: Option<PathBuf>,
+    /// The folder in which that copy was built
+    #[arg(long, requires = "download")]
+    ref_out: Option<PathBuf>,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
@@ -63,9 +70,9 @@ pub enum Answerer {
 }
 
 impl Answerer {
-    pub fn name(self) -> &'static str {
+    pub fn name(self, yardstick: &Yardstick) -> &'static str {
         match self {
-            Self::Peer => "the peer",
+            Self::Peer => yardstick.name(),
             Self::Standard => "ours, standard",
             Self::Eager => "ours, eager",
         }
@@ -73,6 +80,13 @@ impl Answerer {
 }
 
 impl Plan {
+    pub fn yardstick(&self) -> Result<Yardstick, String> {
+        match (&self.download, &self.ref_out) {
+            (Some(download), Some(folder)) => Yardstick::load(download, folder),
+            _ => Ok(Yardstick::peer()),
+        }
+    }
+
     pub fn cells(&self) -> Vec<Cell> {
         let mut cells = match self.set {
             Set::Campaign => standard_cells(),

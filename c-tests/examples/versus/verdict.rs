@@ -11,6 +11,13 @@ const MOST_RATIO: f64 = 0.85;
 const MOST_REAL_RATIO: f64 = 0.70;
 /// The least share of such calls, pushed, that eager timing delivers within 4 s of the connection.
 const LEAST_IN_TIME: f64 = 0.90;
+/// The one fault that is ours whichever modem is at the other end.
+const WRONG_MSD: &str = "a wrong MSD";
+
+/// Whether a fault fails the run. The targets were set against the peer, so with another modem they only inform.
+pub fn is_failure(fault: &str, against_peer: bool) -> bool {
+    against_peer || fault == WRONG_MSD
+}
 
 /// One PSAP on one line.
 pub struct Figures {
@@ -38,7 +45,7 @@ impl Row {
         self.0.iter().find(|figures| figures.answerer == answerer)
     }
 
-    /// Its mean time against the peer's, if both were run.
+    /// Its mean time against the yardstick's, if both were run.
     pub fn ratio(&self, answerer: Answerer) -> Option<f64> {
         Some(self.get(answerer)?.summary.mean / self.get(Answerer::Peer)?.summary.mean)
     }
@@ -56,14 +63,14 @@ impl Row {
     pub fn faults_of_line(&self) -> Vec<String> {
         let pair = self.get(Answerer::Eager).zip(self.get(Answerer::Peer));
         holding([
-            (self.ours().any(|ours| ours.summary.wrong > 0), "a wrong MSD".into()),
+            (self.ours().any(|ours| ours.summary.wrong > 0), WRONG_MSD.into()),
             (self.exceeds(Answerer::Eager, 1.0), "eager is slower".into()),
             (pair.is_some_and(|(eager, peer)| eager.failed() > peer.failed()), "eager loses more".into()),
         ])
     }
 
     /// What is wrong with all lines together. Only the whole campaign has such targets.
-    pub fn faults_of_all(&self, plan: &Plan) -> Vec<String> {
+    pub fn faults_of_all(&self, plan: &Plan, yardstick: &str) -> Vec<String> {
         if plan.set != Set::Campaign || !plan.only.is_empty() {
             return Vec::new();
         }
@@ -75,7 +82,10 @@ impl Row {
         holding([
             (self.ours().any(|ours| ours.failed() > 0), "ours loses calls".into()),
             (self.exceeds(Answerer::Standard, 1.0), "standard is slower".into()),
-            (self.exceeds(Answerer::Eager, most), format!("eager takes over {most:.2} of the peer's time")),
+            (
+                self.exceeds(Answerer::Eager, most),
+                format!("eager takes over {most:.2} of {yardstick}'s time"),
+            ),
             (
                 is_real && setup.push && is_late,
                 format!("eager has under {:.0}% within 4 s", 100.0 * LEAST_IN_TIME),
@@ -92,7 +102,7 @@ fn holding<const N: usize>(faults: [(bool, String); N]) -> Vec<String> {
 mod tests {
     use super::*;
     use clap::Parser;
-    use modem_sim::campaign::Outcome::{self, Delivered, Lost};
+    use modem_sim::campaign::Outcome::{self, Delivered, Lost, Wrong};
 
     /// One call each, whose sync frame begins 2.5 s after the connection.
     fn row(peer: Outcome, eager: Outcome) -> Row {
@@ -111,6 +121,15 @@ mod tests {
     }
 
     #[test]
+    fn against_a_copy_only_our_wrong_msd_fails() {
+        let fails = |row: Row| row.faults_of_line().iter().any(|fault| is_failure(fault, false));
+        assert!(!fails(row(Delivered(2.0), Lost)));
+        assert!(!fails(row(Wrong, Delivered(2.0))));
+        assert!(fails(row(Delivered(2.0), Wrong)));
+        assert!(is_failure("eager is slower", true));
+    }
+
+    #[test]
     fn a_real_msd_has_stricter_targets() {
         for (arguments, faults) in [
             ("versus --push", 0),
@@ -120,7 +139,11 @@ mod tests {
             ("versus 1 1 hard --msd-bytes 38 --push", 0),
         ] {
             let plan = Plan::parse_from(arguments.split(' '));
-            assert_eq!(row(Delivered(2.0), Delivered(1.6)).faults_of_all(&plan).len(), faults, "{arguments}");
+            assert_eq!(
+                row(Delivered(2.0), Delivered(1.6)).faults_of_all(&plan, "the peer").len(),
+                faults,
+                "{arguments}"
+            );
         }
     }
 }
