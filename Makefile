@@ -38,9 +38,12 @@ harness:
 reference:
 	@c-tests/reference.sh "$$REF"
 
+# With REF, this goes before a measuring program, and puts the user's copy in the peer's place.
+with_ref = $(if $(REF),$(if $(TABLES),$(error REF brings its own tables, so it cannot go with TABLES=$(TABLES)))@c-tests/measure.sh "$$REF" )
+
 # For example: make campaign SET=hard MSD_BYTES=38 PADDING=FF PUSH=1 TABLES=import-case PSAPS=peer,eager IVS=eager ONLY=amr-wb
 campaign: $(if $(filter packet,$(SET)),target/neteq)
-	$(CARGO) run --release -p c-tests $(TABLES:%=--features %) --example versus -- $(CALLS) $(SEED) $(SET) \
+	$(with_ref)$(CARGO) run --release -p c-tests $(TABLES:%=--features %) --example versus -- $(CALLS) $(SEED) $(SET) \
 		$(MSD_BYTES:%=--msd-bytes %) $(PADDING:%=--padding %) $(PSAPS:%=--psaps %) $(if $(filter-out 0,$(PUSH)),--push) \
 		$(IVS:%=--ivs %) $(if $(ONLY),--only '$(ONLY)') $(^:%=--neteq %)
 
@@ -50,8 +53,9 @@ target/neteq: c-tests/neteq.cpp
 	$(CXX) -std=c++20 -O1 -Wall -Wextra -Werror -DNDEBUG -DWEBRTC_POSIX -DWEBRTC_LINUX -isystem /usr/include/tg_owt $< -o $@ \
 		-ltg_owt $$(pkg-config --libs absl_strings absl_optional absl_bad_variant_access absl_throw_delegate)
 
-bench: target/itpp
-	ITPP_BENCH=target/itpp $(CARGO) run --release -p c-tests --example speed
+short = $(if $(filter-out 0,$(SHORT)), --short)
+bench: $(if $(REF),,target/itpp)
+	$(if $(REF),$(with_ref),ITPP_BENCH=target/itpp )$(CARGO) run --release -p c-tests --example speed$(if $(REF)$(short), --$(short))
 
 target/itpp: c-tests/benches/itpp.cpp
 	@pkg-config --exists itpp || { echo "IT++ is missing: apt-get install libitpp-dev pkg-config g++" >&2; exit 1; }
