@@ -111,8 +111,8 @@ impl Candidate {
     }
 
     /// What it opens, or `None` while that is still to come.
-    pub(super) fn read(&mut self, trace: &Trace) -> Option<Heard> {
-        let (message, score) = self.likeliest_message(trace)?;
+    pub(super) fn read(&mut self, trace: &Trace, expects_msd: bool) -> Option<Heard> {
+        let (message, score) = self.likeliest_message(trace, expects_msd)?;
         let quality = match (score >= RELIABLE_WORD, self.is_sure) {
             (false, _) => Quality::Doubtful,
             (true, false) => Quality::Reliable,
@@ -148,7 +148,7 @@ impl Candidate {
         4 * trace.level(self.peak.end.plus(layout::frames(2))) > self.level
     }
 
-    fn likeliest_message(&mut self, trace: &Trace) -> Option<(Message, i32)> {
+    fn likeliest_message(&mut self, trace: &Trace, expects_msd: bool) -> Option<(Message, i32)> {
         let (end, sign) = (self.peak.end, self.peak.sum.signum());
         let read = |at: i32, sign| {
             (trace.now().since(end) >= at + WORD_SAMPLES).then(|| {
@@ -165,7 +165,9 @@ impl Candidate {
             return Some((Message::Link(link.word), link.score));
         }
         let high = self.high?;
-        if high.score >= DOUBTFUL_WORD {
+        // Some MSDs begin like that word. Waiting for the second one would find their sync frame a frame later.
+        let is_data = || high.score < BEYOND_DATA_WORD && odd_excess(trace, end) >= DATA_EXCESS;
+        if high.score >= DOUBTFUL_WORD && !(expects_msd && is_data()) {
             let low = read(HLACK_WORDS_AT[1], -sign)?;
             // A line that conceals a lost second word repeats the first one's last frame, and that
             // matches a third of the same word: a clear-down would pass for a positive ACK.

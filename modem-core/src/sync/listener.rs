@@ -140,7 +140,7 @@ impl Listener {
                 }
             }
         }
-        let heard = self.candidate.as_mut()?.read(&self.trace)?;
+        let heard = self.candidate.as_mut()?.read(&self.trace, has_tone.is_some())?;
         let candidate = self.candidate.take()?;
         (heard.quality > Quality::Doubtful || !candidate.is_early_lobe(&self.trace)).then_some(heard)
     }

@@ -50,6 +50,17 @@ fn start_gives_way_to_nack_then_five_acks_and_each_message_is_finished() {
 }
 
 #[test]
+fn the_moment_of_sync_does_not_depend_on_the_data() {
+    for modulator in [Fast, Robust] {
+        for number in 0..400u16 {
+            let mut bench = requesting(Standard);
+            bench.hear(uplink(&number.to_be_bytes().repeat(70), modulator, 25));
+            assert_eq!(bench.frames_of(MsdSync(modulator)), [13 + 5], "{modulator:?}, MSD {number}");
+        }
+    }
+}
+
+#[test]
 fn it_decodes_after_all_of_version_0() {
     for (modulator, last_data_frame) in [(Fast, 13 + 58), (Robust, 13 + 108)] {
         let mut bench = requesting(Standard);
