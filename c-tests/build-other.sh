@@ -8,6 +8,8 @@ source "$(dirname "$0")/common.sh"
 sources=$1 objects=$2/objects log=$2/build.log
 read -ra flags <<<"${REF_CFLAGS:-}"
 api=(IvsReset IvsProcess IvsSendStart PsapReset PsapProcess PsapSendStart PsapSendHlack)
+# The harness does without these, if it must.
+halves=({Ivs,Psap}{Rx,Tx}{Reset,Process})
 application=(main Abort LogInfo IvsCatchEvent IvsReceiveHlack PsapCatchEvent PsapReceiveMsd)
 
 # find_sources TESTS...: hidden files are what archivers and editors leave behind.
@@ -41,7 +43,7 @@ done < <(find_sources -iname '*.c' -print0 | sort -z)
 ((${#modem[@]} + ${#demos[@]})) || fail "no C file under $sources compiles; see $log"
 
 ar rcs "$objects/all.a" "${modem[@]}" "${demos[@]}"
-"${cc[@]}" -shared "${flags[@]}" "${api[@]/#/-Wl,-u,}" "$objects/all.a" -o "$2/other.so" -lm
+"${cc[@]}" -shared "${flags[@]}" "${api[@]/#/-Wl,-u,}" "${halves[@]/#/-Wl,-u,}" "$objects/all.a" -o "$2/other.so" -lm
 defined=$(nm -D --defined-only "$2/other.so")
 for name in "${api[@]}"; do
   grep -qw "$name" <<<"$defined" || fail "nothing under $sources that compiles defines $name; see $log"

@@ -37,12 +37,14 @@ build_peer() {
 # record_lines HARNESS OUT_DIR [OPTIONS OF ecall simulate...]: coded and lossy calls, OUT_DIR/gsm-fr-*.pcm.
 # Full rate is the one codec that needs no system library.
 record_lines() {
-  local loss messages
+  local loss seed messages
   rm -f "$2"/gsm-fr-*.pcm
   for loss in 0 5 10; do
-    # The harness wants headerless stereo, so the warning about that is shown only beside a failure.
-    messages=$(ecall simulate --codec gsm-fr --loss $loss --seed 1 --msd "$("$1" msd)" \
-      --record "$2/gsm-fr-loss-$loss.pcm" "${@:3}" 2>&1 >/dev/null) || fail "$messages"
+    for seed in {1..8}; do
+      # The harness wants headerless stereo, so the warning about that is shown only beside a failure.
+      messages=$(ecall simulate --codec gsm-fr --loss $loss --seed "$seed" --msd "$("$1" msd)" \
+        --record "$2/gsm-fr-loss-$loss-seed-$seed.pcm" "${@:3}" 2>&1 >/dev/null) || fail "$messages"
+    done
   done
 }
 

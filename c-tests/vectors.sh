@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
-# Decodes the PSAP test files of TS 26.269 under DIR, and lists the results. It judges nothing.
+# Decodes the PSAP test files of TS 26.269 under DIR and, given the harness, plays each to both PSAPs.
+# It lists the results, and fails only if it cannot run.
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-(($# == 2)) || fail "usage: vectors.sh DIR TABLE_FILE"
+(($# == 2 || $# == 5)) || fail "usage: vectors.sh DIR TABLE_FILE [HARNESS OURS.so OTHER.so]"
 mapfile -d '' files < <(find -L "$(realpath -- "$1")" -mindepth 1 -name '.*' -prune -o -type f \
   -iname '*pcmulout*.pcm' -print0 | sort -zV)
 ((${#files[@]})) || fail "there is no *pcmulout*.pcm under $1; unpack the files of TS 26.269 there"
 
 cat <<'NOTE'
 We have not seen these files. Each is assumed to be the uplink as the PSAP hears it: headerless, mono,
-8 kHz, 16-bit little-endian. This is no conformance test: control messages and their timing are not checked.
+8 kHz, 16-bit little-endian, from the frame in which it begins to pull. This is no conformance test.
 Compare each MSD with campaign_conformance_test.txt yourself.
 NOTE
 decoded=0
@@ -22,3 +23,4 @@ for file in "${files[@]}"; do
   fi
 done
 echo "$decoded of ${#files[@]} files gave a good CRC."
+(($# == 2)) || "$3" vectors "$4" "$5" "${files[@]}" || (($? == 1))

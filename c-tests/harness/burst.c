@@ -15,6 +15,8 @@ static bool has_preamble(const Int16 *pcm, int polarity) {
     return wrong <= WRONG_PULSES;
 }
 
+bool is_sync_frame(const Int16 *pcm) { return has_preamble(pcm, 1) || has_preamble(pcm, -1); }
+
 /* The first digits of the four words are A, 4, 9 and D: a pulse shifted by 5, 4, 6 and 2 steps. */
 static Kind word_kind(const Int16 *word) {
     static const int PEAKS[] = {[START] = 26, [NACK] = 22, [ACK] = 30, [SEND] = 14};
@@ -38,26 +40,69 @@ static Kind classify(const Int16 *pcm, int available) {
     return at_500_hz > 0 ? FAST_MSD : ROBUST_MSD;
 }
 
-static int close_burst(Burst *burst, int end) {
-    burst->length = end - burst->start;
-    while (burst->length > 0 && !burst->pcm[burst->length - 1])
-        burst->length--;
-    return burst->length > 0;
+bool is_msd(Kind kind) { return kind == FAST_MSD || kind == ROBUST_MSD; }
+
+int sounding_length(const Int16 *pcm, int length) {
+    while (length > 0 && !pcm[length - 1])
+        length--;
+    return length;
 }
 
-int split(const Trace *trace, Burst bursts[MAX_BURSTS]) {
-    int count = 0, samples = trace->frames * PCM_LENGTH;
-    bursts[0] = (Burst){UNKNOWN, trace->sent, 0, 0};
-    for (int at = 0; at + SYNC_SAMPLES <= samples; at++) {
-        const Int16 *pcm = trace->sent + at;
-        if (!has_preamble(pcm, 1) && !has_preamble(pcm, -1))
-            continue;
-        count += close_burst(&bursts[count], at);
-        bursts[count] = (Burst){classify(pcm, samples - at), pcm, at, 0};
-        at += SYNC_SAMPLES - 1;
-    }
-    return count + close_burst(&bursts[count], samples);
+/* A transmission lasts until it is stopped. */
+static int transmission_length(const Int16 *pcm, int available) {
+    int length = 0;
+    for (int n = 0; n < available && n - length <= LONGEST_MUTE; n++)
+        if (pcm[n])
+            length = n + 1;
+    return length;
 }
+
+static int next_sync_frame(const Int16 *sent, int from, int to) {
+    for (; from + SYNC_SAMPLES <= to; from++)
+        if (is_sync_frame(sent + from))
+            return from;
+    return to;
+}
+
+static void add(Bursts *bursts, Burst burst) {
+    if (bursts->count == MAX_BURSTS)
+        Abort("more than %d bursts in one call", MAX_BURSTS);
+    bursts->at[bursts->count++] = burst;
+}
+
+/* No reset of the transmitter lies between `at` and `cut`. */
+static void split_stretch(const Int16 *sent, int at, int cut, Bursts *bursts) {
+    int sync = next_sync_frame(sent, at, cut);
+    while (at < cut) {
+        while (at < sync && !sent[at])
+            at++;
+        if (at < sync)
+            add(bursts, (Burst){UNKNOWN, sent + at, at, sync - at, cut});
+        if (sync == cut)
+            return;
+        at = sync;
+        sync = next_sync_frame(sent, at + SYNC_SAMPLES, cut);
+        Kind kind = classify(sent + at, sync - at);
+        int length = is_msd(kind) ? transmission_length(sent + at, sync - at) : MIN(sync - at, MESSAGE_SAMPLES);
+        add(bursts, (Burst){kind, sent + at, at, length, cut});
+        at += length;
+    }
+}
+
+void split(const Trace *trace, Bursts *bursts) {
+    int from = 0;
+    bursts->count = 0;
+    for (int i = 0; i < trace->commands_given; i++) {
+        const Command *command = &trace->script.commands[i];
+        if (resets_transmitter(command, trace->end)) {
+            split_stretch(trace->sent, from, command->frame * PCM_LENGTH, bursts);
+            from = command->frame * PCM_LENGTH;
+        }
+    }
+    split_stretch(trace->sent, from, trace->frames * PCM_LENGTH, bursts);
+}
+
+bool is_stub(const Burst *burst) { return burst->kind == UNKNOWN && burst->length < MESSAGE_SAMPLES; }
 
 const char *kind_name(Kind kind) {
     static const char *const NAMES[] = {"START",    "NACK",       "ACK",          "SEND", "higher-layer ACK",
@@ -71,7 +116,7 @@ const char *locate(Kind kind, int sample) {
     static char text[96];
     if (sample < SYNC_SAMPLES)
         return sample < TONE_SAMPLES ? "the tone" : "the preamble";
-    if (kind != FAST_MSD && kind != ROBUST_MSD)
+    if (!is_msd(kind))
         return "after the sync frame";
     bool robust = kind == ROBUST_MSD;
     int period = (robust ? ROBUST_FRAMES : FAST_FRAMES) * PCM_LENGTH;

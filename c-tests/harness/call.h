@@ -4,16 +4,17 @@
 
 #include "modem.h"
 
-typedef struct {
-    int delay; /* in samples, each way, on top of the frame that closes the loop */
-    bool inverted;
-    bool dead;
-    int spoiled; /* transmissions, up to 2, whose data turns to noise while their sync gets through */
-} Line;
+/* A call that is not over by then has failed. */
+enum { CALL_FRAMES = 4000 };
+/* After so long a silence an exchange is over, and an IVS has lost its lock. */
+enum { SETTLED_FRAMES = 200 };
 
-/* Runs until both ends have long been silent. */
-void call(Trace *ivs, const Modem *ivs_modem, Trace *psap, const Modem *psap_modem, Request request, Line line);
-/* The first sample that is not zero, or NONE. */
-int onset(const Trace *trace);
+typedef struct {
+    Trace ends[2];
+    Audio heard[2];
+} Call;
+
+/* Runs until both ends have long been silent. The traces' scripts gain the commands of a closing pull. */
+void call(Call *made, const Modem *ivs, const Modem *psap, const Script *script);
 
 #endif

@@ -1,8 +1,7 @@
 #include "survey.h"
 #include "burst.h"
 #include "call.h"
-#include <errno.h>
-#include <stdint.h>
+#include "files.h"
 #include <stdio.h>
 #include <string.h>
 
@@ -13,49 +12,69 @@ enum { HLACK_BITS = 13 };
 /* To see what follows version 7. */
 enum { FAST_RECORDING_FRAMES = SYNC_SAMPLES / PCM_LENGTH + (VERSIONS + 1) * FAST_FRAMES };
 
-static void save(const char *folder, const char *name, const void *bytes, size_t size) {
-    char path[FILENAME_MAX];
+/* The text lasts until the next call. */
+static const char *path_of(const char *folder, const char *name) {
+    static char path[FILENAME_MAX];
     if (snprintf(path, sizeof path, "%s/%s", folder, name) >= (int)sizeof path)
         Abort("%s: the path is too long", folder);
-    FILE *file = fopen(path, "wb");
-    if (!file || fwrite(bytes, 1, size, file) != size || fclose(file))
-        Abort("%s: %s", path, strerror(errno));
+    return path;
 }
 
 static void save_sent(const char *folder, const char *name, const Trace *trace) {
-    static Ord8 bytes[MAX_SAMPLES][2];
-    int samples = trace->frames * PCM_LENGTH;
-    for (int n = 0; n < samples; n++) {
-        bytes[n][0] = (Ord16)trace->sent[n] & 0xFF;
-        bytes[n][1] = (Ord16)trace->sent[n] >> 8;
-    }
-    save(folder, name, bytes, samples * sizeof *bytes);
+    write_pcm(path_of(folder, name), trace->sent, trace->frames * PCM_LENGTH);
+}
+
+/* The first sample that is not zero. */
+static int onset(const Trace *ivs) {
+    for (int n = 0; n < ivs->frames * PCM_LENGTH; n++)
+        if (ivs->sent[n])
+            return n;
+    Abort("the modem's IVS does not answer its own PSAP");
+    return NONE;
 }
 
 void survey(const Modem *modem, const char *folder) {
     static Ord8 msds[MSDS][MSD_MAX_LENGTH];
-    static Trace ivs, psap, again;
+    static Call made;
+    static Trace again;
+    const Trace *ivs = &made.ends[IVS];
     uint64_t state = 2;
     for (int n = 0; n < MSDS; n++)
-        for (int i = 0; i < MSD_MAX_LENGTH; i++)
-            msds[n][i] = (state = state * 6364136223846793005u + 1442695040888963407u) >> 56;
-    save(folder, "msds.bin", msds, sizeof msds);
+        memcpy(msds[n], random_msd(&state, MSD_MAX_LENGTH).bytes, MSD_MAX_LENGTH);
+    write_file(path_of(folder, "msds.bin"), msds, sizeof msds);
 
-    call(&ivs, modem, &psap, modem, (Request){msds[0], MSD_MAX_LENGTH, IVS, NONE}, (Line){.dead = true});
-    save_sent(folder, "push.pcm", &ivs);
-    call(&ivs, modem, &psap, modem, (Request){msds[0], MSD_MAX_LENGTH, PSAP, HLACK_BITS}, (Line){0});
-    save_sent(folder, "downlink.pcm", &psap);
+    Script script = exchange(IVS, (Line){.dead = true});
+    call(&made, modem, modem, &script);
+    save_sent(folder, "push.pcm", ivs);
+    script = exchange(PSAP, (Line){0});
+    script.answers_msd = true;
+    script.hlack = HLACK_BITS;
+    call(&made, modem, modem, &script);
+    save_sent(folder, "downlink.pcm", &made.ends[PSAP]);
 
-    call(&ivs, modem, &psap, modem, (Request){msds[0], MSD_MAX_LENGTH, PSAP, NONE}, (Line){.spoiled = 2});
-    if (onset(&ivs) == NONE)
-        Abort("the modem's IVS does not answer its own PSAP");
-    int fast_frames = onset(&ivs) / PCM_LENGTH + FAST_RECORDING_FRAMES;
+    script = exchange(PSAP, (Line){.spoiled = 2});
+    call(&made, modem, modem, &script);
+    int fast_frames = onset(ivs) / PCM_LENGTH + FAST_RECORDING_FRAMES;
     for (int n = 0; n < MSDS; n++) {
         char name[32];
-        begin(&again, modem, IVS, (Request){msds[n], MSD_MAX_LENGTH, PSAP, NONE});
-        for (int frame = 0; frame < ivs.frames && (n < ROBUST_MSDS || frame < fast_frames); frame++)
-            step(&again, ivs.heard + frame * PCM_LENGTH);
+        memcpy(script.msd.bytes, msds[n], MSD_MAX_LENGTH);
+        begin(&again, modem, IVS, &script);
+        for (int frame = 0; frame < ivs->frames && (n < ROBUST_MSDS || frame < fast_frames); frame++)
+            step(&again, made.heard[IVS].pcm + frame * PCM_LENGTH);
         snprintf(name, sizeof name, "uplink-%d.pcm", n);
         save_sent(folder, name, &again);
     }
+}
+
+void record(const Modem *modem, const char *path) {
+    static Call made;
+    static Bursts bursts;
+    const Trace *ivs = &made.ends[IVS];
+    const Script script = exchange(PSAP, (Line){.spoiled = 1});
+    call(&made, modem, modem, &script);
+    split(ivs, &bursts);
+    /* If its sync frame is not ours, the import says how they differ. */
+    int start = bursts.count && bursts.at[0].kind == FAST_MSD ? bursts.at[0].start : onset(ivs);
+    int end = start + SYNC_SAMPLES + VERSIONS * FAST_FRAMES * PCM_LENGTH;
+    write_pcm(path, ivs->sent, MIN(end, ivs->frames * PCM_LENGTH));
 }
