@@ -88,13 +88,19 @@ impl Search<'_> {
             *row = self.trace.row(self.first.plus(pulse_offset(back.into())));
         }
         for (index, sums) in sums.as_chunks_mut::<BYTES>().0.iter_mut().enumerate() {
-            let mut partial = s.load_bytes(&[0; BYTES]);
-            for row in &rows {
-                partial = s.add_bytes(partial, s.load_bytes(&row.as_chunks().0[index]));
-            }
-            *sums = s.store_bytes(partial);
+            *sums = sum_chunks(s, &rows, index);
         }
     }
+}
+
+/// Adds up the same chunk of each row, byte by byte.
+#[inline(always)]
+pub(super) fn sum_chunks<S: Simd>(s: S, rows: &[&[u8; FRAME_SAMPLES]], index: usize) -> [u8; BYTES] {
+    let mut sum = s.load_bytes(&[0; BYTES]);
+    for row in rows {
+        sum = s.add_bytes(sum, s.load_bytes(&row.as_chunks().0[index % (FRAME_SAMPLES / BYTES)]));
+    }
+    s.store_bytes(sum)
 }
 
 impl Kernel for Search<'_> {

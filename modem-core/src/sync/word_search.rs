@@ -2,6 +2,7 @@
 
 use super::Heard;
 use super::control::DRIFT;
+use super::search::sum_chunks;
 use super::trace::{BIAS, Trace};
 use crate::layout::{HLACK_WORDS_AT, LINK_WORD_AT, SYNC_SAMPLES};
 use crate::message::WORD_DIGITS;
@@ -92,15 +93,6 @@ impl Trace {
 struct Search<'a> {
     trace: &'a Trace,
     first: Time,
-}
-
-#[inline(always)]
-fn sum_chunks<S: Simd>(s: S, rows: &[&[u8; FRAME_SAMPLES]], index: usize) -> [u8; BYTES] {
-    let mut sum = s.load_bytes(&[0; BYTES]);
-    for row in rows {
-        sum = s.add_bytes(sum, s.load_bytes(&row.as_chunks().0[index % (FRAME_SAMPLES / BYTES)]));
-    }
-    s.store_bytes(sum)
 }
 
 impl Kernel for Search<'_> {
