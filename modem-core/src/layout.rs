@@ -16,6 +16,8 @@ pub const MESSAGE_FRAMES: usize = 20;
 pub const TRACKING_RANGE: i32 = 240;
 /// Eager timing is ready for a jitter buffer to move the audio by this many samples at once: a stall of 160 ms.
 pub const LONGEST_JUMP: i32 = frames(8);
+/// Samples by which a restart moves the uplink against the codec's frames (TS 26.268).
+pub const RESTART_SHIFT: usize = 87;
 
 /// Symbols in one redundancy version.
 pub(crate) const VERSION_SYMBOLS: usize = VERSION_BITS / SYMBOL_BITS;

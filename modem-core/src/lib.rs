@@ -29,7 +29,8 @@ mod wideband;
 
 pub use checksum::{CRC_POLYNOMIAL, crc28};
 pub use layout::{
-    LONGEST_JUMP, MESSAGE_FRAMES, Modulator, SYMBOL_BITS, SYNC_FRAMES, TRACKING_RANGE, VERSION_BITS, VERSIONS,
+    LONGEST_JUMP, MESSAGE_FRAMES, Modulator, RESTART_SHIFT, SYMBOL_BITS, SYNC_FRAMES, TRACKING_RANGE,
+    VERSION_BITS, VERSIONS,
 };
 pub use message::{Message, Word};
 pub use simd::Kernels;

@@ -1,6 +1,6 @@
 //! The numbers of the link protocol that both ends go by.
 
-use modem_core::{FRAME_SAMPLES, SAMPLE_RATE};
+use modem_core::{FRAME_SAMPLES, RESTART_SHIFT, SAMPLE_RATE};
 
 /// ACKs in a row that stop an IVS (TS 26.267).
 pub(crate) const LEAST_ACKS: u8 = 2;
@@ -12,10 +12,7 @@ pub(crate) const MOST_SENDS: usize = 5;
 pub(crate) const VOICE_CALL_SECONDS: u8 = 2;
 pub(crate) const FRAMES_PER_SECOND: u8 = (SAMPLE_RATE / FRAME_SAMPLES) as u8;
 
-/// Samples by which a restart moves the uplink against the codec's frames (TS 26.268).
-const SHIFT: usize = 87;
-
 /// The delay, in samples, to try after `delay`. What a codec wrecks at one offset may pass at another.
 pub(crate) fn next_delay(delay: u8) -> u8 {
-    ((usize::from(delay) + SHIFT) % FRAME_SAMPLES) as u8
+    ((usize::from(delay) + RESTART_SHIFT) % FRAME_SAMPLES) as u8
 }

@@ -100,9 +100,9 @@ pub(super) struct Tracker {
     pub failed_checks: u8,
     /// Whether every fragment so far was in its place.
     pub is_steady: bool,
-    may_be_on_lobe: bool,
     /// Whether any has shown a break.
     pub has_broken: bool,
+    may_be_on_lobe: bool,
     /// Whether it began with the timing known only to a frame or so, and the polarity not at all.
     pub is_rough: bool,
     pub probe: Probe,

@@ -2,12 +2,12 @@
 
 use crate::downlink::MESSAGE_SAMPLES;
 use crate::monitor::{Burst, Content};
-use modem_core::{FRAME_SAMPLES, LONGEST_JUMP, SAMPLE_RATE};
+use modem_core::{FRAME_SAMPLES, LONGEST_JUMP, RESTART_SHIFT, SAMPLE_RATE};
 
 /// From one message to the next, a clock's drift moves the timing by less.
 const LEAST_JUMP: i32 = 9;
 /// Our PSAP moves its messages by these on purpose.
-const SHIFTS: [i32; 2] = [87, -73];
+const SHIFTS: [i32; 2] = [RESTART_SHIFT as i32, RESTART_SHIFT as i32 - FRAME_SAMPLES as i32];
 /// The bursts among which the next one of the same track is looked for.
 const NEIGHBOURS: usize = 4;
 
