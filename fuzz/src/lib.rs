@@ -33,10 +33,6 @@ pub enum Damage {
         at: u16,
         samples: u8,
     },
-    Repeat {
-        at: u16,
-        samples: u8,
-    },
     /// A jitter buffer's invented audio: so many repeats of a pitch period.
     Stall {
         at: u16,
@@ -122,11 +118,6 @@ impl Damage {
             }
             Self::Wipe { at, samples } => audio[span(at, samples.into())].fill(0),
             Self::Cut { at, samples } => drop(audio.drain(span(at, samples.into()))),
-            Self::Repeat { at, samples } => {
-                let span = span(at, samples.into());
-                let repeated = audio[span.clone()].to_vec();
-                audio.splice(span.end..span.end, repeated);
-            }
             Self::Stall { at, period, repeats } => {
                 let span = span(at, period.into());
                 let invented = audio[span.clone()].repeat(usize::from(repeats % 16));
