@@ -3,7 +3,7 @@
 
 use super::history::History;
 use super::tracker::DRIFT;
-use crate::layout::{self, LINK_WORD_AT, SYNC_SAMPLES, WORD_SAMPLES};
+use crate::layout::{self, FRAGMENT_SAMPLES, LINK_WORD_AT, SYNC_SAMPLES, TONE_SAMPLES, WORD_SAMPLES};
 use crate::sync::LOBE_SAMPLES;
 use crate::{Heard, Message, Quality, Time, Word};
 
@@ -97,7 +97,7 @@ impl Preambles {
             Some(Message::Hlack(_)) if heard.quality == Quality::Doubtful => true,
             message => heard.opens_msd || message == self.msd_looks_like,
         };
-        if may_open_msd && !is_echo {
+        if may_open_msd && !is_echo && !is_made_of_data(heard, history) {
             Preamble::SyncFrame(SyncFrame { heard: *heard, has_tone: history.has_tone(heard.start) })
         } else if heard.is_control_message() && heard.is_send() {
             Preamble::Send
@@ -116,4 +116,15 @@ impl Preambles {
         let mistaken = self.previous.filter(|heard| heard.quality == Quality::Doubtful).filter(is_there);
         self.msd_looks_like = mistaken.and_then(|heard| heard.message).or(self.msd_looks_like);
     }
+}
+
+/// Some data passes for a weak preamble, most easily beside a sync fragment. It would do so in every round of the
+/// versions, so that the vehicle never heard enough STARTs to start over.
+fn is_made_of_data(heard: &Heard, history: &History) -> bool {
+    let head_samples = SYNC_SAMPLES - TONE_SAMPLES - FRAGMENT_SAMPLES;
+    // After a tone, the head may be all but lost, and then tells nothing.
+    let has_data_for_head = || {
+        !history.has_tone(heard.start) && history.has_symbols(heard.start.plus(TONE_SAMPLES), head_samples)
+    };
+    !heard.sure_preamble && (history.has_symbols(heard.start, TONE_SAMPLES) || has_data_for_head())
 }

@@ -1,6 +1,6 @@
 use crate::script::*;
 use modem_core::Message::Hlack;
-use modem_core::pad_msd;
+use modem_core::{Kernels, Receiver, SYNC_FRAMES, pad_msd, transmission};
 use modem_proto::Modulator::{Fast, Robust};
 use modem_proto::PsapEvent::*;
 use modem_proto::Timing::{Eager, Standard};
@@ -56,6 +56,24 @@ fn the_moment_of_sync_does_not_depend_on_the_data() {
             let mut bench = requesting(Standard);
             bench.hear(uplink(&number.to_be_bytes().repeat(70), modulator, 25));
             assert_eq!(bench.frames_of(MsdSync(modulator)), [13 + 5], "{modulator:?}, MSD {number}");
+        }
+    }
+}
+
+#[test]
+fn no_data_is_taken_for_a_sync_frame() {
+    // Besides a run of numbers, two whose data alone looks like a preamble.
+    for number in (0..150u16).chain([240, 1166]) {
+        for modulator in [Fast, Robust] {
+            let mut receiver = Receiver::new(TABLES, Kernels::Best);
+            let msd = pad_msd(&number.to_be_bytes().repeat(70)).unwrap();
+            for (index, frame) in transmission(TABLES, &msd, modulator).enumerate().skip(SYNC_FRAMES) {
+                receiver.expect_msd();
+                assert!(
+                    !receiver.push(&frame, Standard).synced,
+                    "{modulator:?}, MSD {number}, frame {index}"
+                );
+            }
         }
     }
 }
