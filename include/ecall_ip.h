@@ -31,7 +31,7 @@ extern "C" {
 /** Make a circuit-switched call, and use the in-band modem. */
 #define ECALL_DOMAIN_CIRCUIT_SWITCHED 2
 
-/** As the last resort, make a plain IMS emergency call, and use the in-band modem. */
+/** As the last resort, make an IMS emergency call with no MSD, and use the in-band modem. */
 #define ECALL_DOMAIN_IMS_IN_BAND 3
 
 /** The response is provisional: wait. */
@@ -109,6 +109,20 @@ int ecall_ims_invite(const char *id,
  * `ECALL_ANSWER_*`.
  */
 int ecall_ims_on_response(const char *id, int status, const EcallSipBody *response);
+
+/**
+ * Vehicle: as `ecall_ims_on_response`, for an `EcallVehicle`. Returns one of `ECALL_OUTCOME_*`, or 0 for a
+ * provisional response.
+ */
+int ecall_ims_outcome(const char *id, int status, const EcallSipBody *response);
+
+/** Vehicle: writes the body of an INFO with an MSD that was not asked for, and returns 1. */
+int ecall_ims_info(const char *id,
+                   const unsigned char *msd,
+                   size_t msd_length,
+                   unsigned char *buffer,
+                   size_t capacity,
+                   EcallSipBody *out);
 
 /**
  * Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, with none, a refusal.

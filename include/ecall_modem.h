@@ -95,6 +95,9 @@ const char *ecall_version_text(void);
 /** A received message is malformed, or past a limit. */
 #define ECALL_ERROR_MESSAGE (-10)
 
+/** The bytes are no stored record of a vehicle, or a damaged one. */
+#define ECALL_ERROR_RECORD (-11)
+
 /** Returns a result code in words. The text is static. */
 const char *ecall_error_text(int code);
 
@@ -575,8 +578,8 @@ typedef struct {
   /** The centre waits this long for the MSD. The default is 20000. */
   unsigned long t8;
   /**
-   * After the call, the vehicle stays registered for a call-back for at least this long. The default
-   * is 3600000, which is 1 h.
+   * After the call, the vehicle stays registered, and answers a call-back by itself, for this long. The
+   * default is 3600000, which is 1 h.
    */
   unsigned long t9;
   /**
@@ -584,7 +587,7 @@ typedef struct {
    * is 12 h.
    */
   unsigned long t10;
-  /** The vehicle's attempts to dial are this far apart. The default is 30000. */
+  /** The vehicle's attempts to dial are this far apart, from the second on. The default is 30000. */
   unsigned long dial_interval;
   /**
    * The vehicle goes on dialling for this long if no call has connected. The default is 0, which means
@@ -607,8 +610,8 @@ typedef struct {
    */
   unsigned long dial_timeout;
   /**
-   * An incoming call has this long to connect and, if the vehicle has still to report an incident,
-   * as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
+   * An incoming call has this long to connect and, if 112 has yet to answer the eCall,
+   * at most as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
    */
   unsigned long answer_timeout;
   /**
@@ -616,6 +619,16 @@ typedef struct {
    * it need not do. The default is 1000, and 0 also stands for it.
    */
   unsigned long release_timeout;
+  /**
+   * The vehicle's second attempt to dial comes this long after its first, unless `dial_interval` is shorter. The
+   * default is 5000, and 0 also stands for it.
+   */
+  unsigned long first_retry;
+  /**
+   * If this is 1, the vehicle answers by itself until T10 ends. That fails the test of Regulation (EU) 2017/79
+   * Annex VIII. The default is 0.
+   */
+  unsigned long answers_until_t10;
 } EcallProcedure;
 
 /** Fills in the defaults, which are the pan-European values. Pass `sizeof *procedure` as `size`. */
@@ -637,7 +650,22 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** A call is coming in. */
 #define ECALL_NETWORK_INCOMING 4
 
-/** Call 112. The value is 1 for the automatic eCall flag, and 0 for the manual one. */
+/** An occupant's eCall to 112. */
+#define ECALL_CALL_MANUAL 0
+
+/** A crash's eCall to 112. */
+#define ECALL_CALL_AUTOMATIC 1
+
+/** A test eCall, to the test number or URI in the USIM. Its MSD has the test flag. */
+#define ECALL_CALL_TEST 2
+
+/** A call to the USIM's reconfiguration number. It has no MSD and no tones. */
+#define ECALL_CALL_RECONFIGURATION 3
+
+/**
+ * Make a circuit-switched call. The value is one of `ECALL_CALL_*`: for 112 that is 1 for the automatic eCall
+ * flag, and 0 for the manual one. Only `ecall_vehicle_start` leads to another.
+ */
 #define ECALL_VEHICLE_DIAL 201
 
 /** Answer the incoming call. */
@@ -667,6 +695,24 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** T10 has run out: a unit that is only for eCall deregisters. */
 #define ECALL_VEHICLE_DEREGISTER 210
 
+/**
+ * Send an INVITE with the MSD from `ecall_vehicle_send_msd`. The value is one of `ECALL_CALL_*`, for which
+ * `ecall_vehicle_urn` has the request URI.
+ */
+#define ECALL_VEHICLE_DIAL_IMS 211
+
+/** The same, with no MSD in the INVITE. */
+#define ECALL_VEHICLE_DIAL_IMS_IN_BAND 212
+
+/** Send the MSD from `ecall_vehicle_send_msd` in an INFO, unasked, and report the outcome. */
+#define ECALL_VEHICLE_SEND_INFO 213
+
+/** A timer has run out. The value is 2, 5, 6 or 7, for T2, T5, T6 or T7. */
+#define ECALL_VEHICLE_EXPIRED 214
+
+/** A try to deliver the MSD has ended with no acknowledgement. Another may follow. */
+#define ECALL_VEHICLE_MSD_FAILED 215
+
 /** A manual call is about to be dialled. */
 #define ECALL_INDICATION_TRIGGERED 1
 
@@ -688,6 +734,9 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 /** The call centre could not be reached. */
 #define ECALL_INDICATION_FAILED 7
 
+/** The call centre has the MSD, but cannot talk now. It may call back. */
+#define ECALL_INDICATION_BUSY 8
+
 /**
  * The memory of an IVS with the whole eCall procedure around it.
  *
@@ -702,17 +751,36 @@ typedef struct {
 int ecall_vehicle_init(EcallVehicle *vehicle, const EcallConfig *config, const EcallProcedure *procedure);
 
 /**
- * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
+ * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag or the test flag, counts the
  * message number on, and holds the timestamp at the incident's. The MSD that is set just before a
  * trigger, or just after it, gives the incident its time.
  */
-int ecall_vehicle_set_msd(EcallVehicle *vehicle, const unsigned char *msd, size_t length);
+int ecall_vehicle_set_msd(EcallVehicle *vehicle,
+                          const unsigned char *msd,
+                          size_t length);
 
 /**
  * Begins an eCall: a manual one if `automatic` is 0. Each automatic trigger is reported, even during a
  * manual or an incoming call.
  */
 int ecall_vehicle_trigger(EcallVehicle *vehicle, unsigned long now, int automatic);
+
+/**
+ * Begins a call of any kind, which is one of `ECALL_CALL_*`. Returns 1, or 0 if a test or a reconfiguration is
+ * turned down because another call is under way or due. An emergency ends either of those.
+ */
+int ecall_vehicle_start(EcallVehicle *vehicle,
+                        unsigned long now,
+                        int kind);
+
+/**
+ * Hangs up and stops dialling, even for a crash. A call-back is still answered. Returns 1, or 0 if there was
+ * nothing to end.
+ */
+int ecall_vehicle_end_session(EcallVehicle *vehicle, unsigned long now);
+
+/** Copies the current MSD to `msd`, to read it out, and returns its length. This counts as no message. */
+int ecall_vehicle_msd(const EcallVehicle *vehicle, unsigned char *msd, size_t capacity);
 
 /** Cancels a manual call that has not yet connected. Returns 1 if it did, else 0. */
 int ecall_vehicle_cancel(EcallVehicle *vehicle, unsigned long now);
@@ -736,6 +804,101 @@ int ecall_vehicle_process(EcallVehicle *vehicle,
  * full, the modem's events give way first, then indications: they never push out a dial or a mute.
  */
 int ecall_vehicle_poll_action(EcallVehicle *vehicle, EcallEvent *action);
+
+/* ====================================================================================================
+ * EcallVehicle over IMS
+ * ==================================================================================================== */
+
+/** A circuit-switched emergency call can be made. */
+#define ECALL_COVERAGE_CIRCUIT_SWITCHED 1
+
+/** An IMS emergency call can be made. */
+#define ECALL_COVERAGE_IMS_EMERGENCY 2
+
+/** The network says that it supports eCall over IMS. */
+#define ECALL_COVERAGE_IMS_ECALL 4
+
+/** The call is up, and the call centre has the MSD. */
+#define ECALL_OUTCOME_ACKNOWLEDGED 1
+
+/** The call is up, and the call centre says that it could not use the MSD. */
+#define ECALL_OUTCOME_REFUSED 2
+
+/** The call is up, with no word about the MSD. */
+#define ECALL_OUTCOME_NOT_ACKNOWLEDGED 3
+
+/** The call centre has the MSD, but cannot talk. */
+#define ECALL_OUTCOME_DELIVERED_BUT_BUSY 4
+
+/** There is no call. */
+#define ECALL_OUTCOME_FAILED 5
+
+/**
+ * Takes what the network offers, whenever that changes: the sum of the `ECALL_COVERAGE_*` that hold. Until then it
+ * is a circuit alone. With none, the vehicle still dials on a circuit.
+ */
+int ecall_vehicle_set_coverage(EcallVehicle *vehicle,
+                               unsigned long now,
+                               int offered);
+
+/**
+ * Returns the request URI for one of `ECALL_CALL_*`, as static text. It is null for a test or a reconfiguration,
+ * whose URI is in the USIM.
+ */
+const char *ecall_vehicle_urn(int kind);
+
+/**
+ * Copies the MSD to send to `msd`, which needs `ECALL_MSD_BYTES`, and returns its length. It is for the INVITE that
+ * is due or, in a connected call, for an INFO. Report what comes of each. On `ECALL_ERROR_NO_MSD`, send the INVITE
+ * without one, or refuse the request.
+ */
+int ecall_vehicle_send_msd(EcallVehicle *vehicle,
+                           unsigned long now,
+                           unsigned char *msd,
+                           size_t capacity);
+
+/** Takes the final response to the latest INVITE as one of `ECALL_OUTCOME_*`, in place of a network event. */
+int ecall_vehicle_invite_outcome(EcallVehicle *vehicle, unsigned long now, int outcome);
+
+/**
+ * Takes the outcome of an INFO with an MSD, in the call that is up: 1 if it was accepted, and 0 if it was refused
+ * or could not be sent.
+ */
+int ecall_vehicle_info_outcome(EcallVehicle *vehicle,
+                               unsigned long now,
+                               int accepted);
+
+/* ====================================================================================================
+ * EcallVehicle across a reset
+ * ==================================================================================================== */
+
+/** Room for a vehicle's record, in this release and every later one. */
+#define ECALL_RECORD_BYTES 256
+
+/**
+ * Copies the record to store in place of the last one to `record`, which needs `ECALL_RECORD_BYTES`. Returns its
+ * length, or 0 if there is no new one. Ask before each round of `ecall_vehicle_poll_action`.
+ */
+int ecall_vehicle_poll_record(EcallVehicle *vehicle,
+                              unsigned char *record,
+                              size_t capacity);
+
+/**
+ * Goes on from a stored record, after a reset and `ecall_vehicle_init`. Bytes after the record are ignored. Set
+ * the coverage first, since it may dial at once.
+ *
+ * `absence` is the milliseconds since the record was stored, or -1 if you do not know. `call_is_up` is 1 if the
+ * radio module still has a connected call. If one is still ringing, end it first.
+ *
+ * A damaged record gives `ECALL_ERROR_RECORD`, and one from a later release `ECALL_ERROR_UNSUPPORTED`. A vehicle
+ * that already has an incident gives `ECALL_ERROR_VALUE`. After any error it is as it was, and works.
+ */
+int ecall_vehicle_resume(EcallVehicle *vehicle,
+                         unsigned long now,
+                         const unsigned char *record,
+                         size_t length,
+                         long absence,
+                         int call_is_up);
 
 /* ====================================================================================================
  * EcallCentre: the call procedure in the call centre, and its actions

@@ -202,6 +202,8 @@ fn ecall_modem_h() {
         ("EcallEraGlonass and EcallEuroNcap: an MSD's additional data", &["api/msd_additional.rs"]),
         ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
         ("EcallVehicle: the call procedure in the vehicle, and its actions", &["api/vehicle.rs"]),
+        ("EcallVehicle over IMS", &["api/vehicle_ims.rs"]),
+        ("EcallVehicle across a reset", &["api/vehicle_record.rs"]),
         ("EcallCentre: the call procedure in the call centre, and its actions", &["api/centre.rs"]),
         ("EcallQuality: the line, for a log", &["api/quality.rs"]),
         ("EcallWideband: calls at 16 kHz", &["api/wideband.rs"]),

@@ -31,6 +31,8 @@ pub struct Stamp {
     /// As in [`Msd`].
     pub test_call: bool,
     /// As in [`Msd`].
+    pub position_trusted: bool,
+    /// As in [`Msd`].
     pub timestamp: Option<u32>,
 }
 
@@ -46,14 +48,17 @@ impl Decoded {
             message_id: self.msd.message_id,
             automatic: self.msd.automatic,
             test_call: self.msd.test_call,
+            position_trusted: self.msd.position_trusted,
             timestamp: self.msd.timestamp,
         }
     }
 
     /// Writes `stamp` into the `bytes` that this was decoded from. All else, even what we do not know, stays.
     pub fn restamp(&self, bytes: &mut [u8], stamp: Stamp) {
-        let flags = u32::from(stamp.automatic) << 1 | u32::from(stamp.test_call);
-        put_bits(bytes, self.message_id_at, 10, u32::from(stamp.message_id) << 2 | flags);
+        let flags = u32::from(stamp.automatic) << 2
+            | u32::from(stamp.test_call) << 1
+            | u32::from(stamp.position_trusted);
+        put_bits(bytes, self.message_id_at, 11, u32::from(stamp.message_id) << 3 | flags);
         put_bits(bytes, self.timestamp_at, 32, stamp.timestamp.unwrap_or(UNKNOWN_TIME));
     }
 }

@@ -59,6 +59,12 @@ pub enum Error {
     NoMsd,
     /// A higher-layer ACK carries four bits, and this value has more.
     HlackTooLarge(u8),
+    /// The bytes are no stored record of a vehicle, or a damaged one.
+    DamagedRecord,
+    /// The record has this format, from a later release.
+    LaterRecord(u8),
+    /// A record can be resumed only before the vehicle has an incident of its own.
+    HasIncident,
 }
 
 impl fmt::Display for Error {
@@ -69,6 +75,11 @@ impl fmt::Display for Error {
             }
             Self::NoMsd => write!(f, "no MSD has been set"),
             Self::HlackTooLarge(value) => write!(f, "a higher-layer ACK carries 0 to 15, not {value}"),
+            Self::DamagedRecord => write!(f, "the stored record is damaged"),
+            Self::LaterRecord(format) => {
+                write!(f, "the stored record has format {format}, from a later release")
+            }
+            Self::HasIncident => write!(f, "the vehicle already has an incident"),
         }
     }
 }

@@ -24,6 +24,8 @@ pub const ECALL_ERROR_UNSUPPORTED: c_int = -8;
 pub const ECALL_ERROR_MSD: c_int = -9;
 /// A received message is malformed, or past a limit.
 pub const ECALL_ERROR_MESSAGE: c_int = -10;
+/// The bytes are no stored record of a vehicle, or a damaged one.
+pub const ECALL_ERROR_RECORD: c_int = -11;
 
 pub(crate) type Result<T> = core::result::Result<T, c_int>;
 
@@ -43,6 +45,8 @@ pub(crate) fn of(error: modem_proto::Error) -> c_int {
     match error {
         modem_proto::Error::MsdTooLong(_) => ECALL_ERROR_LENGTH,
         modem_proto::Error::NoMsd => ECALL_ERROR_NO_MSD,
+        modem_proto::Error::DamagedRecord => ECALL_ERROR_RECORD,
+        modem_proto::Error::LaterRecord(_) => ECALL_ERROR_UNSUPPORTED,
         _ => ECALL_ERROR_VALUE,
     }
 }
@@ -62,6 +66,7 @@ pub extern "C" fn ecall_error_text(code: c_int) -> *const c_char {
         ECALL_ERROR_UNSUPPORTED => c"not supported by this build of the library",
         ECALL_ERROR_MSD => c"the MSD is not valid",
         ECALL_ERROR_MESSAGE => c"the message is malformed or too large",
+        ECALL_ERROR_RECORD => c"the stored record is damaged",
         _ => c"unknown error",
     };
     text.as_ptr()

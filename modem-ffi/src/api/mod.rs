@@ -17,4 +17,6 @@ pub mod quality;
 pub mod status;
 pub mod tables;
 pub mod vehicle;
+pub mod vehicle_ims;
+pub mod vehicle_record;
 pub mod wideband;

@@ -37,13 +37,13 @@ pub struct EcallProcedure {
     pub t7: c_ulong,
     /// The centre waits this long for the MSD. The default is 20000.
     pub t8: c_ulong,
-    /// After the call, the vehicle stays registered for a call-back for at least this long. The default
-    /// is 3600000, which is 1 h.
+    /// After the call, the vehicle stays registered, and answers a call-back by itself, for this long. The
+    /// default is 3600000, which is 1 h.
     pub t9: c_ulong,
     /// After the call, the vehicle stays registered for at most this long. The default is 43200000, which
     /// is 12 h.
     pub t10: c_ulong,
-    /// The vehicle's attempts to dial are this far apart. The default is 30000.
+    /// The vehicle's attempts to dial are this far apart, from the second on. The default is 30000.
     pub dial_interval: c_ulong,
     /// The vehicle goes on dialling for this long if no call has connected. The default is 0, which means
     /// no limit.
@@ -57,12 +57,18 @@ pub struct EcallProcedure {
     /// The vehicle hangs up an attempt that has rung for this long. The default is 180000, and 0 also
     /// stands for it.
     pub dial_timeout: c_ulong,
-    /// An incoming call has this long to connect and, if the vehicle has still to report an incident,
-    /// as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
+    /// An incoming call has this long to connect and, if 112 has yet to answer the eCall,
+    /// at most as long again to ask for the MSD. The default is 20000, and 0 also stands for it.
     pub answer_timeout: c_ulong,
     /// After `ECALL_VEHICLE_HANG_UP`, dialling waits this long for the host to report the release, which
     /// it need not do. The default is 1000, and 0 also stands for it.
     pub release_timeout: c_ulong,
+    /// The vehicle's second attempt to dial comes this long after its first, unless `dial_interval` is shorter. The
+    /// default is 5000, and 0 also stands for it.
+    pub first_retry: c_ulong,
+    /// If this is 1, the vehicle answers by itself until T10 ends. That fails the test of Regulation (EU) 2017/79
+    /// Annex VIII. The default is 0.
+    pub answers_until_t10: c_ulong,
 }
 
 // SAFETY: it begins with its size, and holds only numbers.
@@ -93,6 +99,8 @@ fn defaults(size: usize) -> EcallProcedure {
         dial_timeout: vehicle.dial_timeout.into(),
         answer_timeout: vehicle.answer_timeout.into(),
         release_timeout: vehicle.release_timeout.into(),
+        first_retry: vehicle.first_retry.into(),
+        answers_until_t10: vehicle.answers_until_t10.into(),
     }
 }
 
@@ -140,6 +148,8 @@ impl EcallProcedure {
         config.dial_timeout = time_unless_zero(self.dial_timeout)?.unwrap_or(config.dial_timeout);
         config.answer_timeout = time_unless_zero(self.answer_timeout)?.unwrap_or(config.answer_timeout);
         config.release_timeout = time_unless_zero(self.release_timeout)?.unwrap_or(config.release_timeout);
+        config.first_retry = time_unless_zero(self.first_retry)?.unwrap_or(config.first_retry);
+        config.answers_until_t10 = self.answers_until_t10 != 0;
         Ok(config)
     }
 

@@ -1,7 +1,7 @@
 //! The vehicle's call procedure in the caller's memory.
 
 use super::config::EcallConfig;
-use super::error::{self, ECALL_ERROR_VALUE};
+use super::error::{self, ECALL_ERROR_NO_MSD, ECALL_ERROR_VALUE};
 use super::pointer::{self, Opaque};
 use super::procedure::{self, EcallProcedure, millis};
 use super::status::{self, EcallEvent, EcallStatus};
@@ -17,7 +17,17 @@ pub const ECALL_NETWORK_CLEARED: c_int = 3;
 /// A call is coming in.
 pub const ECALL_NETWORK_INCOMING: c_int = 4;
 
-/// Call 112. The value is 1 for the automatic eCall flag, and 0 for the manual one.
+/// An occupant's eCall to 112.
+pub const ECALL_CALL_MANUAL: c_int = 0;
+/// A crash's eCall to 112.
+pub const ECALL_CALL_AUTOMATIC: c_int = 1;
+/// A test eCall, to the test number or URI in the USIM. Its MSD has the test flag.
+pub const ECALL_CALL_TEST: c_int = 2;
+/// A call to the USIM's reconfiguration number. It has no MSD and no tones.
+pub const ECALL_CALL_RECONFIGURATION: c_int = 3;
+
+/// Make a circuit-switched call. The value is one of `ECALL_CALL_*`: for 112 that is 1 for the automatic eCall
+/// flag, and 0 for the manual one. Only `ecall_vehicle_start` leads to another.
 pub const ECALL_VEHICLE_DIAL: c_int = 201;
 /// Answer the incoming call.
 pub const ECALL_VEHICLE_ANSWER: c_int = 202;
@@ -37,6 +47,17 @@ pub const ECALL_VEHICLE_ACKNOWLEDGED: c_int = 208;
 pub const ECALL_VEHICLE_MAY_DEREGISTER: c_int = 209;
 /// T10 has run out: a unit that is only for eCall deregisters.
 pub const ECALL_VEHICLE_DEREGISTER: c_int = 210;
+/// Send an INVITE with the MSD from `ecall_vehicle_send_msd`. The value is one of `ECALL_CALL_*`, for which
+/// `ecall_vehicle_urn` has the request URI.
+pub const ECALL_VEHICLE_DIAL_IMS: c_int = 211;
+/// The same, with no MSD in the INVITE.
+pub const ECALL_VEHICLE_DIAL_IMS_IN_BAND: c_int = 212;
+/// Send the MSD from `ecall_vehicle_send_msd` in an INFO, unasked, and report the outcome.
+pub const ECALL_VEHICLE_SEND_INFO: c_int = 213;
+/// A timer has run out. The value is 2, 5, 6 or 7, for T2, T5, T6 or T7.
+pub const ECALL_VEHICLE_EXPIRED: c_int = 214;
+/// A try to deliver the MSD has ended with no acknowledgement. Another may follow.
+pub const ECALL_VEHICLE_MSD_FAILED: c_int = 215;
 
 /// A manual call is about to be dialled.
 pub const ECALL_INDICATION_TRIGGERED: c_int = 1;
@@ -52,6 +73,8 @@ pub const ECALL_INDICATION_ENDED: c_int = 5;
 pub const ECALL_INDICATION_CANCELLED: c_int = 6;
 /// The call centre could not be reached.
 pub const ECALL_INDICATION_FAILED: c_int = 7;
+/// The call centre has the MSD, but cannot talk now. It may call back.
+pub const ECALL_INDICATION_BUSY: c_int = 8;
 
 /// The memory of an IVS with the whole eCall procedure around it.
 ///
@@ -78,15 +101,26 @@ fn indication_code(indication: Indication) -> Option<c_int> {
         Indication::Ended => ECALL_INDICATION_ENDED,
         Indication::Cancelled => ECALL_INDICATION_CANCELLED,
         Indication::Failed => ECALL_INDICATION_FAILED,
+        Indication::Busy => ECALL_INDICATION_BUSY,
         _ => return None,
     })
 }
 
+/// In the order of their numbers.
+const CALLS: [Trigger; 4] = [Trigger::Manual, Trigger::Automatic, Trigger::Test, Trigger::Reconfiguration];
+
+fn dial(kind: c_int, trigger: Trigger) -> Option<EcallEvent> {
+    Some(EcallEvent::with(kind, CALLS.iter().position(|&call| call == trigger)? as c_int))
+}
+
 fn convert(action: VehicleAction) -> Option<EcallEvent> {
     Some(match action {
-        VehicleAction::Dial(trigger) => {
-            EcallEvent::with(ECALL_VEHICLE_DIAL, (trigger == Trigger::Automatic).into())
-        }
+        VehicleAction::Dial(trigger) => dial(ECALL_VEHICLE_DIAL, trigger)?,
+        VehicleAction::DialIms(trigger) => dial(ECALL_VEHICLE_DIAL_IMS, trigger)?,
+        VehicleAction::DialImsInBand(trigger) => dial(ECALL_VEHICLE_DIAL_IMS_IN_BAND, trigger)?,
+        VehicleAction::SendInfo => EcallEvent::plain(ECALL_VEHICLE_SEND_INFO),
+        VehicleAction::Expired(timeout) => EcallEvent::with(ECALL_VEHICLE_EXPIRED, timeout as c_int),
+        VehicleAction::MsdFailed => EcallEvent::plain(ECALL_VEHICLE_MSD_FAILED),
         VehicleAction::Answer => EcallEvent::plain(ECALL_VEHICLE_ANSWER),
         VehicleAction::HangUp => EcallEvent::plain(ECALL_VEHICLE_HANG_UP),
         VehicleAction::Mute => EcallEvent::plain(ECALL_VEHICLE_MUTE),
@@ -117,7 +151,7 @@ pub unsafe extern "C" fn ecall_vehicle_init(
     })
 }
 
-/// Copies the encoded MSD as it stands now. The procedure puts in the automatic flag, counts the
+/// Copies the encoded MSD as it stands now. The procedure puts in the automatic flag or the test flag, counts the
 /// message number on, and holds the timestamp at the incident's. The MSD that is set just before a
 /// trigger, or just after it, gives the incident its time.
 #[unsafe(no_mangle)]
@@ -143,6 +177,36 @@ pub unsafe extern "C" fn ecall_vehicle_trigger(
     let trigger = if automatic == 0 { Trigger::Manual } else { Trigger::Automatic };
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe { pointer::get_mut(vehicle) }.map(|vehicle| vehicle.trigger(millis(now), trigger)))
+}
+
+/// Begins a call of any kind, which is one of `ECALL_CALL_*`. Returns 1, or 0 if a test or a reconfiguration is
+/// turned down because another call is under way or due. An emergency ends either of those.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_start(vehicle: *mut EcallVehicle, now: c_ulong, kind: c_int) -> c_int {
+    let Some(&trigger) = CALLS.get(kind as usize) else { return ECALL_ERROR_VALUE };
+    // SAFETY: the header's rules for pointers.
+    error::value(|| Ok(unsafe { pointer::get_mut(vehicle) }?.start(millis(now), trigger).into()))
+}
+
+/// Hangs up and stops dialling, even for a crash. A call-back is still answered. Returns 1, or 0 if there was
+/// nothing to end.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_end_session(vehicle: *mut EcallVehicle, now: c_ulong) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| Ok(unsafe { pointer::get_mut(vehicle) }?.end_session(millis(now)).into()))
+}
+
+/// Copies the current MSD to `msd`, to read it out, and returns its length. This counts as no message.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_vehicle_msd(
+    vehicle: *const EcallVehicle,
+    msd: *mut u8,
+    capacity: usize,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        pointer::copy_out(&pointer::get(vehicle)?.msd().ok_or(ECALL_ERROR_NO_MSD)?, msd, capacity)
+    })
 }
 
 /// Cancels a manual call that has not yet connected. Returns 1 if it did, else 0.

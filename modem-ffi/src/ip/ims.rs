@@ -4,6 +4,7 @@ pub use super::ims_body::EcallSipBody;
 use super::ims_body::{incoming, optional, read, write};
 use crate::api::error::{self, ECALL_ERROR_MESSAGE, ECALL_ERROR_VALUE};
 use crate::api::pointer;
+use crate::api::vehicle_ims::OUTCOMES;
 use core::ffi::{c_char, c_int};
 use core::ptr::null;
 use modem_ip::ims::vehicle::{Answer, Coverage, Domain};
@@ -19,7 +20,7 @@ pub const ECALL_DOMAIN_NONE: c_int = 0;
 pub const ECALL_DOMAIN_IMS: c_int = 1;
 /// Make a circuit-switched call, and use the in-band modem.
 pub const ECALL_DOMAIN_CIRCUIT_SWITCHED: c_int = 2;
-/// As the last resort, make a plain IMS emergency call, and use the in-band modem.
+/// As the last resort, make an IMS emergency call with no MSD, and use the in-band modem.
 pub const ECALL_DOMAIN_IMS_IN_BAND: c_int = 3;
 
 /// The response is provisional: wait.
@@ -147,6 +148,39 @@ pub unsafe extern "C" fn ecall_ims_on_response(
             Answer::DeliveredButBusy => ECALL_ANSWER_DELIVERED_BUT_BUSY,
             _ => ECALL_ANSWER_FAILED,
         })
+    })
+}
+
+/// Vehicle: as `ecall_ims_on_response`, for an `EcallVehicle`. Returns one of `ECALL_OUTCOME_*`, or 0 for a
+/// provisional response.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_outcome(
+    id: *const c_char,
+    status: c_int,
+    response: *const EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let status = status.try_into().map_err(|_| ECALL_ERROR_VALUE)?;
+        let outcome = vehicle::outcome(pointer::text(id)?, status, &read(response)?);
+        Ok(OUTCOMES.iter().find(|&&(_, known)| Some(known) == outcome).map_or(0, |&(code, _)| code))
+    })
+}
+
+/// Vehicle: writes the body of an INFO with an MSD that was not asked for, and returns 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ecall_ims_info(
+    id: *const c_char,
+    msd: *const u8,
+    msd_length: usize,
+    buffer: *mut u8,
+    capacity: usize,
+    out: *mut EcallSipBody,
+) -> c_int {
+    // SAFETY: the header's rules for pointers.
+    error::value(|| unsafe {
+        let (id, msd) = (pointer::text(id)?, pointer::slice(msd, msd_length)?);
+        write(Some(vehicle::info(id, msd)), buffer, capacity, out)
     })
 }
 

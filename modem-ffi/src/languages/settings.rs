@@ -26,7 +26,7 @@ macro_rules! settings {
 static SETTINGS: &[(Name, Setting)] = settings! {
     Int: push pull;
     UnsignedLong: t1 t2 t3 t4 t5 t6 t7 t8 t9 t10 dial_interval dial_window redial_window attempts
-        dial_timeout answer_timeout release_timeout;
+        dial_timeout answer_timeout release_timeout first_retry answers_until_t10;
 };
 
 /// Returns the value of the field of `EcallProcedure` that has this name, such as "t5". A name that is

@@ -7,42 +7,16 @@ use super::header::bare_id;
 use super::outgoing::Payload;
 use super::{Ack, Contents, Control, Id, Outgoing};
 
-/// What the network offers now.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Coverage {
-    /// A circuit-switched emergency call can be made.
-    pub circuit_switched: bool,
-    /// An IMS emergency call can be made.
-    pub ims_emergency: bool,
-    /// The network says that it supports eCall over IMS.
-    pub ims_ecall: bool,
-}
-
-/// How to make the call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Domain {
-    /// Over IMS, with the MSD in the INVITE.
-    Ims,
-    /// Circuit-switched, with the in-band modem.
-    CircuitSwitched,
-    /// A plain IMS emergency call with the in-band modem: the last resort of TS 22.101 A.27.4.
-    ImsInBand,
-}
-
-/// Chooses the domain (TS 22.101 A.27.5). After an attempt has `failed`, the other comes first.
-pub fn choose_domain(coverage: Coverage, failed: Option<Domain>) -> Option<Domain> {
-    let ims =
-        coverage.ims_emergency.then_some(if coverage.ims_ecall { Domain::Ims } else { Domain::ImsInBand });
-    let circuit = coverage.circuit_switched.then_some(Domain::CircuitSwitched);
-    let prefers_ims = failed.map_or(coverage.ims_ecall, |failed| failed == Domain::CircuitSwitched);
-    if prefers_ims { ims.or(circuit) } else { circuit.or(ims) }
-}
+pub use modem_proto::call::{Coverage, Domain, Outcome, choose_domain};
 
 /// The body of the INVITE.
 pub fn invite<'a>(id: &'a str, sdp: Option<&'a [u8]>, msd: &'a [u8]) -> Outgoing<'a> {
     Outgoing { id, sdp, payload: Payload::Msd(msd), is_invite: true }
+}
+
+/// The body of an INFO with an MSD that was not asked for.
+pub fn info<'a>(id: &'a str, msd: &'a [u8]) -> Outgoing<'a> {
+    Outgoing { id, sdp: None, payload: Payload::Msd(msd), is_invite: false }
 }
 
 /// What a response to the INVITE means.
@@ -61,19 +35,32 @@ pub enum Answer {
     Failed,
 }
 
-/// Reads the response to the INVITE that was written with `id`.
-pub fn on_response(id: &str, status: u16, contents: &Contents) -> Answer {
-    let is_ours = |reference: &str| {
-        let reference = bare_id(reference);
+/// Reads the response to the INVITE that was written with `id`, for a [`Vehicle`](modem_proto::call::Vehicle).
+/// A provisional one has no outcome.
+pub fn outcome(id: &str, status: u16, contents: &Contents) -> Option<Outcome> {
+    let is_ours = |ack: &Ack| {
+        let reference = bare_id(&ack.reference);
         reference.strip_prefix("cid:").unwrap_or(reference) == id
     };
-    let ack = contents.control.and_then(|(_, control)| control.ack);
-    match (status, ack.is_some_and(|ack| is_ours(&ack.reference) && ack.received == Some(true))) {
-        (..200, _) => Answer::Pending,
-        (200..300, true) => Answer::Acknowledged,
-        (200..300, false) => Answer::InBand,
-        (486 | 600 | 603, true) => Answer::DeliveredButBusy,
-        _ => Answer::Failed,
+    let ack = contents.control.and_then(|(_, control)| control.ack).filter(is_ours);
+    Some(match (status, ack.and_then(|ack| ack.received)) {
+        (..200, _) => return None,
+        (200..300, Some(true)) => Outcome::Acknowledged,
+        (200..300, Some(false)) => Outcome::Refused,
+        (200..300, None) => Outcome::NotAcknowledged,
+        (486 | 600 | 603, Some(true)) => Outcome::DeliveredButBusy,
+        _ => Outcome::Failed,
+    })
+}
+
+/// As [`outcome`], for a host with a procedure of its own.
+pub fn on_response(id: &str, status: u16, contents: &Contents) -> Answer {
+    match outcome(id, status, contents) {
+        None => Answer::Pending,
+        Some(Outcome::Acknowledged) => Answer::Acknowledged,
+        Some(Outcome::Refused | Outcome::NotAcknowledged) => Answer::InBand,
+        Some(Outcome::DeliveredButBusy) => Answer::DeliveredButBusy,
+        Some(_) => Answer::Failed,
     }
 }
 

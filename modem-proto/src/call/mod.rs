@@ -11,4 +11,7 @@ mod vehicle;
 pub use centre::{Centre, CentreAction, CentreConfig, Handover};
 pub use hlack::{CLEAR_DOWN, POSITIVE_ACK};
 pub use timer::Millis;
-pub use vehicle::{Indication, Network, Trigger, Vehicle, VehicleAction, VehicleConfig};
+pub use vehicle::{
+    Coverage, Domain, Indication, Network, Outcome, RECORD_BYTES, Record, StampedMsd, Timeout, Trigger,
+    Vehicle, VehicleAction, VehicleConfig, choose_domain,
+};

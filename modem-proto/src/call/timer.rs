@@ -4,13 +4,14 @@
 pub type Millis = u32;
 
 pub(super) const SECOND: Millis = 1000;
-pub(super) const HOUR: Millis = 3600 * SECOND;
+pub(super) const MINUTE: Millis = 60 * SECOND;
+pub(super) const HOUR: Millis = 60 * MINUTE;
 
 /// Two tasks that read one clock may report their readings out of order by this much.
 const JITTER: Millis = 10 * SECOND;
 
 /// The time that is left of a wait.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Timer(pub Millis);
 
 impl Timer {

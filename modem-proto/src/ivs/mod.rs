@@ -199,6 +199,13 @@ impl<'t> Ivs<'t> {
         self.is_ready = is_ready;
     }
 
+    /// Overwrites the MSD, and the audio that was heard.
+    pub(crate) fn erase(&mut self) {
+        self.transmitter.erase_msd();
+        self.listener.reset();
+        self.is_ready = false;
+    }
+
     /// Whether the PSAP has sent nothing for longer than lost frames explain.
     pub(crate) fn is_downlink_silent(&self) -> bool {
         self.downlink.is_broken_off()

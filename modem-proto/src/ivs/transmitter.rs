@@ -49,6 +49,11 @@ impl<'t> Transmitter<'t> {
         self.is_fresh = true;
     }
 
+    pub(super) fn erase_msd(&mut self) {
+        self.next = Encoder::EMPTY;
+        self.current = CodeWord::EMPTY;
+    }
+
     pub(super) fn is_pushing(&self) -> bool {
         self.push_frames > 0
     }

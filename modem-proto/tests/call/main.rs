@@ -8,7 +8,8 @@ use modem_proto::call::Indication::{Cancelled, Dialling, Ended, Failed, SendingD
 use modem_proto::call::Trigger::{Automatic, Manual};
 use modem_proto::call::VehicleAction::*;
 use modem_proto::call::{
-    Centre, CentreAction, CentreConfig, Handover, Millis, Network, Vehicle, VehicleAction, VehicleConfig,
+    Centre, CentreAction, CentreConfig, Handover, Millis, Network, Timeout, Vehicle, VehicleAction,
+    VehicleConfig,
 };
 use modem_proto::{Audio, Psap, PsapConfig};
 
@@ -59,7 +60,10 @@ fn a_second_request_gets_a_fresh_msd_with_the_next_number_and_the_incidents_time
 #[test]
 fn there_is_no_redial_when_the_centre_hangs_up_after_t5() {
     let mut bench = Bench::connected(false, |config| config.t5 = 4000);
-    assert_eq!(bench.run(9000), [Mute, Indicate(SendingData), Unmute, Indicate(Speaking)]);
+    assert_eq!(
+        bench.run(9000),
+        [Mute, Indicate(SendingData), Expired(Timeout::T5), MsdFailed, Unmute, Indicate(Speaking)]
+    );
     assert_eq!(bench.times(Unmute), [4000]);
     assert_eq!(bench.tell(Network::Cleared), [Indicate(Ended)]);
     assert_eq!(bench.wait(600), []);
@@ -69,7 +73,7 @@ fn there_is_no_redial_when_the_centre_hangs_up_after_t5() {
 fn a_drop_means_a_redial_only_before_the_msd_is_through() {
     let mut bench = Bench::connected(true, |_| {});
     bench.run(1500);
-    assert_eq!(bench.tell(Network::Dropped), [Unmute, Indicate(Dialling), Dial(Automatic)]);
+    assert_eq!(bench.tell(Network::Dropped), [Unmute, Indicate(Dialling), MsdFailed, Dial(Automatic)]);
     bench.connect(true);
     bench.run(8000);
     assert_eq!(bench.received.iter().map(|msd| msd.message_id).collect::<Vec<_>>(), [1]);
@@ -81,10 +85,13 @@ fn redialling_ends_after_120_seconds_but_the_first_dialling_never() {
     let mut bench = Bench::connected(false, |_| {});
     bench.tell(Network::Dropped);
     bench.tell(Network::Dropped);
-    assert_eq!(bench.wait(600), [Dial(Automatic), Dial(Automatic), Dial(Automatic), Indicate(Failed)]);
+    assert_eq!(
+        bench.wait(600),
+        [Dial(Automatic), Dial(Automatic), Dial(Automatic), MsdFailed, Indicate(Failed)]
+    );
     assert_eq!(bench.times(Indicate(Failed)), [120_000]);
 
-    for (attempts, window, expected) in [(None, None, 21), (Some(10), None, 10), (None, Some(100_000), 4)] {
+    for (attempts, window, expected) in [(None, None, 21), (Some(10), None, 10), (None, Some(100_000), 5)] {
         let mut bench = Bench::new(|config| {
             config.attempts = attempts;
             config.dial_window = window;
@@ -101,7 +108,7 @@ fn a_call_back_is_answered_in_speech_and_may_ask_for_the_msd() {
     let mut bench = Bench::connected(true, |_| {});
     bench.run(8000);
     bench.tell(Network::Cleared);
-    bench.wait(2 * 3600);
+    bench.wait(56 * 60);
     assert_eq!(bench.tell(Network::Incoming), [Answer]);
     bench.connect(false);
     assert_eq!(bench.run(3000), [Indicate(Speaking)]);
@@ -280,7 +287,7 @@ fn a_caller_between_attempts_stands_in_only_by_taking_the_msd() {
         assert_eq!(bench.tell(Network::Incoming), [Answer]);
         bench.connect(has_modem);
         bench.run(60_000);
-        let expected: &[Millis] = if has_modem { &[0] } else { &[0, 21_000] };
+        let expected: &[Millis] = if has_modem { &[0] } else { &[0, 6000] };
         assert_eq!(bench.times(Dial(Automatic)), expected);
     }
 }

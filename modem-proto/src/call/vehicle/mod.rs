@@ -1,34 +1,41 @@
 //! The vehicle's side of the call.
 
 mod attempts;
+mod connected;
+mod domain;
 #[cfg(test)]
 mod model;
 mod modem;
 mod procedure;
 mod record;
+mod report;
 mod state;
 mod types;
+mod window;
 
-pub use types::{Indication, Network, Trigger, VehicleAction, VehicleConfig};
+pub use domain::{Coverage, Domain, Outcome, choose_domain};
+pub use record::{RECORD_BYTES, Record};
+pub use report::StampedMsd;
+pub use types::{Indication, Network, Timeout, Trigger, VehicleAction, VehicleConfig};
 
 use super::timer::{Clock, Millis};
 use crate::{Audio, Error, Frame, Ivs, LineQuality, Progress, Tables};
 use core::fmt;
-use modem_core::pad_msd;
 use procedure::Procedure;
-use state::State;
+use record::Keeper;
 
 /// Frames that the host has for a fresh MSD. The sync frame lasts 13.
 const REFRESH_FRAMES: u8 = 10;
 
-/// An IVS with the whole eCall procedure around it.
+/// An IVS with the whole eCall procedure around it, over a circuit or over IMS.
 ///
-/// Keep it supplied through [`Self::set_msd`]. It puts in the automatic flag, counts the message
+/// Keep it supplied through [`Self::set_msd`]. It puts in the automatic flag or the test flag, counts the message
 /// number on from that of the incident's first MSD, and holds the timestamp at the incident's.
 pub struct Vehicle<'t> {
     clock: Clock,
     /// Frames until the transmission that has begun takes its MSD.
     refresh_frames: u8,
+    keeper: Keeper,
     procedure: Procedure<Ivs<'t>>,
 }
 
@@ -39,6 +46,7 @@ impl<'t> Vehicle<'t> {
         Self {
             clock: Clock::UNREAD,
             refresh_frames: 0,
+            keeper: Keeper::EMPTY,
             procedure: Procedure::new(config, Ivs::new(tables, config.modem)),
         }
     }
@@ -47,14 +55,72 @@ impl<'t> Vehicle<'t> {
     ///
     /// The MSD that is set just before a trigger, or just after it, gives the incident its time.
     pub fn set_msd(&mut self, msd: &[u8]) -> Result<(), Error> {
-        self.procedure.set_msd(pad_msd(msd).ok_or(Error::MsdTooLong(msd.len()))?);
+        self.procedure.set_msd(StampedMsd::new(msd).ok_or(Error::MsdTooLong(msd.len()))?);
         Ok(())
     }
 
     /// Begins an eCall, with or without an MSD. Each automatic trigger is a crash of its own, and is
     /// reported whatever call is under way.
     pub fn trigger(&mut self, now: Millis, trigger: Trigger) {
-        self.at(now).trigger(trigger);
+        self.start(now, trigger);
+    }
+
+    /// As [`Self::trigger`], and says whether it was taken up. A test or a reconfiguration is turned down while
+    /// any call is under way or due.
+    pub fn start(&mut self, now: Millis, trigger: Trigger) -> bool {
+        self.at(now).trigger(trigger)
+    }
+
+    /// Hangs up and stops dialling, even for a crash. A call-back is still answered. Says whether there was a session.
+    pub fn end_session(&mut self, now: Millis) -> bool {
+        self.at(now).end_session()
+    }
+
+    /// Takes what the network offers, whenever that changes. Until then it is a circuit alone.
+    pub fn set_coverage(&mut self, now: Millis, coverage: Coverage) {
+        self.at(now).set_coverage(coverage);
+    }
+
+    /// The MSD to send in the INVITE that is due or, in a connected call, in an INFO. Report what comes of each.
+    /// It is `None` if there is no MSD, or no call for one.
+    pub fn send_msd(&mut self, now: Millis) -> Option<StampedMsd> {
+        self.at(now).send_msd()
+    }
+
+    /// Takes the final response to the latest INVITE, in place of a [`Network`] event.
+    pub fn invite_outcome(&mut self, now: Millis, outcome: Outcome) {
+        self.at(now).invite_outcome(outcome);
+    }
+
+    /// Takes the outcome of an INFO with an MSD, in the call that is up.
+    pub fn info_outcome(&mut self, now: Millis, is_acknowledged: bool) {
+        self.at(now).info_outcome(is_acknowledged);
+    }
+
+    /// The current MSD, to read out (Regulation (EU) 2017/79 Annex VII). This counts as no message.
+    pub fn msd(&self) -> Option<StampedMsd> {
+        self.procedure.report.stamped()
+    }
+
+    /// The record to store in place of the last, if there is a new one. Ask before each round of [`Self::poll_action`].
+    pub fn poll_record(&mut self) -> Option<Record> {
+        self.keeper.poll(&self.procedure)
+    }
+
+    /// Goes on from a stored record, after a reset. Set the coverage first, since it may dial at once.
+    ///
+    /// `absence` is the time since the record was stored, if the host knows it. If a call is still ringing, end it
+    /// first. After an error the vehicle is as it was, and works.
+    pub fn resume(
+        &mut self,
+        now: Millis,
+        record: &[u8],
+        absence: Option<Millis>,
+        is_call_up: bool,
+    ) -> Result<(), Error> {
+        self.at(now).resume(record, absence, is_call_up)?;
+        self.keeper = Keeper::OUT_OF_DATE;
+        Ok(())
     }
 
     /// Cancels a manual call that has not yet connected. Says whether it did.
@@ -74,7 +140,7 @@ impl<'t> Vehicle<'t> {
 
     /// Takes the frame heard and overwrites it with the modem's. Call it throughout a connected call.
     pub fn process(&mut self, now: Millis, frame: &mut Frame) -> Audio {
-        if let State::Connected(_) = self.at(now).state {
+        if self.at(now).listens() {
             self.procedure.modem.receive(frame);
         }
         while let Some(event) = self.procedure.modem.poll_event() {
@@ -113,7 +179,9 @@ impl<'t> Vehicle<'t> {
 
     /// The procedure, with its timers counted down to `now`.
     fn at(&mut self, now: Millis) -> &mut Procedure<Ivs<'t>> {
-        self.procedure.advance(self.clock.advance(now));
+        let elapsed = self.clock.advance(now);
+        self.keeper.advance(elapsed);
+        self.procedure.advance(elapsed);
         &mut self.procedure
     }
 }

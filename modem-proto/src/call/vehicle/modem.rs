@@ -5,7 +5,7 @@ use crate::{Audio, Ivs};
 pub(super) trait Modem {
     /// Forgets all that it heard in an earlier call.
     fn begin_call(&mut self);
-    /// Falls silent at once.
+    /// Falls silent at once, and keeps nothing of the MSD or the call's audio.
     fn end_call(&mut self);
     /// Whether to answer START.
     fn answer_requests(&mut self, answers: bool);
@@ -27,6 +27,7 @@ impl Modem for Ivs<'_> {
 
     fn end_call(&mut self) {
         self.reset_transmitter();
+        self.erase();
     }
 
     fn answer_requests(&mut self, answers: bool) {

@@ -1,5 +1,7 @@
 //! Where the vehicle stands. Each wait carries the timer that ends it.
 
+use super::domain::Domain;
+use super::types::Trigger;
 use crate::call::timer::{Millis, Timer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,16 +24,44 @@ pub(super) enum State {
     Connected(Call),
 }
 
+/// The latest try to dial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Try {
+    /// As it was dialled. A crash may have come since.
+    pub trigger: Trigger,
+    /// `None` if the network offered none, and a circuit was tried all the same.
+    pub domain: Option<Domain>,
+    pub invite: InviteMsd,
+    /// Whether it was made before the host had reported the release of the call before it.
+    pub may_be_blocked: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum InviteMsd {
+    NotTaken,
+    Current,
+    /// A crash has come since it was taken.
+    Outdated,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Call {
     pub party: Party,
     /// T2, or the time that a caller has to ask for an MSD that is owed.
     pub limit: Timer,
+    /// The speech that is still needed before the operator can have learnt of the latest crash by listening.
+    pub unheard: Timer,
     pub phase: Phase,
+    pub far_modem: FarModem,
+    pub bearer: Bearer,
     /// Pushes still to make, unless the incident's MSD gets through first.
     pub pushes: u8,
     /// Until the next of them.
     pub push_pause: Timer,
+    /// INFOs with an MSD whose outcome is still to come.
+    pub infos: u8,
+    /// Whether one of them may be from before the latest crash.
+    pub has_outdated_info: bool,
 }
 
 /// Who is at the other end.
@@ -39,10 +69,33 @@ pub(super) struct Call {
 pub(super) enum Party {
     /// We dialled 112.
     Emergency,
+    /// We dialled the test number.
+    Test,
+    /// We dialled the reconfiguration number.
+    Reconfiguration,
     /// Someone called us. It may be a wrong number.
     Caller,
     /// The caller has taken an MSD, so it is a call centre.
     CallBack,
+}
+
+/// What this call has shown of a modem at the other end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum FarModem {
+    Unknown,
+    /// It may have missed our push.
+    SilentOnce,
+    Absent,
+    Heard,
+}
+
+/// How an MSD goes that nobody has asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Bearer {
+    Modem,
+    Info,
+    /// The host has been told to send an INFO. If that comes to nothing, the modem is next.
+    InfoOrdered,
 }
 
 /// Who has the line in a connected call.
@@ -64,14 +117,6 @@ pub(super) enum Phase {
     GivenUp,
 }
 
-/// The time after a call in which incoming calls are answered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct CallBackWindow {
-    /// `None` once the host has been told that it has run out.
-    pub t9: Option<Timer>,
-    pub t10: Timer,
-}
-
 impl State {
     pub(super) fn after(self, elapsed: Millis) -> Self {
         match self {
@@ -81,10 +126,50 @@ impl State {
             Self::Answering { timeout } => Self::Answering { timeout: timeout.after(elapsed) },
             Self::Connected(call) => Self::Connected(Call {
                 limit: call.limit.after(elapsed),
+                unheard: call.unheard.after(if call.phase.mutes(true) { 0 } else { elapsed }),
                 phase: call.phase.after(elapsed),
                 push_pause: call.push_pause.after(elapsed),
                 ..call
             }),
+        }
+    }
+}
+
+impl Call {
+    /// In speech, with nothing to push.
+    pub(super) fn new(party: Party, limit: Timer, bearer: Bearer) -> Self {
+        Self {
+            party,
+            limit,
+            unheard: Timer::EXPIRED,
+            phase: Phase::Speech,
+            far_modem: FarModem::Unknown,
+            bearer,
+            pushes: 0,
+            push_pause: Timer::EXPIRED,
+            infos: 0,
+            has_outdated_info: false,
+        }
+    }
+
+    /// Whether an MSD that has been taken for this incident is on its way.
+    pub(super) fn has_current_msd(self) -> bool {
+        matches!(self.phase, Phase::Sending { is_current: true, .. })
+            || (self.infos > 0 && !self.has_outdated_info)
+    }
+
+    /// Whether an MSD has been offered or begun, and its acknowledgement is still to come.
+    pub(super) fn has_msd_under_way(self) -> bool {
+        matches!(self.phase, Phase::AwaitingStart { .. } | Phase::Sending { .. }) || self.infos > 0
+    }
+}
+
+impl FarModem {
+    pub(super) fn after_silence(self) -> Self {
+        match self {
+            Self::Unknown => Self::SilentOnce,
+            Self::SilentOnce | Self::Absent => Self::Absent,
+            Self::Heard => Self::Heard,
         }
     }
 }
@@ -113,11 +198,5 @@ impl Phase {
     /// The same phase, with any MSD on the line marked.
     pub(super) fn with_msd_current(self, is_current: bool) -> Self {
         if let Self::Sending { t7, .. } = self { Self::Sending { t7, is_current } } else { self }
-    }
-}
-
-impl CallBackWindow {
-    pub(super) fn after(self, elapsed: Millis) -> Self {
-        Self { t9: self.t9.map(|t9| t9.after(elapsed)), t10: self.t10.after(elapsed) }
     }
 }

@@ -24,11 +24,15 @@ pub struct VehicleConfig {
     pub t6: Millis,
     /// The longest transmission: 20 s.
     pub t7: Millis,
-    /// The least time registered after the call, for a call-back: 1 h.
+    /// The time after the call in which the vehicle stays registered, and answers a call-back by itself: 1 h.
     pub t9: Millis,
     /// The most time registered: 12 h.
     pub t10: Millis,
-    /// From one attempt to dial to the next: 30 s.
+    /// Whether it answers by itself until T10 ends: no. That fails the test of Regulation (EU) 2017/79 Annex VIII.
+    pub answers_until_t10: bool,
+    /// From the first attempt to dial to the second, unless `dial_interval` is shorter: 5 s.
+    pub first_retry: Millis,
+    /// From each later attempt to the next: 30 s.
     pub dial_interval: Millis,
     /// How long to go on dialling if no call has connected: without limit.
     pub dial_window: Option<Millis>,
@@ -38,7 +42,7 @@ pub struct VehicleConfig {
     pub attempts: Option<u16>,
     /// How long an attempt may ring before it is hung up: 180 s.
     pub dial_timeout: Millis,
-    /// How long an incoming call may take to connect and, between two attempts, to ask for the MSD: 20 s.
+    /// How long an incoming call may take to connect and, until 112 has answered, to ask for the MSD: 20 s.
     pub answer_timeout: Millis,
     /// How long dialling waits for the host to report the release of a call that it was told to hang up: 1 s.
     pub release_timeout: Millis,
@@ -57,6 +61,8 @@ impl VehicleConfig {
         t7: 20 * SECOND,
         t9: HOUR,
         t10: 12 * HOUR,
+        answers_until_t10: false,
+        first_retry: 5 * SECOND,
         dial_interval: 30 * SECOND,
         dial_window: None,
         redial_window: 120 * SECOND,
@@ -67,7 +73,7 @@ impl VehicleConfig {
     };
 }
 
-/// What set off the eCall.
+/// What set off the call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trigger {
@@ -75,6 +81,40 @@ pub enum Trigger {
     Manual,
     /// The vehicle's sensors.
     Automatic,
+    /// A test eCall. It is no emergency call, and goes to the test number or URI in the USIM.
+    Test,
+    /// A call to the USIM's reconfiguration number. It has no MSD and no tones.
+    Reconfiguration,
+}
+
+impl Trigger {
+    /// Whether the call goes to 112.
+    pub const fn is_emergency(self) -> bool {
+        matches!(self, Self::Manual | Self::Automatic)
+    }
+
+    /// The request URI over IMS, with or without an MSD in the INVITE. Only an emergency has one.
+    pub const fn urn(self) -> Option<&'static str> {
+        match self {
+            Self::Manual => Some("urn:service:sos.ecall.manual"),
+            Self::Automatic => Some("urn:service:sos.ecall.automatic"),
+            Self::Test | Self::Reconfiguration => None,
+        }
+    }
+}
+
+/// A timer whose end the host is told of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Timeout {
+    /// The call has lasted too long.
+    T2 = 2,
+    /// No START has come.
+    T5 = 5,
+    /// No higher-layer ACK has come.
+    T6 = 6,
+    /// No link-layer ACK has come.
+    T7 = 7,
 }
 
 /// What the network says about the call.
@@ -109,13 +149,16 @@ pub enum Indication {
     Cancelled,
     /// The call centre could not be reached.
     Failed,
+    /// The call centre has the MSD, but cannot talk now. It may call back.
+    Busy,
 }
 
 /// What the host of a [`Vehicle`](super::Vehicle) is to do or know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum VehicleAction {
-    /// Call 112 with this eCall flag, and report the outcome as a [`Network`] event.
+    /// Make a circuit-switched call, and report the outcome as a [`Network`] event. An emergency goes to 112, with
+    /// this eCall flag.
     Dial(Trigger),
     /// Answer the incoming call.
     Answer,
@@ -137,6 +180,17 @@ pub enum VehicleAction {
     Deregister,
     /// For the log: what the modem reports.
     Modem(IvsEvent),
+    /// Send an INVITE to [`Trigger::urn`], with the MSD from [`send_msd`](super::Vehicle::send_msd), and report
+    /// its [`Outcome`](super::Outcome).
+    DialIms(Trigger),
+    /// The same with no MSD in the INVITE.
+    DialImsInBand(Trigger),
+    /// Send the MSD from [`send_msd`](super::Vehicle::send_msd) in an INFO, unasked, and report the outcome.
+    SendInfo,
+    /// This timer has run out.
+    Expired(Timeout),
+    /// A try to deliver the MSD has ended with no acknowledgement. Another may follow.
+    MsdFailed,
 }
 
 impl Weighed for VehicleAction {
@@ -144,7 +198,8 @@ impl Weighed for VehicleAction {
         match self {
             Self::Dial(_) | Self::Answer | Self::HangUp | Self::Mute | Self::Unmute => Weight::Vital,
             Self::Acknowledged(_) | Self::MayDeregister | Self::Deregister => Weight::Vital,
-            Self::Indicate(_) | Self::RefreshMsd(_) => Weight::Advice,
+            Self::DialIms(_) | Self::DialImsInBand(_) | Self::SendInfo => Weight::Vital,
+            Self::Indicate(_) | Self::RefreshMsd(_) | Self::Expired(_) | Self::MsdFailed => Weight::Advice,
             Self::Modem(_) => Weight::News,
         }
     }
