@@ -98,6 +98,49 @@ fn a_request_gets_a_fresh_msd_or_a_reason() {
 }
 
 #[test]
+fn a_control_block_is_read_as_3gpps_test_system_spells_it() {
+    let read = |subtype: &str, root: &str, purpose: &str, inner: &str| {
+        let xml =
+            format!("<{root} xmlns='urn:ietf:params:xml:ns:EmergencyCallData:control'>{inner}</{root}>");
+        let body = format!(
+            "--b 1\r\nContent-Type: application/{subtype}\r\nContent-ID: <q>\r\n\r\n{xml}\r\n--b 1--"
+        );
+        multipart(format!("<cid:q>;purpose=EmergencyCallData.{purpose}").leak(), body)
+    };
+    let ack = "<ack received='true' ref='1@v'/>";
+    for subtype in [
+        "EmergencyCallData.eCall.Control+xml",
+        "emergencycalldata.ecall.control+XML; charset=UTF-8",
+        "EmergencyCallData.Control+xml",
+        "EmergencyCallData.Control",
+    ] {
+        for root in
+            ["EmergencyCallData.control", "EmergencyCallData.Control", "emergencyCallData.eCall.Control"]
+        {
+            for purpose in ["eCall.Control", "control", "eCall.MSD"] {
+                let answer = read(subtype, root, purpose, ack);
+                assert_eq!((answer.error, answer.msd), (None, None), "{subtype} {root} {purpose}");
+                assert_eq!(vehicle::on_response("1@v", 200, &answer), Answer::Acknowledged);
+                for request in
+                    ["action='send-data' datatype='eCall.MSD'", "action='Send-Data' datatype='ecall.msd'"]
+                {
+                    assert!(vehicle::wants_msd(&read(
+                        subtype,
+                        root,
+                        purpose,
+                        &format!("<request {request}/>")
+                    )));
+                }
+            }
+        }
+    }
+    let other_type = read("EmergencyCallData.Comment+xml", "EmergencyCallData.control", "control", ack);
+    assert_eq!(other_type, Contents::default());
+    let other_root = read("EmergencyCallData.eCall.Control+xml", "EmergencyCallData.Comment", "control", ack);
+    assert_eq!((other_root.error, other_root.control), (Some(Error::Xml), None));
+}
+
+#[test]
 fn bodies_are_read_as_other_stacks_write_them() {
     let part = |id: &str, bytes: &str| {
         format!(

@@ -1,5 +1,6 @@
 //! The control block (RFC 8147 section 9.1).
 
+use super::header::{means_control, means_msd};
 use super::text::put;
 use super::xml::{self, Attribute, Attributes, unescape};
 use super::{Error, Id};
@@ -73,32 +74,38 @@ impl Control {
     pub(super) fn read(&mut self, block: &[u8]) -> Result<(), Error> {
         let mut has_namespace = false;
         xml::read(block, |path, attributes| {
+            let Some((_, below)) = path.split_first().filter(|(root, _)| means_control(root)) else {
+                return Ok(());
+            };
             let element = Element::new(attributes);
-            has_namespace |= path == [ROOT] && element.has_namespace;
-            self.take(path, &element)
+            has_namespace |= below.is_empty() && element.has_namespace;
+            self.take(below, &element)
         })?;
         if has_namespace { Ok(()) } else { Err(Error::Xml) }
     }
 
+    /// `path` begins below the root.
     fn take(&mut self, path: &[&str], element: &Element) -> Result<(), Error> {
         match (path, &mut self.ack) {
-            ([ROOT, "ack"], None) => {
+            (["ack"], None) => {
                 self.ack = Some(Ack {
                     reference: unescape(element.reference)?,
                     received: element.verdict,
                     failure: None,
                 })
             }
-            ([ROOT, "ack", "actionResult"], Some(ack))
+            (["ack", "actionResult"], Some(ack))
                 if element.verdict == Some(false) && ack.failure.is_none() =>
             {
                 ack.failure = Some((unescape(element.action)?, unescape(element.reason)?));
             }
             // A request within `capabilities` only offers an action.
-            ([ROOT, "request"], _) if (element.action, element.datatype) == (SEND_DATA, MSD_DATATYPE) => {
+            (["request"], _)
+                if element.action.eq_ignore_ascii_case(SEND_DATA) && means_msd(element.datatype) =>
+            {
                 self.wants_msd = true
             }
-            ([ROOT, "request"], _) if self.other_request.is_none() => {
+            (["request"], _) if self.other_request.is_none() => {
                 self.other_request = Some(unescape(element.action)?)
             }
             _ => {}

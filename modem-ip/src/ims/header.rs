@@ -62,6 +62,14 @@ pub(super) fn means_msd(name: &str) -> bool {
     name.last_chunk::<{ END.len() }>().is_some_and(|end| end.eq_ignore_ascii_case(END))
 }
 
+/// Whether a media subtype or a root element is the control block's, in any case. 3GPP's test system puts
+/// `eCall.` into the one, and writes the other with a small letter (TS 34.229-1 annex A).
+pub(super) fn means_control(name: &str) -> bool {
+    ["EmergencyCallData.Control", "EmergencyCallData.eCall.Control"]
+        .iter()
+        .any(|spelling| spelling.eq_ignore_ascii_case(name))
+}
+
 /// The URLs in Call-Info whose purpose is an MSD.
 pub(super) fn msd_urls(call_info: &str) -> impl Iterator<Item = &str> {
     pieces(call_info, |byte, _| byte == b'<')

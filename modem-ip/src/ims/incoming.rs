@@ -2,7 +2,7 @@
 
 use super::header::{begins_with, msd_urls, names};
 use super::multipart::{Pieces, looks_multipart};
-use super::{CONTROL_TYPE, Control, Error, Id, MAX_PARTS, MAX_READ_BYTES, MsdPart, Part, SDP_TYPE};
+use super::{Control, Error, Id, MAX_PARTS, MAX_READ_BYTES, MsdPart, Part, SDP_TYPE};
 use arrayvec::ArrayVec;
 use modem_msd::MAX_BYTES;
 
@@ -82,7 +82,7 @@ impl<'a> Contents<'a> {
     fn take(&mut self, part: &Part<'a>) -> Result<(), Error> {
         if part.is_type(SDP_TYPE) {
             self.sdp.get_or_insert(part.content);
-        } else if part.is_type(CONTROL_TYPE) {
+        } else if part.is_control() {
             // Nothing of a block counts unless all of it can be read.
             let (id, mut control) = self.control.unwrap_or((part.known_id(), Control::default()));
             control.read(part.content)?;

@@ -1,9 +1,9 @@
 //! One part of a body, and the MSD in it.
 
 use super::encoding::Encoding;
-use super::header::{self, bare_id, base, field, is_folded, means_msd};
+use super::header::{self, bare_id, base, field, is_folded, means_control, means_msd};
 use super::multipart::begins_part;
-use super::text::lines;
+use super::text::{before, cut, lines};
 use super::{Error, Id};
 use modem_msd::MAX_BYTES;
 
@@ -98,6 +98,11 @@ impl<'a> Part<'a> {
     /// Whether its media type is `name`.
     pub fn is_type(&self, name: &str) -> bool {
         self.media_type().eq_ignore_ascii_case(name)
+    }
+
+    /// Whether its type is a control block's, with or without a suffix such as `+xml`.
+    pub(super) fn is_control(&self) -> bool {
+        cut(self.media_type(), "/").is_some_and(|(_, subtype)| means_control(before(subtype, "+")))
     }
 
     fn encoding(&self) -> Option<Encoding> {
