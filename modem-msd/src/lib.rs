@@ -17,7 +17,9 @@ mod era_glonass;
 mod error;
 mod euro_ncap;
 mod fields;
+mod fixes;
 mod msd;
+mod track;
 mod uper;
 
 pub use additional::{Additional, Content, Oid};
@@ -26,6 +28,7 @@ pub use era_glonass::{CRASH_TYPES, DIAGNOSTICS, Datum, EraGlonass, Flags};
 pub use error::{Error, Field, Reason};
 pub use euro_ncap::{EuroNcap, Impact};
 pub use fields::{Delta, Position, Propulsion, VehicleClass, Version, Vin};
+pub use fixes::{Fix, Fixes};
 pub use msd::Msd;
 pub use uper::Bytes;
 
