@@ -408,14 +408,15 @@ int ecall_psap_cancel(EcallPsap *psap);
  * An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
  *
  * To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`. Or
- * start from the defaults that `ecall_field_init` gives.
+ * start from the defaults that `ecall_field_init` gives. One value out of its range makes
+ * `ecall_msd_encode` refuse the whole MSD, so give a satellite receiver's values to `EcallFixes` instead.
  */
 typedef struct {
   /** The size of this struct in the caller's header. */
   size_t size;
   /** The MSD's format version, which is 1, 2 or 3. */
   int version;
-  /** This is 1 for a call's first MSD, and counts up with each fresh one. */
+  /** This is 1 for a call's first MSD, and counts up with each fresh one. The range is 0 to 255. */
   int message_id;
   /** This is 1 if the vehicle called by itself, and 0 if an occupant did. */
   int automatic;
@@ -424,42 +425,49 @@ typedef struct {
   /** This is 1 if the position is within 150 m with 95% confidence. */
   int position_trusted;
   /**
-   * The index of the class on the wire, where 0 is M1, a passenger car. A class from a later edition
-   * is -1.
+   * The index of the class on the wire, where 0 is M1, a passenger car: 0 to 22, or to 12 before format
+   * version 3. A class from a later edition is -1, which cannot be encoded.
    */
   int vehicle_class;
-  /** Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other. */
+  /**
+   * Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other: 0 to 127, or to 63 in
+   * format version 1.
+   */
   int propulsion;
   int has_timestamp;
-  /** The time of the incident in seconds since 1970 UTC. It is unsigned, so 32 bits last until 2106. */
+  /** The time of the incident in seconds since 1970 UTC, 1 to 4294967295, which is in 2106. */
   unsigned long timestamp;
   int has_position;
-  /** The latitude in WGS-84 milliarcseconds. North is positive. */
+  /** The latitude in WGS-84 milliarcseconds, -324000000 to 324000000. North is positive. */
   long latitude_mas;
-  /** The longitude in the same unit. East is positive. */
+  /** The longitude in the same unit, -648000000 to 648000000. East is positive. */
   long longitude_mas;
   int has_heading;
-  /** The direction of travel in degrees clockwise from north. */
+  /** The direction of travel in degrees clockwise from north, 0 to 359. It is sent rounded down to even. */
   int heading;
   int has_recent[2];
   /**
    * The steps from the position to an earlier one, and from that to one before it, in units of 100
-   * milliarcseconds.
+   * milliarcseconds, each -512 to 511. North and east are positive. Format version 3 sends an unknown
+   * step as 0, 0.
    */
   int recent_latitude[2];
   int recent_longitude[2];
   int has_occupants;
-  /** The number of people on board. */
+  /** The number of people on board, 0 to 254. */
   int occupants;
-  /** The number of bytes in `oid`. It is 0 if there is no additional data. */
+  /** The number of bytes in `oid`, 0 to 140. It is 0 if there is no additional data. */
   size_t oid_length;
-  /** The number of bytes in `data`. */
+  /**
+   * The number of bytes in `data`, 0 to 140. The whole MSD must fit in 140 bytes, which leaves about 100
+   * for these two together.
+   */
   size_t data_length;
   /** The additional data's relative OID, as on the wire. */
   unsigned char oid[140];
   /** The additional data, as on the wire. */
   unsigned char data[140];
-  /** The vehicle identification number, as 17 characters and a zero. */
+  /** The vehicle identification number, as 17 digits and letters other than I, O and Q, and a zero. */
   char vin[24];
 } EcallMsd;
 
@@ -535,6 +543,78 @@ int ecall_msd_euro_ncap(const EcallMsd *msd, EcallEuroNcap *data);
 
 /** Makes this the MSD's additional data. Set the MSD's format version first. */
 int ecall_msd_set_euro_ncap(EcallMsd *msd, const EcallEuroNcap *data);
+
+/* ====================================================================================================
+ * EcallFixes: from a satellite receiver's fixes to an MSD
+ * ==================================================================================================== */
+
+/**
+ * The memory in which fixes become an MSD. It holds at most three positions. Each `now` is your clock in
+ * milliseconds. Only its low 32 bits count, and they may wrap, if you add a fix at least every 24 days.
+ */
+typedef struct {
+  double opaque[80];
+} EcallFixes;
+
+/**
+ * What a satellite receiver reports at one moment. Zero it, set `size` to `sizeof`, and fill in what is
+ * known. A value is unknown if its `has_` field is 0, or if it is out of range. The others still count.
+ */
+typedef struct {
+  /** The size of this struct in the caller's header. */
+  size_t size;
+  int has_time;
+  /** Seconds since 1970 UTC, 1 to 4294967295. */
+  unsigned long time;
+  int has_position;
+  /** The latitude in WGS-84 milliarcseconds, -324000000 to 324000000. North is positive. */
+  long latitude_mas;
+  /** The longitude, -648000000 to 648000000. East is positive. If both are 0, there is no position. */
+  long longitude_mas;
+  int has_heading;
+  /** The direction of travel in degrees clockwise from north, 0 to 360. It is ignored below 5 km/h. */
+  int heading;
+  int has_speed;
+  /** The speed over the ground in centimetres a second, 0 to 65535. A knot is 51.4 of them. */
+  int speed_cm_s;
+  int has_accuracy;
+  /**
+   * The radius in metres within which the position lies with 95% confidence, 0 to 65535. Without it the
+   * position is never marked as trusted.
+   */
+  int accuracy_m;
+} EcallFix;
+
+/**
+ * Prepares the object, with no fix, and so also erases its positions. `vehicle` and `fault` are as for
+ * `ecall_fixes_set_vehicle`.
+ */
+int ecall_fixes_init(EcallFixes *fixes, const EcallMsd *vehicle, EcallMsdFault *fault);
+
+/**
+ * Copies all that does not come from fixes, such as the VIN and the occupants. The timestamp, positions,
+ * heading and trust flag of `vehicle` are ignored.
+ *
+ * If any fix could make its MSD invalid, the result is `ECALL_ERROR_MSD`, and the earlier vehicle stays in
+ * force. `fault` gets the reason, and may be null.
+ */
+int ecall_fixes_set_vehicle(EcallFixes *fixes, const EcallMsd *vehicle, EcallMsdFault *fault);
+
+/** Takes a fix that was made at `now`. No value in it is an error. */
+int ecall_fixes_add(EcallFixes *fixes, unsigned long now, const EcallFix *fix);
+
+/**
+ * Writes the MSD as it stands at `now`, and with that time. Returns its length, at most `ECALL_MSD_BYTES`.
+ * The MSD is always valid, even before the first fix.
+ */
+int ecall_fixes_msd(const EcallFixes *fixes, unsigned long now, unsigned char *bytes, size_t capacity);
+
+/**
+ * Gives the time in seconds since 1970 UTC when your clock read `then`, which may be up to 24 days before
+ * or after the latest fix. So it dates an incident that came before the first fix with a time.
+ * Returns 1, or returns 0 and leaves `time` alone if the time is unknown.
+ */
+int ecall_fixes_time_at(const EcallFixes *fixes, unsigned long then, unsigned long *time);
 
 /* ====================================================================================================
  * EcallProcedure: the call procedure's settings
@@ -986,6 +1066,20 @@ int ecall_field_get_bytes(const EcallMsd *msd, const char *name, unsigned char *
 
 /** Sets the field "vin", "oid" or "data" to a copy of `bytes`. `ecall_msd_encode` checks what they hold. */
 int ecall_field_set_bytes(EcallMsd *msd, const char *name, const unsigned char *bytes, size_t length);
+
+/* ====================================================================================================
+ * For other languages: the fields of EcallFix by name
+ * ==================================================================================================== */
+
+/** Prepares a fix in which all is unknown. `size` is the size of `EcallFix`. */
+int ecall_fix_init(EcallFix *fix, size_t size);
+
+/**
+ * Sets the field of `EcallFix` that has this name, such as "speed_cm_s", and marks it as known. A position
+ * needs both coordinates. A value that is not a whole number of 32 bits gives `ECALL_ERROR_VALUE`, and
+ * an unknown name `ECALL_ERROR_UNSUPPORTED`.
+ */
+int ecall_fix_set(EcallFix *fix, const char *name, double value);
 
 /* ====================================================================================================
  * For other languages: the fields of EcallProcedure by name

@@ -24,10 +24,10 @@ static void layouts(void) {
     LAYOUT(EcallTables), LAYOUT(EcallIvs), LAYOUT(EcallPsap), LAYOUT(EcallVehicle), LAYOUT(EcallCentre);
     LAYOUT(EcallStatus), LAYOUT(EcallEvent), LAYOUT(EcallMsdFault), LAYOUT(EcallEraGlonass), LAYOUT(EcallEuroNcap);
     LAYOUT(EcallCtmIvs), LAYOUT(EcallCtmPsap), LAYOUT(EcallRtp), LAYOUT(EcallEsms);
-    LAYOUT(EcallSipBody), LAYOUT(EcallSipContents), LAYOUT(EcallWideband), LAYOUT(EcallAligner);
+    LAYOUT(EcallSipBody), LAYOUT(EcallSipContents), LAYOUT(EcallWideband), LAYOUT(EcallAligner), LAYOUT(EcallFixes);
     /* These are longer in a later library. */
     if (ecall_version_number() == ECALL_VERSION_NUMBER)
-        LAYOUT(EcallConfig), LAYOUT(EcallProcedure), LAYOUT(EcallMsd), LAYOUT(EcallQuality);
+        LAYOUT(EcallConfig), LAYOUT(EcallProcedure), LAYOUT(EcallMsd), LAYOUT(EcallQuality), LAYOUT(EcallFix);
     CHECK(ecall_layout_size("EcallPs") == ECALL_ERROR_UNSUPPORTED && ecall_layout_size("") == ECALL_ERROR_UNSUPPORTED);
     CHECK(ecall_layout_alignment(NULL) == ECALL_ERROR_NULL);
 }

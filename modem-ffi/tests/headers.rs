@@ -200,6 +200,7 @@ fn ecall_modem_h() {
         ),
         ("EcallMsd: the content of an MSD", &["api/msd.rs"]),
         ("EcallEraGlonass and EcallEuroNcap: an MSD's additional data", &["api/msd_additional.rs"]),
+        ("EcallFixes: from a satellite receiver's fixes to an MSD", &["api/fixes.rs"]),
         ("EcallProcedure: the call procedure's settings", &["api/procedure.rs"]),
         ("EcallVehicle: the call procedure in the vehicle, and its actions", &["api/vehicle.rs"]),
         ("EcallCentre: the call procedure in the call centre, and its actions", &["api/centre.rs"]),
@@ -208,6 +209,7 @@ fn ecall_modem_h() {
         ("Names of results and events, for logs", &["languages/names.rs"]),
         ("For other languages: sizes and alignments", &["languages/layout.rs"]),
         ("For other languages: the fields of EcallMsd by name", &["languages/fields.rs"]),
+        ("For other languages: the fields of EcallFix by name", &["languages/fix.rs"]),
         ("For other languages: the fields of EcallProcedure by name", &["languages/settings.rs"]),
     ];
     generate("ecall_modem.h", INSTANCES, "#include <stddef.h>", sections);

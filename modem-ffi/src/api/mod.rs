@@ -4,6 +4,7 @@ pub mod aligner;
 pub mod centre;
 pub mod config;
 pub mod error;
+pub mod fixes;
 pub(crate) mod growing;
 pub mod ivs;
 mod ivs_events;

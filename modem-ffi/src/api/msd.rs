@@ -16,7 +16,8 @@ pub(crate) const UNKNOWN_CLASS: c_int = -1;
 /// An MSD's content (EN 15722). A value whose `has_` field is 0 is unknown.
 ///
 /// To encode, zero it and set `size` to `sizeof`, then fill in at least `version` and `vin`. Or
-/// start from the defaults that `ecall_field_init` gives.
+/// start from the defaults that `ecall_field_init` gives. One value out of its range makes
+/// `ecall_msd_encode` refuse the whole MSD, so give a satellite receiver's values to `EcallFixes` instead.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "each `has_` field speaks for those after it")]
@@ -25,7 +26,7 @@ pub struct EcallMsd {
     pub size: usize,
     /// The MSD's format version, which is 1, 2 or 3.
     pub version: c_int,
-    /// This is 1 for a call's first MSD, and counts up with each fresh one.
+    /// This is 1 for a call's first MSD, and counts up with each fresh one. The range is 0 to 255.
     pub message_id: c_int,
     /// This is 1 if the vehicle called by itself, and 0 if an occupant did.
     pub automatic: c_int,
@@ -33,39 +34,42 @@ pub struct EcallMsd {
     pub test_call: c_int,
     /// This is 1 if the position is within 150 m with 95% confidence.
     pub position_trusted: c_int,
-    /// The index of the class on the wire, where 0 is M1, a passenger car. A class from a later edition
-    /// is -1.
+    /// The index of the class on the wire, where 0 is M1, a passenger car: 0 to 22, or to 12 before format
+    /// version 3. A class from a later edition is -1, which cannot be encoded.
     pub vehicle_class: c_int,
-    /// Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other.
+    /// Bits 0 to 6 stand for gasoline, diesel, CNG, LPG, electric, hydrogen and other: 0 to 127, or to 63 in
+    /// format version 1.
     pub propulsion: c_int,
     pub has_timestamp: c_int,
-    /// The time of the incident in seconds since 1970 UTC. It is unsigned, so 32 bits last until 2106.
+    /// The time of the incident in seconds since 1970 UTC, 1 to 4294967295, which is in 2106.
     pub timestamp: c_ulong,
     pub has_position: c_int,
-    /// The latitude in WGS-84 milliarcseconds. North is positive.
+    /// The latitude in WGS-84 milliarcseconds, -324000000 to 324000000. North is positive.
     pub latitude_mas: c_long,
-    /// The longitude in the same unit. East is positive.
+    /// The longitude in the same unit, -648000000 to 648000000. East is positive.
     pub longitude_mas: c_long,
     pub has_heading: c_int,
-    /// The direction of travel in degrees clockwise from north.
+    /// The direction of travel in degrees clockwise from north, 0 to 359. It is sent rounded down to even.
     pub heading: c_int,
     pub has_recent: [c_int; 2],
     /// The steps from the position to an earlier one, and from that to one before it, in units of 100
-    /// milliarcseconds.
+    /// milliarcseconds, each -512 to 511. North and east are positive. Format version 3 sends an unknown
+    /// step as 0, 0.
     pub recent_latitude: [c_int; 2],
     pub recent_longitude: [c_int; 2],
     pub has_occupants: c_int,
-    /// The number of people on board.
+    /// The number of people on board, 0 to 254.
     pub occupants: c_int,
-    /// The number of bytes in `oid`. It is 0 if there is no additional data.
+    /// The number of bytes in `oid`, 0 to 140. It is 0 if there is no additional data.
     pub oid_length: usize,
-    /// The number of bytes in `data`.
+    /// The number of bytes in `data`, 0 to 140. The whole MSD must fit in 140 bytes, which leaves about 100
+    /// for these two together.
     pub data_length: usize,
     /// The additional data's relative OID, as on the wire.
     pub oid: [u8; 140],
     /// The additional data, as on the wire.
     pub data: [u8; 140],
-    /// The vehicle identification number, as 17 characters and a zero.
+    /// The vehicle identification number, as 17 digits and letters other than I, O and Q, and a zero.
     pub vin: [c_char; 24],
 }
 
@@ -85,7 +89,7 @@ pub struct EcallMsdFault {
 }
 
 /// Tells the caller what is wrong, or that nothing is.
-fn tell(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Option<Error>) {
+pub(super) fn tell(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Option<Error>) {
     if let Some(out) = out {
         out.write(EcallMsdFault {
             field: error.map_or(null(), |error| error.field.name().as_ptr()),
@@ -95,7 +99,7 @@ fn tell(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Option<Error>) {
 }
 
 /// The one error after which `fault` has been written.
-fn refuse(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Error) -> Result<c_int> {
+pub(super) fn refuse(out: Option<&mut MaybeUninit<EcallMsdFault>>, error: Error) -> Result<c_int> {
     tell(out, Some(error));
     Err(ECALL_ERROR_MSD)
 }
@@ -180,7 +184,7 @@ impl EcallMsd {
         Version::try_from(narrow::<u8>(Field::Version, self.version)?)
     }
 
-    fn to_msd(self) -> core::result::Result<Msd, Error> {
+    pub(super) fn to_msd(self) -> core::result::Result<Msd, Error> {
         let characters = self.vin.map(|character| character.to_ne_bytes()[0]);
         let vin = characters.split(|&byte| byte == 0).next().unwrap_or_default();
         let mut msd = Msd::new(Vin::new(vin)?);

@@ -2,8 +2,8 @@
 
 use super::name::{self, Name};
 use super::slot::Number::{Int, Long, UnsignedLong};
-use super::slot::Slot;
-use crate::api::error::{self, ECALL_ERROR_LENGTH, ECALL_ERROR_UNSUPPORTED, ECALL_ERROR_VALUE, Result};
+use super::slot::{Slot, whole};
+use crate::api::error::{self, ECALL_ERROR_LENGTH, ECALL_ERROR_UNSUPPORTED, Result};
 use crate::api::msd::{EcallMsd, UNKNOWN_CLASS};
 use crate::api::msd_additional::{
     EcallEraGlonass, EcallEuroNcap, ecall_msd_era_glonass, ecall_msd_euro_ncap, ecall_msd_set_era_glonass,
@@ -186,12 +186,8 @@ pub unsafe extern "C" fn ecall_field_get(
 /// `ecall_msd_set_euro_ncap`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_field_set(msd: *mut EcallMsd, name: *const c_char, value: f64) -> c_int {
-    let whole = value as i64;
-    if whole as f64 != value {
-        return ECALL_ERROR_VALUE;
-    }
     // SAFETY: the header's rules for pointers.
-    error::code(|| unsafe { set(msd, name, Some(whole)) })
+    error::code(|| unsafe { set(msd, name, Some(whole(value)?)) })
 }
 
 /// Marks the number with this name as unknown. For a coordinate, that holds for the whole position. A

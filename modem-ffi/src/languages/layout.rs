@@ -16,6 +16,8 @@ static LAYOUTS: &[(Name, Layout)] = &[
     layout!(api::aligner, EcallAligner),
     layout!(api::centre, EcallCentre),
     layout!(api::config, EcallConfig),
+    layout!(api::fixes, EcallFix),
+    layout!(api::fixes, EcallFixes),
     layout!(api::ivs, EcallIvs),
     layout!(api::msd, EcallMsd),
     layout!(api::msd, EcallMsdFault),

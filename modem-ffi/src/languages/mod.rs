@@ -4,6 +4,7 @@
 //! other programs do not link.
 
 pub mod fields;
+pub mod fix;
 pub mod layout;
 mod name;
 pub mod names;

@@ -33,6 +33,11 @@ impl Number<'_> {
     }
 }
 
+/// The number that a `double` holds, if it is a whole one.
+pub(super) fn whole(value: f64) -> Result<i64> {
+    Some(value as i64).filter(|&whole| whole as f64 == value).ok_or(ECALL_ERROR_VALUE)
+}
+
 /// Fills one half of a pair until it is set. No encoder takes it, so half a position is never sent.
 const MISSING_HALF: i64 = i32::MAX as i64;
 
