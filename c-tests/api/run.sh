@@ -56,4 +56,7 @@ join vehicle centre
 diff <(printf 'vehicle: %s\n' 'dial 112, automatic' 'MSD acknowledged' clear-down 'hang up') "$work/vehicle.log" &&
   diff <(printf 'centre: %s\n' 'crash of ZZZEXAMPLE0000112 at 1700000000' 'operator, with the MSD') "$work/centre.log" ||
   fail "the procedure examples did not complete a call"
+
+build c-tests/examples/host/{,mock/}*.c "$lib/libecall_modem.a" -o "$work/host"
+timeout 60 "$work/host" all >"$work/host.log" || fail "the whole host failed after:"$'\n'"$(tail -n 30 "$work/host.log")"
 echo "C API: all checks passed"
