@@ -33,6 +33,15 @@ typedef struct {
     char vin[24];
 } FirstMsd;
 
+typedef struct {
+    size_t size;
+    int has_time;
+    unsigned long time;
+    int has_position;
+    long latitude_mas, longitude_mas;
+    int has_heading, heading, has_speed, speed_cm_s, has_accuracy, accuracy_m;
+} FirstFix;
+
 enum { POISON = 0xFF, NEWER_BY = 24 };
 
 static unsigned char *edge;
@@ -70,12 +79,32 @@ static unsigned long time_of(int kind, const void *procedure) {
     return 0;
 }
 
+/* Whether a vehicle whose call failed at time 0 does this at `then`, when a call comes in if `rings`. */
+static int does_after_failure(int kind, const void *procedure, unsigned long then, int rings) {
+    EcallEvent action;
+    int does = 0;
+    CHECK(!ecall_vehicle_init(&vehicle, NULL, procedure) && !ecall_vehicle_trigger(&vehicle, 0, 1));
+    CHECK(!ecall_vehicle_network(&vehicle, 0, ECALL_NETWORK_DROPPED));
+    CHECK(!rings || ecall_vehicle_end_session(&vehicle, 0) == 1);
+    while (ecall_vehicle_poll_action(&vehicle, &action) == 1) {
+    }
+    CHECK(!(rings ? ecall_vehicle_network(&vehicle, then, ECALL_NETWORK_INCOMING) : ecall_vehicle_tick(&vehicle, then)));
+    while (ecall_vehicle_poll_action(&vehicle, &action) == 1)
+        does |= action.kind == kind;
+    return does;
+}
+
 static void procedure(size_t size) {
     FirstProcedure *first = at_edge(size);
     CHECK(!ecall_procedure_init((void *)first, size) && !ecall_centre_init(&centre, NULL, (void *)first, 0, 1));
     CHECK(first->size == size && first->t7 == 20000 && first->redial_window == 120000 && !first->attempts);
     first->t1 = 7000;
     CHECK(time_of(ECALL_VEHICLE_DIAL, first) == 7000 && time_of(ECALL_VEHICLE_HANG_UP, first) == 7000 + 180000);
+    /* A struct that ends before `first_retry` or `answers_until_t10` has their defaults. */
+    CHECK(!does_after_failure(ECALL_VEHICLE_DIAL, first, 4999, 0));
+    CHECK(does_after_failure(ECALL_VEHICLE_DIAL, first, 5000, 0));
+    CHECK(does_after_failure(ECALL_VEHICLE_ANSWER, first, first->t9 - 1, 1));
+    CHECK(!does_after_failure(ECALL_VEHICLE_ANSWER, first, first->t9, 1));
     check_untouched_after(first, size);
 }
 
@@ -91,6 +120,19 @@ static void msd(size_t size) {
     check_untouched_after(first, size);
 }
 
+static void fix(size_t size) {
+    const EcallMsd car = {.size = sizeof car, .version = 3, .vin = "ZZZEXAMPLE0000112"};
+    EcallFixes fixes;
+    unsigned long time;
+    FirstFix *first = at_edge(size);
+    CHECK(!ecall_fix_init((void *)first, size) && first->size == size && !first->has_accuracy);
+    first->has_time = 1;
+    first->time = 1800000000;
+    CHECK(!ecall_fixes_init(&fixes, &car, NULL) && !ecall_fixes_add(&fixes, 0, (void *)first));
+    CHECK(ecall_fixes_time_at(&fixes, 0, &time) == 1 && time == first->time);
+    check_untouched_after(first, size);
+}
+
 int main(void) {
     size_t page = sysconf(_SC_PAGESIZE);
     unsigned char *pages = mmap(NULL, 2 * page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -103,6 +145,8 @@ int main(void) {
         procedure(size);
     for (size_t size = sizeof(FirstMsd); size <= sizeof(EcallMsd) + NEWER_BY; size++)
         msd(size);
+    for (size_t size = sizeof(FirstFix); size <= sizeof(EcallFix) + NEWER_BY; size++)
+        fix(size);
     CHECK(ecall_procedure_init(at_edge(sizeof(FirstProcedure)), sizeof(FirstProcedure) - 1) == ECALL_ERROR_LENGTH);
     return 0;
 }

@@ -119,6 +119,48 @@ static void timeouts(void) {
     check_timeouts(&procedure, 40000, 2500, 7000);
 }
 
+/* Every attempt fails at once. */
+static void check_retries(const EcallProcedure *procedure, unsigned long first, unsigned long later) {
+    static EcallVehicle vehicle;
+    unsigned long now = 0;
+    CHECK(!ecall_vehicle_init(&vehicle, NULL, procedure) && !ecall_vehicle_trigger(&vehicle, now, 1));
+    for (int attempt = 0; attempt < 3; attempt++) {
+        CHECK(wait_for(&vehicle, &now, ECALL_VEHICLE_DIAL) == (attempt == 0 ? 0 : attempt == 1 ? first : later));
+        CHECK(!ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_DROPPED));
+    }
+}
+
+static void retries(void) {
+    EcallProcedure procedure;
+    CHECK(!ecall_procedure_init(&procedure, sizeof procedure) && procedure.first_retry == 5000);
+    procedure.first_retry = 0;
+    check_retries(&procedure, 5000, 30000);
+    procedure.first_retry = 12000;
+    check_retries(&procedure, 12000, 30000);
+    procedure.dial_interval = 8000;
+    check_retries(&procedure, 8000, 8000);
+}
+
+static int answers_after(const EcallProcedure *procedure, unsigned long time) {
+    static EcallVehicle vehicle;
+    EcallEvent action;
+    int answers = 0;
+    CHECK(!ecall_vehicle_init(&vehicle, NULL, procedure) && !ecall_vehicle_trigger(&vehicle, 0, 0));
+    CHECK(!ecall_vehicle_network(&vehicle, 0, ECALL_NETWORK_CONNECTED) && ecall_vehicle_end_session(&vehicle, 0) == 1);
+    CHECK(!ecall_vehicle_network(&vehicle, time, ECALL_NETWORK_INCOMING));
+    while (ecall_vehicle_poll_action(&vehicle, &action) == 1)
+        answers += action.kind == ECALL_VEHICLE_ANSWER;
+    return answers;
+}
+
+static void call_backs(void) {
+    EcallProcedure procedure;
+    CHECK(!ecall_procedure_init(&procedure, sizeof procedure));
+    CHECK(answers_after(&procedure, procedure.t9 - 1) && !answers_after(&procedure, procedure.t9));
+    procedure.answers_until_t10 = 1;
+    CHECK(answers_after(&procedure, procedure.t10 - 1) && !answers_after(&procedure, procedure.t10));
+}
+
 /* No audio arrives, and the operator does not wait for T8. */
 static void cancel(void) {
     static EcallCentre centre;
@@ -142,6 +184,8 @@ int main(void) {
     codec();
     call();
     timeouts();
+    retries();
+    call_backs();
     cancel();
     return 0;
 }

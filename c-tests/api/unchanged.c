@@ -12,6 +12,7 @@ static struct {
     EcallAligner aligner;
     EcallVehicle vehicle;
     EcallCentre centre;
+    EcallFixes fixes;
     EcallCtmIvs ctm_ivs;
     EcallCtmPsap ctm_psap;
     EcallRtp rtp;
@@ -98,6 +99,93 @@ static void procedures(void) {
     m.procedure.attempts = 65536;
     REFUSED(VALUE, ecall_vehicle_init(&m.vehicle, NULL, &m.procedure));
     REFUSED(VALUE, ecall_centre_init(&m.centre, NULL, &m.procedure, 0, 1));
+    m.procedure.attempts = 0;
+    m.procedure.first_retry = 1UL << 31;
+    REFUSED(VALUE, ecall_vehicle_init(&m.vehicle, NULL, &m.procedure));
+}
+
+/* The vehicle is missing, misaligned or uninitialised. */
+#define REFUSES_VEHICLES(function, ...)                                                          \
+    (REFUSED(NULL, function(NULL, __VA_ARGS__)), REFUSED(ALIGNMENT, function(odd, __VA_ARGS__)), \
+     REFUSED(UNINITIALISED, function((void *)&m.rtp, __VA_ARGS__)))
+
+/* The vehicle takes the time before these errors, so it is judged by its record and not by its bytes. */
+#define REFUSED_IN_TIME(error, call)                                         \
+    (memcpy(&before, &m, sizeof m), CHECK((call) == ECALL_ERROR_##error),    \
+     CHECK(!ecall_vehicle_poll_record(&m.vehicle, m.bytes, sizeof m.bytes)), \
+     before.vehicle = m.vehicle, CHECK(IS_UNCHANGED))
+
+static void sessions(void) {
+    CHECK(!ecall_vehicle_init(&m.vehicle, NULL, NULL));
+    REFUSED(NO_MSD, ecall_vehicle_msd(&m.vehicle, m.bytes, ECALL_MSD_BYTES));
+    CHECK(!ecall_vehicle_set_msd(&m.vehicle, msd, msd_length));
+    REFUSED_IN_TIME(NO_MSD, ecall_vehicle_send_msd(&m.vehicle, 0, m.bytes, ECALL_MSD_BYTES));
+    CHECK(ecall_vehicle_start(&m.vehicle, 0, ECALL_CALL_AUTOMATIC) == 1);
+
+    REFUSES_VEHICLES(ecall_vehicle_start, 0, ECALL_CALL_TEST);
+    REFUSES_VEHICLES(ecall_vehicle_end_session, 0);
+    REFUSES_VEHICLES(ecall_vehicle_msd, m.bytes + 2, ECALL_MSD_BYTES);
+    REFUSES_VEHICLES(ecall_vehicle_set_coverage, 0, 0);
+    REFUSES_VEHICLES(ecall_vehicle_send_msd, 0, m.bytes + 2, ECALL_MSD_BYTES);
+    REFUSES_VEHICLES(ecall_vehicle_invite_outcome, 0, ECALL_OUTCOME_FAILED);
+    REFUSES_VEHICLES(ecall_vehicle_info_outcome, 0, 1);
+    REFUSED(NULL, ecall_vehicle_msd(&m.vehicle, NULL, ECALL_MSD_BYTES));
+    REFUSED(LENGTH, ecall_vehicle_msd(&m.vehicle, m.bytes, msd_length - 1));
+    /* At this time, timers would run out. */
+    REFUSED(NULL, ecall_vehicle_send_msd(&m.vehicle, 999999, NULL, ECALL_MSD_BYTES));
+    REFUSED(LENGTH, ecall_vehicle_send_msd(&m.vehicle, 999999, m.bytes, ECALL_MSD_BYTES - 1));
+    REFUSED(VALUE, ecall_vehicle_start(&m.vehicle, 999999, -1));
+    REFUSED(VALUE, ecall_vehicle_start(&m.vehicle, 999999, ECALL_CALL_RECONFIGURATION + 1));
+    REFUSED(VALUE, ecall_vehicle_set_coverage(&m.vehicle, 999999, -1));
+    REFUSED(VALUE, ecall_vehicle_set_coverage(&m.vehicle, 999999, 2 * ECALL_COVERAGE_IMS_ECALL));
+    REFUSED(VALUE, ecall_vehicle_invite_outcome(&m.vehicle, 999999, 0));
+    REFUSED(VALUE, ecall_vehicle_invite_outcome(&m.vehicle, 999999, ECALL_OUTCOME_FAILED + 1));
+    REFUSED(VALUE, ecall_vehicle_info_outcome(&m.vehicle, 999999, -1));
+    REFUSED(VALUE, ecall_vehicle_info_outcome(&m.vehicle, 999999, 2));
+    CHECK(!ecall_vehicle_urn(-1) && !ecall_vehicle_urn(ECALL_CALL_TEST) && !ecall_vehicle_urn(4));
+}
+
+static void records(void) {
+    unsigned char record[ECALL_RECORD_BYTES];
+    CHECK(!ecall_vehicle_init(&m.vehicle, NULL, NULL) && !ecall_vehicle_set_msd(&m.vehicle, msd, msd_length));
+    CHECK(!ecall_vehicle_trigger(&m.vehicle, 0, 1));
+    REFUSES_VEHICLES(ecall_vehicle_poll_record, m.bytes + 2, ECALL_RECORD_BYTES);
+    REFUSED(NULL, ecall_vehicle_poll_record(&m.vehicle, NULL, ECALL_RECORD_BYTES));
+    REFUSED(LENGTH, ecall_vehicle_poll_record(&m.vehicle, m.bytes, ECALL_RECORD_BYTES - 1));
+    int length = ecall_vehicle_poll_record(&m.vehicle, record, sizeof record);
+    CHECK(length > 0);
+    REFUSED_IN_TIME(VALUE, ecall_vehicle_resume(&m.vehicle, 0, record, length, -1, 0));
+
+    CHECK(!ecall_vehicle_init(&m.vehicle, NULL, NULL));
+    REFUSES_VEHICLES(ecall_vehicle_resume, 0, record, length, -1, 0);
+    REFUSED(NULL, ecall_vehicle_resume(&m.vehicle, 0, NULL, length, -1, 0));
+    for (int at = 0; at < length; at++) {
+        REFUSED_IN_TIME(RECORD, ecall_vehicle_resume(&m.vehicle, 0, record, at, -1, 0));
+        record[at] ^= 1;
+        REFUSED_IN_TIME(RECORD, ecall_vehicle_resume(&m.vehicle, 0, record, length, -1, 0));
+        record[at] ^= 1;
+    }
+    CHECK(!ecall_vehicle_resume(&m.vehicle, 0, record, length, -1, 0));
+}
+
+static void fixes(void) {
+    const EcallFix fix = {.size = sizeof fix};
+    unsigned long time;
+    REFUSED(UNINITIALISED, ecall_fixes_set_vehicle(&m.fixes, &FIELDS, &m.fault));
+    REFUSED(UNINITIALISED, ecall_fixes_msd(&m.fixes, 0, m.bytes, ECALL_MSD_BYTES));
+    REFUSED(UNINITIALISED, ecall_fixes_time_at(&m.fixes, 0, &time));
+    REFUSED(NULL, ecall_fixes_init(NULL, &FIELDS, &m.fault));
+    REFUSED(ALIGNMENT, ecall_fixes_init(odd, &FIELDS, &m.fault));
+    REFUSED(NULL, ecall_fixes_init(&m.fixes, NULL, &m.fault));
+    REFUSED(ALIGNMENT, ecall_fixes_init(&m.fixes, &FIELDS, odd));
+    CHECK(!ecall_fixes_init(&m.fixes, &FIELDS, NULL));
+    REFUSED(ALIGNMENT, ecall_fixes_set_vehicle(&m.fixes, odd, &m.fault));
+    REFUSED(NULL, ecall_fixes_add(NULL, 0, &fix));
+    REFUSED(ALIGNMENT, ecall_fixes_add(&m.fixes, 0, odd));
+    REFUSED(NULL, ecall_fixes_msd(&m.fixes, 0, NULL, ECALL_MSD_BYTES));
+    REFUSED(LENGTH, ecall_fixes_msd(&m.fixes, 0, m.bytes, msd_length - 1));
+    REFUSED(NULL, ecall_fixes_time_at(&m.fixes, 0, NULL));
+    REFUSED(ALIGNMENT, ecall_fixes_time_at(&m.fixes, 0, odd));
 }
 
 static void codec(void) {
@@ -155,6 +243,13 @@ static void ims(void) {
     REFUSED(VALUE, ecall_ims_request_msd("", m.bytes, sizeof m.bytes, &m.body));
     REFUSED(LENGTH, ecall_ims_request_msd("5@c", m.bytes, 200, &m.body));
     REFUSED(NULL, ecall_ims_read(NULL, &m.contents));
+    REFUSED(VALUE, ecall_ims_info("a b", msd, msd_length, m.bytes, sizeof m.bytes, &m.body));
+    REFUSED(LENGTH, ecall_ims_info("6@v", msd, sizeof msd, m.bytes, sizeof m.bytes, &m.body));
+    REFUSED(LENGTH, ecall_ims_info("6@v", msd, msd_length, m.bytes, 200, &m.body));
+    REFUSED(NULL, ecall_ims_info("6@v", msd, msd_length, m.bytes, sizeof m.bytes, NULL));
+    REFUSED(VALUE, ecall_ims_outcome("1@v", -1, &info));
+    REFUSED(NULL, ecall_ims_outcome("1@v", 200, NULL));
+    REFUSED(ALIGNMENT, ecall_ims_outcome("1@v", 200, odd));
 
     /* A buffer that the message just fills is taken. */
     for (size_t length = 0; length <= sizeof sdp; length += sizeof sdp) {
@@ -196,6 +291,9 @@ int main(void) {
     msd_length = ecall_msd_encode(&FIELDS, msd, sizeof msd, NULL);
     modems();
     procedures();
+    sessions();
+    records();
+    fixes();
     codec();
     ims();
     other_bearers();
