@@ -125,7 +125,7 @@ int ecall_ims_info(const char *id,
                    EcallSipBody *out);
 
 /**
- * Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, with none, a refusal.
+ * Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, if `msd_length` is 0, a refusal.
  * Returns 1, or 0 if there is nothing to send.
  */
 int ecall_ims_on_info(const char *id,

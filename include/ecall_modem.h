@@ -743,8 +743,8 @@ int ecall_procedure_init(EcallProcedure *procedure, size_t size);
 #define ECALL_CALL_RECONFIGURATION 3
 
 /**
- * Make a circuit-switched call. The value is one of `ECALL_CALL_*`: for 112 that is 1 for the automatic eCall
- * flag, and 0 for the manual one. Only `ecall_vehicle_start` leads to another.
+ * Make a circuit-switched call. The value is one of `ECALL_CALL_*`, and for 112 gives the eCall flag: 1 is
+ * automatic, and 0 manual. Only `ecall_vehicle_start` leads to a test or a reconfiguration.
  */
 #define ECALL_VEHICLE_DIAL 201
 
@@ -833,7 +833,8 @@ int ecall_vehicle_init(EcallVehicle *vehicle, const EcallConfig *config, const E
 /**
  * Copies the encoded MSD as it stands now. The procedure puts in the automatic flag or the test flag, counts the
  * message number on, and holds the timestamp at the incident's. The MSD that is set just before a
- * trigger, or just after it, gives the incident its time.
+ * trigger, or just after it, gives the incident its time. It counts as set at the latest `now` that the
+ * vehicle was given, so call `ecall_vehicle_tick` first if that is old.
  */
 int ecall_vehicle_set_msd(EcallVehicle *vehicle,
                           const unsigned char *msd,
@@ -907,7 +908,7 @@ int ecall_vehicle_poll_action(EcallVehicle *vehicle, EcallEvent *action);
 /** The call is up, with no word about the MSD. */
 #define ECALL_OUTCOME_NOT_ACKNOWLEDGED 3
 
-/** The call centre has the MSD, but cannot talk. */
+/** There is no call: the call centre has the MSD, but cannot talk. */
 #define ECALL_OUTCOME_DELIVERED_BUT_BUSY 4
 
 /** There is no call. */
@@ -929,20 +930,25 @@ const char *ecall_vehicle_urn(int kind);
 
 /**
  * Copies the MSD to send to `msd`, which needs `ECALL_MSD_BYTES`, and returns its length. It is for the INVITE that
- * is due or, in a connected call, for an INFO. Report what comes of each. On `ECALL_ERROR_NO_MSD`, send the INVITE
- * without one, or refuse the request.
+ * is due or, in a connected call, for an INFO. Each counts as a message, so answer a received INFO with one only
+ * if it `wants_msd`. Report what comes of each.
+ *
+ * On `ECALL_ERROR_NO_MSD`, send the INVITE without one, or refuse the request. The vehicle has still taken `now`.
  */
 int ecall_vehicle_send_msd(EcallVehicle *vehicle,
                            unsigned long now,
                            unsigned char *msd,
                            size_t capacity);
 
-/** Takes the final response to the latest INVITE as one of `ECALL_OUTCOME_*`, in place of a network event. */
+/**
+ * Takes the final response to the latest INVITE as one of `ECALL_OUTCOME_*`, in place of a network event.
+ * The call's end, and an incoming call, go to `ecall_vehicle_network` as on a circuit.
+ */
 int ecall_vehicle_invite_outcome(EcallVehicle *vehicle, unsigned long now, int outcome);
 
 /**
- * Takes the outcome of an INFO with an MSD, in the call that is up: 1 if it was accepted, and 0 if it was refused
- * or could not be sent.
+ * Takes the outcome of an INFO with an MSD, in the call that is up: 1 for a 2xx response, and 0 if it was refused,
+ * timed out or could not be sent.
  */
 int ecall_vehicle_info_outcome(EcallVehicle *vehicle,
                                unsigned long now,
@@ -957,7 +963,8 @@ int ecall_vehicle_info_outcome(EcallVehicle *vehicle,
 
 /**
  * Copies the record to store in place of the last one to `record`, which needs `ECALL_RECORD_BYTES`. Returns its
- * length, or 0 if there is no new one. Ask before each round of `ecall_vehicle_poll_action`.
+ * length, or 0 if there is no new one. Ask before each round of `ecall_vehicle_poll_action`, and store it before
+ * you act. It holds the incident's MSD, so erase the last one once this one is safe.
  */
 int ecall_vehicle_poll_record(EcallVehicle *vehicle,
                               unsigned char *record,
@@ -968,10 +975,12 @@ int ecall_vehicle_poll_record(EcallVehicle *vehicle,
  * the coverage first, since it may dial at once.
  *
  * `absence` is the milliseconds since the record was stored, or -1 if you do not know. `call_is_up` is 1 if the
- * radio module still has a connected call. If one is still ringing, end it first.
+ * radio module still has a connected call. If it is still dialling, end that attempt first, and do not report
+ * its release.
  *
  * A damaged record gives `ECALL_ERROR_RECORD`, and one from a later release `ECALL_ERROR_UNSUPPORTED`. A vehicle
- * that already has an incident gives `ECALL_ERROR_VALUE`. After any error it is as it was, and works.
+ * that already has an incident gives `ECALL_ERROR_VALUE`. After any error it has only taken `now`, and works.
+ * No new record then replaces the refused one, so erase that yourself.
  */
 int ecall_vehicle_resume(EcallVehicle *vehicle,
                          unsigned long now,

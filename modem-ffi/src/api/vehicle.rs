@@ -26,8 +26,8 @@ pub const ECALL_CALL_TEST: c_int = 2;
 /// A call to the USIM's reconfiguration number. It has no MSD and no tones.
 pub const ECALL_CALL_RECONFIGURATION: c_int = 3;
 
-/// Make a circuit-switched call. The value is one of `ECALL_CALL_*`: for 112 that is 1 for the automatic eCall
-/// flag, and 0 for the manual one. Only `ecall_vehicle_start` leads to another.
+/// Make a circuit-switched call. The value is one of `ECALL_CALL_*`, and for 112 gives the eCall flag: 1 is
+/// automatic, and 0 manual. Only `ecall_vehicle_start` leads to a test or a reconfiguration.
 pub const ECALL_VEHICLE_DIAL: c_int = 201;
 /// Answer the incoming call.
 pub const ECALL_VEHICLE_ANSWER: c_int = 202;
@@ -153,7 +153,8 @@ pub unsafe extern "C" fn ecall_vehicle_init(
 
 /// Copies the encoded MSD as it stands now. The procedure puts in the automatic flag or the test flag, counts the
 /// message number on, and holds the timestamp at the incident's. The MSD that is set just before a
-/// trigger, or just after it, gives the incident its time.
+/// trigger, or just after it, gives the incident its time. It counts as set at the latest `now` that the
+/// vehicle was given, so call `ecall_vehicle_tick` first if that is old.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_set_msd(
     vehicle: *mut EcallVehicle,

@@ -21,7 +21,7 @@ pub const ECALL_OUTCOME_ACKNOWLEDGED: c_int = 1;
 pub const ECALL_OUTCOME_REFUSED: c_int = 2;
 /// The call is up, with no word about the MSD.
 pub const ECALL_OUTCOME_NOT_ACKNOWLEDGED: c_int = 3;
-/// The call centre has the MSD, but cannot talk.
+/// There is no call: the call centre has the MSD, but cannot talk.
 pub const ECALL_OUTCOME_DELIVERED_BUT_BUSY: c_int = 4;
 /// There is no call.
 pub const ECALL_OUTCOME_FAILED: c_int = 5;
@@ -68,8 +68,10 @@ pub extern "C" fn ecall_vehicle_urn(kind: c_int) -> *const c_char {
 }
 
 /// Copies the MSD to send to `msd`, which needs `ECALL_MSD_BYTES`, and returns its length. It is for the INVITE that
-/// is due or, in a connected call, for an INFO. Report what comes of each. On `ECALL_ERROR_NO_MSD`, send the INVITE
-/// without one, or refuse the request.
+/// is due or, in a connected call, for an INFO. Each counts as a message, so answer a received INFO with one only
+/// if it `wants_msd`. Report what comes of each.
+///
+/// On `ECALL_ERROR_NO_MSD`, send the INVITE without one, or refuse the request. The vehicle has still taken `now`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_send_msd(
     vehicle: *mut EcallVehicle,
@@ -90,6 +92,7 @@ pub unsafe extern "C" fn ecall_vehicle_send_msd(
 }
 
 /// Takes the final response to the latest INVITE as one of `ECALL_OUTCOME_*`, in place of a network event.
+/// The call's end, and an incoming call, go to `ecall_vehicle_network` as on a circuit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_invite_outcome(
     vehicle: *mut EcallVehicle,
@@ -104,8 +107,8 @@ pub unsafe extern "C" fn ecall_vehicle_invite_outcome(
     error::code(|| vehicle.map(|vehicle| vehicle.invite_outcome(millis(now), outcome)))
 }
 
-/// Takes the outcome of an INFO with an MSD, in the call that is up: 1 if it was accepted, and 0 if it was refused
-/// or could not be sent.
+/// Takes the outcome of an INFO with an MSD, in the call that is up: 1 for a 2xx response, and 0 if it was refused,
+/// timed out or could not be sent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_info_outcome(
     vehicle: *mut EcallVehicle,

@@ -12,7 +12,8 @@ pub const ECALL_RECORD_BYTES: usize = 256;
 const _: () = assert!(ECALL_RECORD_BYTES == RECORD_BYTES);
 
 /// Copies the record to store in place of the last one to `record`, which needs `ECALL_RECORD_BYTES`. Returns its
-/// length, or 0 if there is no new one. Ask before each round of `ecall_vehicle_poll_action`.
+/// length, or 0 if there is no new one. Ask before each round of `ecall_vehicle_poll_action`, and store it before
+/// you act. It holds the incident's MSD, so erase the last one once this one is safe.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_poll_record(
     vehicle: *mut EcallVehicle,
@@ -35,10 +36,12 @@ pub unsafe extern "C" fn ecall_vehicle_poll_record(
 /// the coverage first, since it may dial at once.
 ///
 /// `absence` is the milliseconds since the record was stored, or -1 if you do not know. `call_is_up` is 1 if the
-/// radio module still has a connected call. If one is still ringing, end it first.
+/// radio module still has a connected call. If it is still dialling, end that attempt first, and do not report
+/// its release.
 ///
 /// A damaged record gives `ECALL_ERROR_RECORD`, and one from a later release `ECALL_ERROR_UNSUPPORTED`. A vehicle
-/// that already has an incident gives `ECALL_ERROR_VALUE`. After any error it is as it was, and works.
+/// that already has an incident gives `ECALL_ERROR_VALUE`. After any error it has only taken `now`, and works.
+/// No new record then replaces the refused one, so erase that yourself.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_vehicle_resume(
     vehicle: *mut EcallVehicle,

@@ -184,7 +184,7 @@ pub unsafe extern "C" fn ecall_ims_info(
     })
 }
 
-/// Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, with none, a refusal.
+/// Vehicle: writes the new INFO that a received one calls for: the fresh MSD or, if `msd_length` is 0, a refusal.
 /// Returns 1, or 0 if there is nothing to send.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ecall_ims_on_info(
