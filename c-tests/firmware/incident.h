@@ -1,4 +1,4 @@
-/* The eCall that vehicle.c makes: a manual call whose first transmission is cut off, a restart with
+/* The eCall that vehicle.c and ims.c make: a manual call whose first transmission is cut off, a restart with
    the robust modulator, a second request, a crash that pushes a third MSD, and a clear-down. */
 #ifndef INCIDENT_H_
 #define INCIDENT_H_
