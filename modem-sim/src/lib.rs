@@ -21,7 +21,7 @@ pub use link::{Exchange, Link};
 pub use modem_media::codec::{AmrMode, AmrWbMode, Codec, Error, G726Rate, OpusRate, amr};
 pub use network::PacketNetwork;
 pub use rng::Rng;
-pub use session::{Happening, Script, Session};
+pub use session::{Arrival, Carrier, FailedDomain, Happening, Ims, ImsCentre, Script, Session, SipEvent};
 pub use sounds::Sound;
 pub use spec::{Jump, LineSpec};
 
