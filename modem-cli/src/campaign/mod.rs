@@ -31,7 +31,7 @@ Examples:
   ecall campaign --set hard --only echo --json")]
 pub struct Args {
     /// What carries the MSD. CTM and eSMS are timed from the first signal of the request
-    #[arg(long, default_value = "inband")]
+    #[arg(long, default_value = "inband", value_parser = Bearer::on_a_line())]
     bearer: Bearer,
     /// The set of simulated lines to call on
     #[arg(long, default_value = "all")]

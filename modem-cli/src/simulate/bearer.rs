@@ -1,16 +1,20 @@
-//! The three ways to carry an MSD, behind one interface.
+//! The ways to carry an MSD, behind one interface.
 
 use super::run::Run;
 use super::{ctm, esms, timeline};
 use anyhow::{Context, Result};
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use modem_core::{Tables, pad_msd};
 use modem_sim::{Exchange, Script, Session};
 
-#[derive(clap::ValueEnum, serde::Serialize, Clone, Copy, PartialEq)]
+#[derive(ValueEnum, serde::Serialize, Clone, Copy, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub enum Bearer {
     /// The in-band modem of TS 26.267
     Inband,
+    /// The SIP bodies of RFC 8147, over a timing model of the network, and the modem if they fail
+    Ims,
     /// The text telephone modem, as TR 26.967 proposed
     Ctm,
     /// Binary SMS, over a timing model of the radio
@@ -18,6 +22,13 @@ pub enum Bearer {
 }
 
 impl Bearer {
+    /// Parses any but IMS, whose time does not depend on the line.
+    pub fn on_a_line() -> impl TypedValueParser<Value = Self> {
+        let bearers = Self::value_variants().iter().filter(|bearer| **bearer != Self::Ims);
+        PossibleValuesParser::new(bearers.filter_map(Self::to_possible_value))
+            .try_map(|name| Self::from_str(&name, false))
+    }
+
     /// `listen` is given each pair of frames that the two ends hear.
     pub fn run(
         self,
@@ -27,26 +38,28 @@ impl Bearer {
         listen: impl FnMut(Exchange),
     ) -> Result<Run> {
         match self {
-            Self::Inband => inband(tables, script, msd, listen),
+            Self::Inband | Self::Ims => session(tables, script, msd, listen),
             Self::Ctm => ctm::run(&script, msd, listen),
             Self::Esms => esms::run(&script, msd),
         }
     }
 }
 
-fn inband(tables: Tables, script: Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
+fn session(tables: Tables, script: Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
+    let is_ims = script.ims.is_some();
     let mut session = Session::new(tables, script, &pad_msd(msd).context("the MSD is too long")?)?;
     while let Some(heard) = session.step() {
         listen(heard);
     }
+    let first_valid = session.arrivals().iter().find(|arrival| arrival.is_valid);
     Ok(Run {
         timeline: session
             .log()
             .iter()
             .filter_map(|&(time, happening)| timeline::entry(time, happening))
             .collect(),
-        received: session.received().iter().map(|msd| msd.to_vec()).collect(),
-        delivery: session.delivery_time(),
+        received: session.arrivals().iter().map(|arrival| arrival.bytes.clone()).collect(),
+        delivery: if is_ims { first_valid.map(|arrival| arrival.time) } else { session.delivery_time() },
         blocked: session.blocked(),
     })
 }

@@ -130,6 +130,11 @@ impl Flags {
         line
     }
 
+    /// Whether the flags leave the line as it is without them.
+    pub fn is_default(&self) -> bool {
+        self.codec.0 == [Codec::GsmFr] && self.loss == 0.0 && self.impairments().is_empty()
+    }
+
     /// Why a flag would do nothing, which would pass for a line that the modem withstands.
     pub fn refusal(&self) -> Option<&'static str> {
         let codecs = || self.codec.0.iter().copied().chain(self.change.map(|(codec, _)| codec));

@@ -3,8 +3,10 @@
 mod bearer;
 mod ctm;
 mod esms;
+mod ims;
 mod line;
 mod notation;
+mod report;
 mod run;
 mod timeline;
 
@@ -13,16 +15,13 @@ use crate::input;
 use crate::output::{self, Format, Verdict};
 use anyhow::Result;
 use modem_core::Tables;
-use modem_inspect::{Analysis, Entry, Page};
 use modem_media::recording::Output;
-use modem_media::{Sink, Track};
 use modem_sim::{Exchange, Script};
 use modem_text::msd::{EXAMPLE, Reading};
 use modem_text::tables_name;
+use report::{Report, write_page};
 use run::Run;
-use serde::Serialize;
-use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub use bearer::Bearer;
 
@@ -33,9 +32,14 @@ pub use bearer::Bearer;
   ecall simulate --codec amr-4.75 --loss 10 --push --seed 7 --record call.wav
   ecall simulate --codec amr-5.9,g726-32 --loss 5 --packet-loss 1 --noise -20 --delay 300
   ecall simulate --drop-after 1.5 --requests 1
+  ecall simulate --bearer ims --requests 1
+  ecall simulate --bearer ims --legacy-centre --codec amr-wb-12.65 --loss 5
+  ecall simulate --bearer ims --failed-domain ims
+  ecall simulate --bearer ims --failed-domain circuit
+  ecall simulate --bearer ims --busy
   ecall simulate --bearer ctm --loss 5")]
 pub struct Args {
-    /// What carries the MSD. Only the in-band modem is the standard
+    /// What carries the MSD. CTM and eSMS were never adopted
     #[arg(long, default_value = "inband")]
     bearer: Bearer,
     /// Let the vehicle ask to send (push), instead of the call centre asking for the MSD (pull)
@@ -62,6 +66,8 @@ pub struct Args {
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
+    ims: ims::Flags,
+    #[command(flatten)]
     line: Box<line::Flags>,
 }
 
@@ -71,108 +77,65 @@ fn seconds(text: &str) -> Result<u32, &'static str> {
     number.map(|seconds: f64| (1000.0 * seconds) as u32).ok_or("it must be a number from 0 to 3600")
 }
 
-#[derive(Serialize)]
-struct Report {
-    bearer: Bearer,
-    /// Whether the times come from a model rather than from signals.
-    is_timing_model: bool,
-    codec: String,
-    loss_percent: f64,
-    /// What else the line does, in words.
-    impairments: Vec<String>,
-    seed: u64,
-    tables: &'static str,
-    timeline: Vec<Entry>,
-    delivered: bool,
-    /// The first MSD.
-    #[serde(flatten)]
-    msd: Option<Reading>,
-    later_msds: Vec<Reading>,
-    delivery_s: Option<f64>,
-    speech_blocked_s: f64,
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { codec, loss_percent, seed, tables, .. } = self;
-        let impairments: String = self.impairments.iter().map(|text| format!(", {text}")).collect();
-        match self.bearer {
-            Bearer::Inband => {
-                writeln!(
-                    f,
-                    "{codec}, {loss_percent}% of frames lost{impairments}, seed {seed}, {tables} tables\n"
-                )
-            }
-            Bearer::Ctm => writeln!(
-                f,
-                "CTM (never adopted) through {codec}, {loss_percent}% of frames lost{impairments}, seed {seed}\n"
-            ),
-            Bearer::Esms => writeln!(
-                f,
-                "eSMS (never adopted), {loss_percent}% of frames lost, seed {seed}: the radio leg is a timing model\n"
-            ),
-        }?;
-        self.timeline.iter().try_for_each(|entry| writeln!(f, "{entry}"))?;
-        self.msd.iter().chain(&self.later_msds).try_for_each(|msd| write!(f, "\n{msd}"))?;
-        if let Some(seconds) = self.delivery_s {
-            let start = if self.bearer == Bearer::Inband { " from the sync frame" } else { "" };
-            writeln!(
-                f,
-                "\nDelivered in {seconds:.2} s{start}; speech was blocked for {:.2} s in all.",
-                self.speech_blocked_s
-            )?;
-        }
-        Ok(())
-    }
-}
-
-fn write_page(path: &Path, report: &Report, recording: &[i16], tables: Tables) -> Result<()> {
-    let mut analysis = Analysis::new(tables, true);
-    for (id, name) in ["uplink", "downlink"].into_iter().enumerate() {
-        analysis.open(id, Track { name: name.into(), call: 0, start_s: 0.0 });
-    }
-    for second in recording.chunks(2 * modem_core::SAMPLE_RATE) {
-        (0..2).for_each(|id| {
-            analysis.samples(id, &second.iter().copied().skip(id).step_by(2).collect::<Vec<_>>())
-        });
-    }
-    (0..2).for_each(|id| analysis.close(id));
-    let exchanges = analysis.exchanges();
-    let mut notes = vec![report.codec.clone(), format!("{}% of frames lost", report.loss_percent)];
-    notes.extend_from_slice(&report.impairments);
-    notes.push(format!("seed {}", report.seed));
-    Page { title: "Simulated eCall".into(), notes, streams: &[], timeline: &report.timeline }
-        .write(path, &analysis, &exchanges)
-}
-
 impl Args {
     pub fn files(&self) -> Files {
         let record = self.record.as_ref().map(|file| &file.path);
         Files::default().reads(self.msd.as_ref()).writes(record).writes(self.report.as_ref())
     }
+
+    fn script(&self) -> Script {
+        let mut script = Script::new(self.line.uplink(), self.seed);
+        script.downlink = Some(self.line.downlink());
+        script.push = self.push;
+        script.drop_after = self.drop_after;
+        script.requests = self.requests;
+        script.ims = (self.bearer == Bearer::Ims).then(|| self.ims.script());
+        script
+    }
+
+    /// Why a flag does not go with the bearer.
+    fn refusal(&self, uses_line: bool) -> Option<&'static str> {
+        match self.bearer {
+            Bearer::Ims => self.ims_refusal(uses_line),
+            _ if self.ims.force_modem() || self.ims.busy => {
+                Some("--legacy-centre, --failed-domain and --busy need --bearer ims")
+            }
+            Bearer::Inband => None,
+            _ if self.drop_after.is_some() || self.report.is_some() => {
+                Some("--drop-after and --report are for the in-band modem and IMS only")
+            }
+            Bearer::Ctm => (self.push || self.requests > 0)
+                .then_some("CTM runs one pull: it takes neither --push nor --requests"),
+            Bearer::Esms if !self.line.impairments().is_empty() => {
+                Some("eSMS has no speech line: of the impairments it takes only --loss")
+            }
+            Bearer::Esms => self.record.is_some().then_some("eSMS makes no sound to record"),
+        }
+    }
+
+    fn ims_refusal(&self, uses_line: bool) -> Option<&'static str> {
+        let is_for_line =
+            self.push || self.record.is_some() || self.report.is_some() || !self.line.is_default();
+        if self.ims.busy && self.ims.force_modem() {
+            Some("--busy needs the MSD from the INVITE: it takes neither --legacy-centre nor --failed-domain")
+        } else if self.ims.busy && (self.requests > 0 || self.drop_after.is_some()) {
+            Some("a busy call centre does not answer: --busy takes neither --requests nor --drop-after")
+        } else if is_for_line && !uses_line {
+            Some(
+                "the MSD goes in the INVITE, and no modem runs: --push, --record, --report and the line's flags \
+                 need --legacy-centre or --failed-domain",
+            )
+        } else {
+            None
+        }
+    }
 }
 
 pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let msd = input::msd(args.msd.as_deref().unwrap_or(EXAMPLE))?;
-    let impairments = args.line.impairments();
-    let mut script = Script::new(args.line.uplink(), args.seed);
-    script.downlink = Some(args.line.downlink());
-    script.push = args.push;
-    script.drop_after = args.drop_after;
-    script.requests = args.requests;
-    let refusal = match args.bearer {
-        Bearer::Inband => None,
-        _ if args.drop_after.is_some() || args.report.is_some() => {
-            Some("--drop-after and --report are for the in-band modem only")
-        }
-        Bearer::Ctm => (args.push || args.requests > 0)
-            .then_some("CTM runs one pull: it takes neither --push nor --requests"),
-        Bearer::Esms if !impairments.is_empty() => {
-            Some("eSMS has no speech line: of the impairments it takes only --loss")
-        }
-        Bearer::Esms => args.record.is_some().then_some("eSMS makes no sound to record"),
-    };
-    if let Some(refusal) = refusal.or(args.line.refusal()) {
+    // A call centre that cannot use the INVITE's MSD asks again by modem.
+    let uses_line = args.bearer != Bearer::Ims || args.ims.force_modem() || Reading::of(&msd).msd.is_none();
+    if let Some(refusal) = args.refusal(uses_line).or(args.line.refusal()) {
         output::wrong_usage(refusal);
     }
     // In stereo, with the uplink on the left.
@@ -180,7 +143,8 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
     let record = |heard: Exchange| {
         recording.extend(heard.uplink.into_iter().zip(heard.downlink).flat_map(<[i16; 2]>::from));
     };
-    let Run { timeline, received, delivery, blocked } = args.bearer.run(tables, script, &msd, record)?;
+    let Run { timeline, received, delivery, blocked } =
+        args.bearer.run(tables, args.script(), &msd, record)?;
     if let Some(file) = &args.record {
         file.write(2, &recording)?;
         if !file.is_wav {
@@ -188,14 +152,15 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         }
     }
 
-    let delivered = !received.is_empty();
+    let delivered = if args.bearer == Bearer::Ims { delivery.is_some() } else { !received.is_empty() };
     let mut readings = received.iter().map(|msd| Reading::of(msd));
     let report = Report {
         bearer: args.bearer,
-        is_timing_model: args.bearer == Bearer::Esms,
+        is_timing_model: matches!(args.bearer, Bearer::Ims | Bearer::Esms),
+        uses_line,
         codec: args.line.codec.to_string(),
         loss_percent: args.line.loss,
-        impairments,
+        impairments: args.line.impairments(),
         seed: args.seed,
         tables: tables_name(tables),
         timeline,
@@ -209,5 +174,10 @@ pub fn run(args: &Args, tables: Tables) -> Result<Verdict> {
         write_page(path, &report, &recording, tables)?;
     }
     args.format.print(&report)?;
-    Ok(Verdict::unless((!delivered).then_some("the MSD was not delivered")))
+    let failure = if received.is_empty() {
+        "the MSD was not delivered"
+    } else {
+        "the MSD was not delivered: the call centre found it invalid"
+    };
+    Ok(Verdict::unless((!delivered).then_some(failure)))
 }

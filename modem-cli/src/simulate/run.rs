@@ -8,7 +8,7 @@ use modem_proto::call::Millis;
 pub struct Run {
     pub timeline: Vec<Entry>,
     pub received: Vec<Vec<u8>>,
-    /// Of the first MSD.
+    /// Of the first MSD. Over IMS only a valid one counts, as in the acknowledgement.
     pub delivery: Option<Millis>,
     pub blocked: Millis,
 }

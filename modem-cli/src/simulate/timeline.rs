@@ -3,10 +3,11 @@
 use crate::output::seconds;
 use modem_inspect::Entry;
 use modem_proto::call::{
-    CLEAR_DOWN, CentreAction, Handover, Indication, Millis, Network, Trigger, VehicleAction,
+    CLEAR_DOWN, CentreAction, Coverage, Handover, Indication, Millis, Network, Outcome, Timeout, Trigger,
+    VehicleAction,
 };
 use modem_proto::{IvsEvent, PsapEvent};
-use modem_sim::Happening;
+use modem_sim::{Carrier, Happening, SipEvent};
 use modem_text::modulator_name;
 
 pub fn entry(time: Millis, happening: Happening) -> Option<Entry> {
@@ -16,6 +17,9 @@ pub fn entry(time: Millis, happening: Happening) -> Option<Entry> {
         Happening::Centre(action) => ("psap", of_centre(action)?),
         Happening::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
         Happening::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
+        Happening::Coverage(coverage) => ("net", ("coverage", offer(coverage).into())),
+        Happening::CircuitFailed => ("net", ("attempt_failed", "cannot connect the circuit".into())),
+        Happening::Sip(event) => of_sip(event)?,
         _ => return None,
     };
     Some(Entry { time_s: seconds(time), end, event, text })
@@ -25,6 +29,14 @@ fn flag(trigger: Trigger) -> &'static str {
     if trigger == Trigger::Automatic { "automatic" } else { "manual" }
 }
 
+fn offer(coverage: Coverage) -> &'static str {
+    if coverage.ims_ecall {
+        "offers a circuit, and IMS with eCall"
+    } else {
+        "offers a circuit, and IMS for emergency calls, but does not announce IMS eCall"
+    }
+}
+
 fn meaning(bits: u8) -> String {
     format!("higher-layer ACK {bits} ({})", if bits & CLEAR_DOWN == 0 { "positive" } else { "clear-down" })
 }
@@ -32,12 +44,78 @@ fn meaning(bits: u8) -> String {
 fn of_vehicle(action: VehicleAction) -> Option<(&'static str, String)> {
     Some(match action {
         VehicleAction::Modem(event) => of_ivs(event)?,
-        VehicleAction::Dial(trigger) => ("dial", format!("dials 112 with the {} flag", flag(trigger))),
+        VehicleAction::Dial(trigger) => {
+            ("dial", format!("dials 112 with the {} flag, circuit-switched", flag(trigger)))
+        }
+        VehicleAction::DialIms(trigger) => {
+            ("dial_ims", format!("dials {} over IMS, with the MSD in the INVITE", trigger.urn()?))
+        }
+        VehicleAction::DialImsInBand(trigger) => {
+            ("dial_ims_in_band", format!("dials {} over IMS, with no MSD in the INVITE", trigger.urn()?))
+        }
+        VehicleAction::Expired(timer) => ("expired", format!("{timer:?} runs out: {}", cause(timer)?)),
+        VehicleAction::MsdFailed => ("msd_failed", "has no acknowledgement of its MSD".into()),
+        VehicleAction::Indicate(Indication::Busy) => {
+            ("busy", "does not dial again, and stays registered for a call-back".into())
+        }
         VehicleAction::Mute => ("mute", "mutes the occupants".into()),
         VehicleAction::Unmute => ("unmute", "unmutes the occupants".into()),
         VehicleAction::Acknowledged(bits) => ("hlack_received", format!("hears {}", meaning(bits))),
         VehicleAction::HangUp => ("hang_up", "hangs up".into()),
         VehicleAction::Indicate(Indication::Ended) => ("ended", "stays registered for a call-back".into()),
+        _ => return None,
+    })
+}
+
+fn cause(timer: Timeout) -> Option<&'static str> {
+    Some(match timer {
+        Timeout::T2 => "the call has lasted too long",
+        Timeout::T5 => "no START has come",
+        Timeout::T6 => "no higher-layer ACK has come",
+        Timeout::T7 => "no link-layer ACK has come",
+        _ => return None,
+    })
+}
+
+/// With the end that it happens at.
+fn of_sip(event: SipEvent) -> Option<(&'static str, (&'static str, String))> {
+    let method = |carrier| if carrier == Carrier::Invite { "INVITE" } else { "INFO" };
+    Some(match event {
+        SipEvent::Unrouted(status) => {
+            ("net", ("attempt_failed", format!("refuses the INVITE with {status}")))
+        }
+        SipEvent::MsdRead(carrier, Ok(number)) => (
+            "psap",
+            ("msd_accepted", format!("has MSD {number} from the {}, and finds it valid", method(carrier))),
+        ),
+        SipEvent::MsdRead(carrier, Err(error)) => {
+            ("psap", ("msd_rejected", format!("finds the {}'s MSD invalid: {error}", method(carrier))))
+        }
+        SipEvent::Responded(status, received) => {
+            let ack = received.map_or("no acknowledgement".into(), |is| format!("received=\"{is}\""));
+            ("psap", ("responded", format!("responds with {status}, and {ack}")))
+        }
+        SipEvent::Outcome(outcome) => {
+            let (event, text) = of_outcome(outcome)?;
+            ("ivs", (event, format!("takes the outcome: {text}")))
+        }
+        SipEvent::Requested => ("psap", ("requesting_by_info", "asks for a fresh MSD by INFO".into())),
+        SipEvent::InfoSent => ("ivs", ("sending_info", "sends the MSD by INFO".into())),
+        SipEvent::InfoAcknowledged => ("ivs", ("info_acknowledged", "has the 200 for its INFO".into())),
+        SipEvent::Bye => ("psap", ("hang_up", "hangs up with BYE".into())),
+        _ => return None,
+    })
+}
+
+fn of_outcome(outcome: Outcome) -> Option<(&'static str, &'static str)> {
+    Some(match outcome {
+        Outcome::Acknowledged => ("acknowledged", "acknowledged, so it sends no tones"),
+        Outcome::Refused => ("refused", "refused, so it sends again only if asked"),
+        Outcome::NotAcknowledged => {
+            ("not_acknowledged", "not acknowledged, so the MSD goes in-band in this call")
+        }
+        Outcome::DeliveredButBusy => ("delivered_but_busy", "delivered, but the call centre is busy"),
+        Outcome::Failed => ("failed", "failed"),
         _ => return None,
     })
 }

@@ -1,9 +1,11 @@
-//! CTM and eSMS.
+//! IMS, CTM and eSMS.
 
 use crate::support::{Folder, available, padded, pcm};
 use modem_core::{Message, Modulator, Tables, Word, transmission};
 use modem_proto::{Audio, Ivs, IvsConfig, Psap, PsapConfig};
 use modem_sim::{Codec, Line, LineSpec, Rng, Sound};
+use modem_text::msd::EXAMPLE;
+use serde_json::Value;
 use std::path::Path;
 
 fn through(codec: Codec, seed: u64, audio: &[i16]) -> Vec<i16> {
@@ -127,4 +129,84 @@ fn esms_is_labelled_a_model_and_gives_the_proposals_times() {
     assert!(seconds("--push --loss 30", 128) > 1.4);
     assert_eq!(folder.json("simulate --bearer esms --requests 1")["later_msds"][0]["msd"]["message_id"], 2);
     folder.fails("simulate --bearer esms --loss 100", 1, "not delivered");
+}
+
+/// The names of a timeline's events, of those that are `wanted`.
+fn steps(report: &Value, wanted: &str) -> String {
+    let names = report["timeline"].as_array().unwrap().iter().map(|entry| entry["event"].as_str().unwrap());
+    names.filter(|name| wanted.split(' ').any(|it| it == *name)).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn ims_shows_the_domain_the_outcome_and_the_way_of_the_msd() {
+    let folder = Folder::new();
+    let wanted = "dial dial_ims dial_ims_in_band attempt_failed acknowledged not_acknowledged delivered_but_busy \
+                  failed dropped sending_msd sending_info ended busy";
+    for (flags, is_in_band, expected) in [
+        ("", false, "dial_ims acknowledged ended"),
+        ("--requests 1", false, "dial_ims acknowledged sending_info ended"),
+        ("--drop-after 1", false, "dial_ims acknowledged dropped ended"),
+        ("--busy", false, "dial_ims delivered_but_busy busy"),
+        ("--legacy-centre --loss 5", true, "dial_ims not_acknowledged sending_msd ended"),
+        ("--legacy-centre --drop-after 0", true, "dial_ims not_acknowledged dropped dial sending_msd ended"),
+        ("--failed-domain ims --push", true, "dial_ims attempt_failed failed dial sending_msd ended"),
+        (
+            "--failed-domain circuit",
+            true,
+            "dial attempt_failed dial_ims_in_band not_acknowledged sending_msd ended",
+        ),
+    ] {
+        let report = folder.json(&format!("simulate --bearer ims {flags}"));
+        assert_eq!(steps(&report, wanted), expected, "{flags}");
+        assert_eq!(report["msd_hex"], if is_in_band { padded(EXAMPLE) } else { EXAMPLE.into() }, "{flags}");
+        assert_eq!(report["speech_blocked_s"] != 0.0, is_in_band, "{flags}");
+        assert!(report["delivered"] == true && report["is_timing_model"] == true, "{flags}");
+    }
+}
+
+#[test]
+fn ims_is_labelled_a_model_and_names_the_urn() {
+    let folder = Folder::new();
+    let text = folder.ok("simulate --bearer ims --requests 1");
+    for part in
+        ["timing model", "urn:service:sos.ecall.automatic", "MSD 2 from the INFO", "Delivered in 0.90 s"]
+    {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+    folder.ok("msd encode --vin ZZZEXAMPLE0000112 -o msd.hex");
+    assert!(folder.ok("simulate --bearer ims --msd msd.hex").contains("urn:service:sos.ecall.manual"));
+    folder.ok("simulate --bearer ims --legacy-centre --record call.wav");
+    assert!(folder.ok("decode call.wav").contains(EXAMPLE));
+}
+
+#[test]
+fn a_failure_shows_in_the_timeline_and_nothing_is_called_delivered() {
+    let folder = Folder::new();
+    for (flags, cause, expected) in [
+        ("--loss 100", "not delivered", "expired msd_failed"),
+        ("--bearer ims --legacy-centre --loss 100", "not delivered", "expired msd_failed"),
+        ("--bearer ims --msd FF00", "found it invalid", "msd_rejected refused msd_failed msd_rejected"),
+    ] {
+        let [text, json] = ["", "--json"].map(|format| folder.run(&format!("simulate {flags} {format}")));
+        assert!(text.code == 1 && text.err.contains(cause) && !text.out.contains("Delivered"), "{flags}");
+        let report: Value = serde_json::from_str(&json.out).unwrap();
+        assert_eq!(steps(&report, "expired msd_failed msd_rejected refused"), expected, "{flags}");
+        assert!(report["delivered"] == false && report["delivery_s"].is_null(), "{flags}");
+    }
+}
+
+#[test]
+fn flags_that_could_have_no_effect_with_or_without_ims_are_refused() {
+    let folder = Folder::new();
+    for flags in ["--legacy-centre", "--bearer ctm --failed-domain ims", "--bearer esms --busy"] {
+        folder.fails(&format!("simulate {flags}"), 2, "need --bearer ims");
+    }
+    for flags in ["--loss 5", "--codec alaw", "--noise -20", "--push", "--record a.wav", "--report a.html"] {
+        folder.fails(&format!("simulate --bearer ims {flags}"), 2, "no modem runs");
+    }
+    for flags in ["--legacy-centre", "--failed-domain ims", "--requests 1", "--drop-after 1"] {
+        folder.fails(&format!("simulate --bearer ims --busy {flags}"), 2, "neither");
+    }
+    folder.fails("simulate --bearer ims --failed-domain wifi", 2, "circuit");
+    folder.fails("campaign --bearer ims", 2, "inband, ctm, esms");
 }
