@@ -1,5 +1,7 @@
-//! From `dial` to `answer`.
+//! From `dial` to `answer`, or to a call centre whose messages are written out by hand.
 
+use super::desk::{ASK_FOR_MSD, CONTROL, Desk};
+use super::peer::after;
 use super::{Centre, MSD, column, events};
 use crate::support::{Folder, padded};
 
@@ -45,6 +47,64 @@ fn a_legacy_centre_gets_the_msd_by_fallback_and_records_it() {
     assert_eq!(column(&seen, "msd", "/via"), ["in-band"]);
     assert_eq!(column(&seen, "msd", "/msd_hex"), [padded(MSD)]);
     assert!(folder.ok(&format!("decode {file}")).contains(MSD));
+}
+
+#[test]
+fn a_test_call_is_stamped_as_one_in_every_mode() {
+    let folder = Folder::new();
+    let centre = Centre::start(&folder, "");
+    for mode in ["ims", "esms", "in-band"] {
+        folder.ok(&centre.dial(&format!("--mode {mode} --msd {MSD}")));
+    }
+    let seen = centre.stop();
+    assert_eq!(column(&seen, "call", "/uri"), ["urn:service:test.sos.ecall"; 3]);
+    assert_eq!(column(&seen, "msd", "/via"), ["invite", "esms", "in-band"]);
+    assert_eq!(column(&seen, "msd", "/msd/test_call"), [true; 3]);
+    assert_eq!(column(&seen, "msd", "/msd/message_id"), [1; 3]);
+}
+
+#[test]
+fn after_a_refusal_the_line_is_held_for_the_request_by_modem() {
+    let folder = Folder::new();
+    let centre = Centre::start(&folder, "");
+    let ran = folder.run(&centre.dial("--msd FF00 --hold 0"));
+    assert!(ran.code == 1 && ran.err.contains("no higher-layer ACK"), "{}", ran.err);
+    assert_eq!(column(&events(&ran.out), "fallback", "/event").len(), 1);
+    let seen = centre.stop();
+    assert_eq!(column(&seen, "msd", "/via"), ["invite", "in-band"]);
+    assert_eq!(column(&seen, "msd", "/msd_hex"), ["FF00".into(), padded("FF00")]);
+}
+
+#[test]
+fn an_info_that_is_refused_is_no_acknowledgement() {
+    let (folder, mut centre) = (Folder::new(), Desk::new());
+    let dial = format!("dial {} --json --hold 0", centre.uri);
+    std::thread::scope(|scope| {
+        let vehicle = scope.spawn(|| events(&folder.ok(&dial)));
+        // It does not acknowledge, so the vehicle pushes, and stays for T5.
+        let invite = centre.pick_up();
+        for status in [500, 200] {
+            centre.ask(&invite, "INFO", CONTROL, ASK_FOR_MSD);
+            centre.serve("INFO", status);
+        }
+        centre.serve("BYE", 200);
+        let vehicle = vehicle.join().unwrap();
+        assert_eq!(column(&vehicle, "refused", "/event").len(), 1);
+        assert_eq!(column(&vehicle, "acknowledged", "/message_id"), [2]);
+    });
+}
+
+#[test]
+fn a_call_that_fails_is_not_dialled_again() {
+    let (folder, mut centre) = (Folder::new(), Desk::new());
+    let dial = format!("dial {} --json --emergency --msd {MSD}", centre.uri);
+    std::thread::scope(|scope| {
+        let vehicle = scope.spawn(|| folder.run(&dial));
+        let invite = centre.serve("INVITE", 503);
+        let ran = vehicle.join().unwrap();
+        assert!(ran.code == 1 && ran.err.contains("503"), "{}", ran.err);
+        assert_eq!(column(&events(&ran.out), "dialling", "/call_id"), [after(&invite.text, "Call-ID: ")]);
+    });
 }
 
 #[test]

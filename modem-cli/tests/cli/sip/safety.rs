@@ -4,6 +4,7 @@ use super::desk::{hear, media_address, peak, send_rtp};
 use super::peer::{MULTIPART, Peer, SDP, after, assert_status, parts, socket};
 use super::{Centre, MSD, bytes, column};
 use crate::support::Folder;
+use modem_text::msd::Payload;
 
 #[test]
 fn an_msd_is_kept_wherever_it_comes_and_before_any_refusal() {
@@ -51,6 +52,21 @@ fn a_good_msd_by_info_ends_the_tones() {
     assert_eq!(centre.expect("ready")["reason"], "msd");
     // T8 would have let 50 STARTs go by.
     assert!((0..25).any(|_| !peer.hears_tones()));
+}
+
+#[test]
+fn an_msd_by_info_that_nobody_asked_for_is_stored_before_its_200() {
+    let folder = Folder::new();
+    let centre = Centre::start(&folder, "--journal j");
+    let (mut peer, mut second) = (Peer::new(&centre), Payload { bytes: bytes(MSD) });
+    peer.call(Some(&bytes(MSD)));
+    second.renumber(2);
+    assert_status(&peer.ask("INFO", MULTIPART, &parts("", &second.bytes)), 200, "");
+    assert_eq!(folder.ok("journal j").lines().count(), 2);
+    assert_status(&peer.ask("BYE", "", b""), 200, "");
+    let seen = centre.stop();
+    assert_eq!(column(&seen, "msd", "/via"), ["invite", "info"]);
+    assert_eq!(column(&seen, "msd", "/msd/message_id"), [1, 2]);
 }
 
 #[test]

@@ -1,14 +1,15 @@
 //! The vehicle's end of an answered call.
 
 use super::attempt::Attempt;
+use super::car::Car;
 use super::fleet::Fleet;
 use super::tally::Count;
-use crate::media::{self, Media, SILENCE};
+use crate::media::{self, Media};
 use crate::stack::{Dialog, DialogEvent, Message, Request, header, token};
 use crate::tick::{self, FRAME_MS};
 use modem_ip::ims::{self, vehicle};
 use modem_proto::IvsEvent;
-use modem_proto::call::{Millis, Network, Trigger, Vehicle, VehicleAction, VehicleConfig};
+use modem_proto::call::{Millis, Outcome, VehicleAction, VehicleConfig};
 use modem_text::msd::Payload;
 use tokio::task::JoinSet;
 use tokio::time::Instant;
@@ -16,6 +17,8 @@ use tokio::time::Instant;
 pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE";
 /// A call centre that never stops asking keeps us no longer than this, and the hold.
 const LONGEST_EXCHANGE: Millis = 120_000;
+/// After a refusal the vehicle is silent. The call centre has as long to ask as it has after a push.
+const REQUEST_TIME: Millis = VehicleConfig::DEFAULT.t5;
 const MAX_INFOS: usize = 4;
 const CENTRE_HUNG_UP: &str = "the call centre has hung up";
 
@@ -23,10 +26,11 @@ pub(super) struct Call<'a, 'f> {
     attempt: &'a mut Attempt<'f>,
     dialog: Dialog,
     media: Media,
-    /// `None` if the MSD has gone another way.
-    modem: Option<Box<Vehicle<'static>>>,
-    /// With the number of the latest MSD sent.
-    payload: Payload,
+    car: Car<'f>,
+    /// Whether the INVITE's MSD was refused, and no other has been asked for.
+    awaits_request: bool,
+    /// The number of the latest MSD that the modem has begun.
+    in_band_number: Option<u8>,
     /// Counted in frames.
     now: Millis,
     last_busy: Millis,
@@ -39,24 +43,30 @@ pub(super) struct Call<'a, 'f> {
 }
 
 impl<'a, 'f> Call<'a, 'f> {
-    pub fn new(attempt: &'a mut Attempt<'f>, dialog: Dialog, media: Media, unsettled: Count<'f>) -> Self {
-        let (tables, payload) = (attempt.fleet.tables, attempt.fleet.payload.clone());
-        let modem = attempt.acknowledged_after.is_none().then(|| {
-            let mut vehicle = Box::new(Vehicle::new(tables, VehicleConfig::DEFAULT));
-            vehicle.set_msd(&payload.bytes).expect("its length has been checked");
-            vehicle.trigger(0, if payload.is_automatic() { Trigger::Automatic } else { Trigger::Manual });
-            vehicle.network(0, Network::Connected);
-            vehicle
-        });
+    /// The `car` has been told the INVITE's `outcome`.
+    pub fn new(
+        attempt: &'a mut Attempt<'f>,
+        car: Car<'f>,
+        outcome: Outcome,
+        dialog: Dialog,
+        media: Media,
+        unsettled: Count<'f>,
+    ) -> Self {
+        let is_refused = outcome == Outcome::Refused;
         Self {
             attempt,
             dialog,
             media,
-            modem,
-            payload,
+            car,
+            awaits_request: is_refused,
+            in_band_number: None,
             now: 0,
             last_busy: 0,
-            failure: "the call centre did not ask for the MSD in-band",
+            failure: if is_refused {
+                "the call centre refused the MSD, and did not ask for another"
+            } else {
+                "the call centre did not ask for the MSD in-band"
+            },
             infos: JoinSet::new(),
             unsettled: Some(unsettled),
             muted: None,
@@ -81,13 +91,7 @@ impl<'a, 'f> Call<'a, 'f> {
                     DialogEvent::Unacknowledged | DialogEvent::Expired => None,
                 },
                 Some(Ok((number, response))) = self.infos.join_next() => {
-                    match number {
-                        _ if !response.is_success() => {
-                            self.attempt.print("refused", format!("INFO refused: {}", response.outcome()))
-                        }
-                        Some(number) => self.attempt.acknowledge("info", number),
-                        None => {}
-                    }
+                    self.take_response(number, &response);
                     None
                 }
                 () = &mut stop => Some("interrupted"),
@@ -111,20 +115,20 @@ impl<'a, 'f> Call<'a, 'f> {
             return None;
         }
         let mut frame = self.media.play_out();
-        match &mut self.modem {
-            Some(modem) => drop(modem.process(self.now, &mut frame)),
-            None => frame = SILENCE,
-        }
+        self.car.vehicle.process(self.now, &mut frame);
         self.media.send(&frame);
         self.now += FRAME_MS;
-        while let Some(action) = self.modem.as_mut().and_then(|modem| modem.poll_action()) {
+        while let Some(action) = self.car.vehicle.poll_action() {
             if action == VehicleAction::HangUp {
                 return Some("the call has been cleared down");
             }
             self.follow(action);
         }
 
-        if (self.muted.is_some() || !self.infos.is_empty()) && self.now < LONGEST_EXCHANGE {
+        self.awaits_request &= self.now < REQUEST_TIME;
+        if (self.awaits_request || self.muted.is_some() || !self.infos.is_empty())
+            && self.now < LONGEST_EXCHANGE
+        {
             self.last_busy = self.now;
             return None;
         }
@@ -143,7 +147,7 @@ impl<'a, 'f> Call<'a, 'f> {
             VehicleAction::Mute => self.muted = Some(self.attempt.fleet.tally.in_band.enter()),
             VehicleAction::Unmute => self.muted = None,
             VehicleAction::RefreshMsd(number) => {
-                self.payload.renumber(number);
+                (self.in_band_number, self.awaits_request) = (Some(number), false);
                 self.failure = "no ACK came in-band";
                 self.attempt.print("sending", format!("sends MSD {number} in-band"));
             }
@@ -151,7 +155,12 @@ impl<'a, 'f> Call<'a, 'f> {
                 self.failure = "the link-layer ACK came, but no higher-layer ACK";
                 self.attempt.print("link_ack", "hears the link-layer ACK");
             }
-            VehicleAction::Acknowledged(_) => self.attempt.acknowledge("in-band", self.payload.number()),
+            VehicleAction::Acknowledged(_) => {
+                // A clear-down may come in a call in which the modem has sent nothing.
+                if let Some(number) = self.in_band_number {
+                    self.attempt.acknowledge("in-band", number);
+                }
+            }
             _ => {}
         }
     }
@@ -178,6 +187,18 @@ impl<'a, 'f> Call<'a, 'f> {
         None
     }
 
+    /// The response to an INFO of ours, which had the MSD with this `number`, if any.
+    fn take_response(&mut self, number: Option<u8>, response: &Message) {
+        if !response.is_success() {
+            self.attempt.print("refused", format!("INFO refused: {}", response.outcome()));
+        }
+        let Some(number) = number else { return };
+        self.car.vehicle.info_outcome(self.now, response.is_success());
+        if response.is_success() {
+            self.attempt.acknowledge("info", number);
+        }
+    }
+
     fn take_info(&mut self, info: &Request) {
         let contents = info.contents();
         if !info.has("Info-Package", ims::INFO_PACKAGE) {
@@ -188,14 +209,15 @@ impl<'a, 'f> Call<'a, 'f> {
             return info.refuse(503, "earlier INFOs are unanswered");
         }
         info.accept();
-        let number = vehicle::wants_msd(&contents).then(|| self.payload.number().wrapping_add(1));
+        let msd = if vehicle::wants_msd(&contents) { self.car.send_msd(self.now) } else { None };
+        let number = msd.as_ref().map(Payload::number);
         if let Some(number) = number {
-            self.payload.renumber(number);
+            self.awaits_request = false;
+            self.failure = "the MSD by INFO was not taken";
             self.attempt.print("sending", format!("sends MSD {number} by INFO"));
         }
-        if let Some(parts) =
-            vehicle::on_info(&format!("{}@ivs", token()), &contents, Some(&self.payload.bytes))
-        {
+        let bytes = msd.as_ref().map(|msd| &msd.bytes[..]);
+        if let Some(parts) = vehicle::on_info(&format!("{}@ivs", token()), &contents, bytes) {
             let reply = self.dialog.request("INFO").with_parts(&parts);
             let transaction = self.dialog.send(reply);
             self.infos.spawn(async move { (number, transaction.await) });

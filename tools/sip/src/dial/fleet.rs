@@ -9,6 +9,7 @@ use crate::stack::{Dialog, Endpoint, Link};
 use ipnet::IpNet;
 use modem_core::Tables;
 use modem_ip::ims;
+use modem_proto::call::Trigger;
 use modem_text::msd::Payload;
 
 pub struct Fleet {
@@ -28,17 +29,25 @@ impl Fleet {
         Hosts::Among(self.allowed[..].into())
     }
 
-    pub fn uri(&self) -> &str {
-        match (self.settings.no_urn, self.settings.emergency, self.payload.is_automatic()) {
-            (true, ..) => self.settings.destination.uri(),
-            (_, false, _) => ims::TEST_URN,
-            (_, true, true) => ims::AUTOMATIC_URN,
-            (_, true, false) => ims::MANUAL_URN,
+    pub fn trigger(&self) -> Trigger {
+        match (self.settings.emergency, self.payload.is_automatic()) {
+            (false, _) => Trigger::Test,
+            (true, true) => Trigger::Automatic,
+            (true, false) => Trigger::Manual,
         }
     }
 
-    pub fn dialog(&self, caller: &str) -> Dialog {
+    /// A vehicle has its test URI from the USIM. Ours is the test URN.
+    pub fn uri(&self, trigger: Trigger) -> &str {
+        if self.settings.no_urn {
+            self.settings.destination.uri()
+        } else {
+            trigger.urn().unwrap_or(ims::TEST_URN)
+        }
+    }
+
+    pub fn dialog(&self, caller: &str, trigger: Trigger) -> Dialog {
         let route = (!self.settings.no_urn).then_some(self.settings.destination.uri());
-        Dialog::calling(&self.endpoint, &self.link, caller, self.uri(), route)
+        Dialog::calling(&self.endpoint, &self.link, caller, self.uri(trigger), route)
     }
 }

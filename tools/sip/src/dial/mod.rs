@@ -2,6 +2,7 @@
 
 mod attempt;
 mod call;
+mod car;
 mod fleet;
 mod load;
 mod settings;
@@ -11,6 +12,7 @@ mod tally;
 pub use crate::stack::{Destination, Transport};
 pub use settings::{Mode, Settings};
 
+use crate::body::is_valid_msd;
 use crate::console::Console;
 use crate::events;
 use crate::log::Log;
@@ -30,11 +32,11 @@ use tally::Tally;
 /// Makes the calls, each with `payload`, of at most 140 bytes. Gives the reason if any was not acknowledged.
 pub fn run(
     settings: Settings,
-    mut payload: Payload,
+    payload: Payload,
     tables: Tables<'static>,
     console: Console,
 ) -> Result<Option<String>> {
-    if !settings.emergency && !payload.mark_as_test() {
+    if !settings.emergency && !is_valid_msd(&payload.bytes) {
         (console.warn)("the bytes are no valid MSD, so they have no test flag to set".into());
     }
     process::reserve_files(settings.calls.into())?;

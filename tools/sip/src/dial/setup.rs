@@ -2,6 +2,7 @@
 
 use super::attempt::Attempt;
 use super::call::{Call, METHODS};
+use super::car::{Car, Order};
 use super::fleet::Fleet;
 use super::settings::Mode;
 use crate::events::Party;
@@ -10,7 +11,9 @@ use crate::media::Media;
 use crate::sdp;
 use crate::stack::{Dialog, Invitation, Message, Progress, token};
 use modem_ip::esms::{self, Kind, Pdu, Route};
-use modem_ip::ims::{self, vehicle, vehicle::Answer};
+use modem_ip::ims::{self, vehicle};
+use modem_proto::call::{Outcome, Trigger};
+use modem_text::msd::Payload;
 use std::time::Duration;
 use tokio::time::timeout;
 
@@ -20,7 +23,7 @@ const RING_TIME: Duration = Duration::from_secs(32);
 const CANCEL_TIME: Duration = Duration::from_secs(2);
 
 /// The final response, with its dialog if it is a 2xx.
-type Outcome = (Option<Box<Dialog>>, Message);
+type Final = (Option<Box<Dialog>>, Message);
 
 /// Gives the time to the acknowledgement, or the reason why there was none.
 pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> {
@@ -30,16 +33,23 @@ pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> 
         .clone()
         .unwrap_or_else(|| format!("+999{:012}", rand::random_range(0..10u64.pow(12))));
     let caller = format!("sip:{number}@vehicle.invalid");
-    let dialog = fleet.dialog(&caller);
+    let (car, order) = Car::trigger(fleet);
+    let dialog = fleet.dialog(&caller, order.trigger);
     let party = Party { call_id: dialog.call_id().into(), caller, ..Party::default() };
     let mut attempt = Attempt::begin(fleet, party);
-    let reason = connect(&mut attempt, dialog, index).await.unwrap_or_else(|reason| reason);
+    let reason = connect(&mut attempt, car, order, dialog, index).await.unwrap_or_else(|reason| reason);
     attempt.print("ended", format!("ended: {reason}"));
     attempt.acknowledged_after.ok_or(reason)
 }
 
 /// Gives the reason why the call ended, or why it never began.
-async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> Result<String, String> {
+async fn connect<'f>(
+    attempt: &mut Attempt<'f>,
+    mut car: Car<'f>,
+    order: Order,
+    mut dialog: Dialog,
+    index: u32,
+) -> Result<String, String> {
     let (fleet, settings) = (attempt.fleet, &attempt.fleet.settings);
     let unsettled = fleet.tally.begin();
     let mut media = Media::bind(fleet.link.local().ip(), fleet.media_hosts())
@@ -49,28 +59,36 @@ async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> R
         media.impairments =
             Some([0, 1].map(|way| Impairment::new(seed(way), settings.loss, settings.jitter)));
     }
-    attempt.print("dialling", format!("calls {} at {}", fleet.uri(), fleet.link.peer));
-    if settings.mode == Mode::Esms {
+    attempt.print("dialling", format!("calls {} at {}", fleet.uri(order.trigger), fleet.link.peer));
+    if settings.mode == Mode::Esms
+        && let Some(msd) = car.send_msd(0)
+    {
         tokio::select! {
-            () = send_sms(attempt) => {}
+            () = send_sms(attempt, order.trigger, &msd) => {}
             () = fleet.stop.wait() => return Err("interrupted".into()),
         }
     }
 
+    let msd = if order.has_msd { car.send_msd(0) } else { None };
     let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
     let invite = dialog.request("INVITE").with("Allow", METHODS);
-    let invitation = dialog.invite(match settings.mode {
-        Mode::Ims => invite
+    let invitation = dialog.invite(match &msd {
+        Some(msd) => invite
             .with("Recv-Info", ims::INFO_PACKAGE)
             .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
-            .with_parts(&vehicle::invite(&id, Some(sdp.as_bytes()), &fleet.payload.bytes)),
-        _ => invite.with_body(sdp::CONTENT_TYPE, sdp),
+            .with_parts(&vehicle::invite(&id, Some(sdp.as_bytes()), &msd.bytes)),
+        None => invite.with_body(sdp::CONTENT_TYPE, sdp),
     });
     let (dialog, response) = final_response(fleet, invitation).await?;
     let (contents, status) = (response.contents(), response.status().unwrap_or_default());
-    if matches!(vehicle::on_response(&id, status, &contents), Answer::Acknowledged | Answer::DeliveredButBusy)
-    {
-        attempt.acknowledge("invite", fleet.payload.number());
+    let outcome = match vehicle::outcome(&id, status, &contents).unwrap_or(Outcome::Failed) {
+        // The procedure knows no eSMS, whose acknowledgement stands in for that of the INVITE.
+        Outcome::NotAcknowledged if attempt.acknowledged_after.is_some() => Outcome::Acknowledged,
+        outcome => outcome,
+    };
+    car.vehicle.invite_outcome(0, outcome);
+    if let (Some(msd), Outcome::Acknowledged | Outcome::DeliveredButBusy) = (msd, outcome) {
+        attempt.acknowledge("invite", msd.number());
     }
     let dialog = *dialog.ok_or_else(|| response.outcome())?;
     if let Err(cause) = media.take_answer(contents.sdp) {
@@ -78,26 +96,28 @@ async fn connect(attempt: &mut Attempt<'_>, mut dialog: Dialog, index: u32) -> R
         return Err(cause.into());
     }
     attempt.print("answered", "answered");
-    if settings.mode != Mode::InBand && attempt.acknowledged_after.is_none() {
+    if outcome == Outcome::Refused {
+        attempt.print("fallback", "the MSD is refused, so it goes again if the call centre asks");
+    } else if outcome == Outcome::NotAcknowledged && settings.mode != Mode::InBand {
         attempt.print("fallback", "the MSD is not acknowledged, so it goes in-band");
     }
-    Ok(Call::new(attempt, dialog, media, unsettled).run().await.into())
+    Ok(Call::new(attempt, car, outcome, dialog, media, unsettled).run().await.into())
 }
 
 /// Cancels the INVITE if we are stopped, or if it rings for too long.
-async fn final_response(fleet: &Fleet, mut invitation: Invitation) -> Result<Outcome, &'static str> {
+async fn final_response(fleet: &Fleet, mut invitation: Invitation) -> Result<Final, &'static str> {
     let cause = tokio::select! {
-        outcome = timeout(RING_TIME, outcome(&mut invitation)) => match outcome {
-            Ok(outcome) => return Ok(outcome),
+        response = timeout(RING_TIME, await_final(&mut invitation)) => match response {
+            Ok(response) => return Ok(response),
             Err(_) => "408 Request Timeout (no final response came in 32 s)",
         },
         () = fleet.stop.wait() => "interrupted",
     };
     invitation.cancel();
-    timeout(CANCEL_TIME, outcome(&mut invitation)).await.map_err(|_| cause)
+    timeout(CANCEL_TIME, await_final(&mut invitation)).await.map_err(|_| cause)
 }
 
-async fn outcome(invitation: &mut Invitation) -> Outcome {
+async fn await_final(invitation: &mut Invitation) -> Final {
     loop {
         match invitation.next().await {
             Progress::Provisional(_) => {}
@@ -107,11 +127,10 @@ async fn outcome(invitation: &mut Invitation) -> Outcome {
     }
 }
 
-async fn send_sms(attempt: &mut Attempt<'_>) {
+async fn send_sms(attempt: &mut Attempt<'_>, trigger: Trigger, msd: &Payload) {
     let fleet = attempt.fleet;
-    let message =
-        esms::Message::new(Kind::Push, rand::random(), &fleet.payload.bytes).expect("an MSD is short enough");
-    let (mut dialog, mut status) = (fleet.dialog(&attempt.party.caller), None);
+    let message = esms::Message::new(Kind::Push, rand::random(), &msd.bytes).expect("an MSD is short enough");
+    let (mut dialog, mut status) = (fleet.dialog(&attempt.party.caller, trigger), None);
     for (reference, segment) in (1..).zip(message.segments()) {
         let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");
         let body: Vec<_> = pdu.to_rp_data(reference).collect();
@@ -124,6 +143,6 @@ async fn send_sms(attempt: &mut Attempt<'_>) {
     }
     // 202 only says that something on the way has taken it.
     if status == Some(200) {
-        attempt.acknowledge("esms", fleet.payload.number());
+        attempt.acknowledge("esms", msd.number());
     }
 }

@@ -1,0 +1,54 @@
+//! The vehicle's procedure, set up to dial once in the way that the user has chosen.
+
+use super::fleet::Fleet;
+use super::settings::Mode;
+use modem_proto::call::{Coverage, Millis, Trigger, Vehicle, VehicleAction, VehicleConfig};
+use modem_text::msd::Payload;
+
+/// T2. It outlasts any hold, since the user says when to hang up.
+const LONGEST_CALL: Millis = 12 * 3_600_000;
+
+/// The INVITE that the vehicle has asked for.
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub trigger: Trigger,
+    pub has_msd: bool,
+}
+
+/// Its clock counts the frames of the call, and so stands at 0 until the answer.
+pub struct Car<'f> {
+    pub vehicle: Box<Vehicle<'static>>,
+    given: &'f [u8],
+}
+
+impl<'f> Car<'f> {
+    pub fn trigger(fleet: &'f Fleet) -> (Self, Order) {
+        let mut config = VehicleConfig::DEFAULT;
+        config.attempts = Some(1);
+        config.t2 = LONGEST_CALL;
+        let mut coverage = Coverage::default();
+        coverage.ims_emergency = true;
+        coverage.ims_ecall = fleet.settings.mode == Mode::Ims;
+
+        let mut vehicle = Box::new(Vehicle::new(fleet.tables, config));
+        vehicle.set_coverage(0, coverage);
+        vehicle.set_msd(&fleet.payload.bytes).expect("its length has been checked");
+        vehicle.trigger(0, fleet.trigger());
+        let order = std::iter::from_fn(|| vehicle.poll_action()).find_map(|action| match action {
+            VehicleAction::DialIms(trigger) => Some(Order { trigger, has_msd: true }),
+            VehicleAction::DialImsInBand(trigger) => Some(Order { trigger, has_msd: false }),
+            _ => None,
+        });
+        (
+            Self { vehicle, given: &fleet.payload.bytes },
+            order.expect("with only IMS and no T1, it dials at once"),
+        )
+    }
+
+    /// The stamped MSD for a SIP message, if the vehicle has a call for one.
+    pub fn send_msd(&mut self, now: Millis) -> Option<Payload> {
+        let stamped = self.vehicle.send_msd(now)?;
+        // The vehicle leaves padding out, but the user may want to see what a call centre makes of it.
+        Some(Payload { bytes: [&stamped, &self.given[stamped.len()..]].concat() })
+    }
+}
