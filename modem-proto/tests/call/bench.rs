@@ -4,9 +4,10 @@ use modem_msd::{Msd, Position};
 use modem_proto::Tables;
 use modem_proto::call::Indication::Dialling;
 use modem_proto::call::Trigger::Automatic;
-use modem_proto::call::VehicleAction::{Dial, Indicate, Modem};
+use modem_proto::call::VehicleAction::{Dial, DialIms, Indicate, Modem};
 use modem_proto::call::{
-    Centre, CentreAction, CentreConfig, Millis, Network, Vehicle, VehicleAction, VehicleConfig,
+    Centre, CentreAction, CentreConfig, Coverage, Millis, Network, Outcome, Record, Trigger, Vehicle,
+    VehicleAction, VehicleConfig,
 };
 
 pub const TABLES: Tables = Tables::stand_in();
@@ -30,6 +31,9 @@ pub struct Bench {
     actions: Vec<(Millis, VehicleAction)>,
     pub centre_actions: Vec<(Millis, CentreAction)>,
     pub received: Vec<Msd>,
+    pub records: Vec<Record>,
+    /// Frames in which the vehicle has sent any sound.
+    pub sounding: u32,
 }
 
 impl Bench {
@@ -48,6 +52,8 @@ impl Bench {
             actions,
             centre_actions,
             received,
+            records: Vec::new(),
+            sounding: 0,
         }
     }
 
@@ -67,6 +73,62 @@ impl Bench {
         bench.tell(Network::Cleared);
         bench.wait(60);
         bench
+    }
+
+    /// A call whose INVITE has just been sent, with the MSD that it carries.
+    pub fn inviting(trigger: Trigger) -> (Self, Msd) {
+        let mut bench = Self::new(|_| {});
+        bench.offer(true, true);
+        bench.vehicle.trigger(EPOCH, trigger);
+        assert_eq!(bench.run(0), [Indicate(Dialling), DialIms(trigger)]);
+        let msd = bench.send_msd();
+        (bench, msd)
+    }
+
+    /// IMS with eCall, and a circuit.
+    pub fn offer(&mut self, ims: bool, circuit: bool) -> Vec<VehicleAction> {
+        let mut coverage = Coverage::default();
+        coverage.ims_emergency = ims;
+        coverage.ims_ecall = ims;
+        coverage.circuit_switched = circuit;
+        self.vehicle.set_coverage(self.now(), coverage);
+        self.run(0)
+    }
+
+    pub fn send_msd(&mut self) -> Msd {
+        let bytes = self.vehicle.send_msd(self.now()).unwrap();
+        let decoded = modem_msd::decode(&bytes).unwrap();
+        assert_eq!(decoded.length, bytes.len(), "it has no padding");
+        decoded.msd
+    }
+
+    pub fn answer_invite(&mut self, outcome: Outcome) -> Vec<VehicleAction> {
+        self.vehicle.invite_outcome(self.now(), outcome);
+        self.run(0)
+    }
+
+    pub fn answer_info(&mut self, is_acknowledged: bool) -> Vec<VehicleAction> {
+        self.vehicle.info_outcome(self.now(), is_acknowledged);
+        self.run(0)
+    }
+
+    pub fn start(&mut self, trigger: Trigger) -> Vec<VehicleAction> {
+        self.vehicle.trigger(self.now(), trigger);
+        self.run(0)
+    }
+
+    /// A call centre's modem joins the call that is up, and asks.
+    pub fn pull(&mut self) {
+        self.centre = Some(Centre::answer(TABLES, CentreConfig::DEFAULT, self.now(), true));
+    }
+
+    /// The host starts anew, and resumes from the record that it has stored.
+    pub fn reset(&mut self, absence: Option<Millis>, is_call_up: bool) -> Vec<VehicleAction> {
+        self.poll();
+        self.vehicle = Vehicle::new(TABLES, VehicleConfig::DEFAULT);
+        self.centre.take_if(|_| !is_call_up);
+        self.vehicle.resume(self.now(), self.records.last().unwrap(), absence, is_call_up).unwrap();
+        self.run(0)
     }
 
     pub fn crash(&mut self, latitude_mas: i32) {
@@ -95,6 +157,7 @@ impl Bench {
     }
 
     fn poll(&mut self) {
+        self.records.extend(self.vehicle.poll_record());
         let actions =
             std::iter::from_fn(|| self.vehicle.poll_action()).filter(|action| !matches!(action, Modem(_)));
         self.actions.extend(actions.map(|action| (self.elapsed, action)));
@@ -119,6 +182,7 @@ impl Bench {
         for _ in 0..duration / 20 {
             let now = self.now();
             self.vehicle.process(now, &mut self.frame);
+            self.sounding += u32::from(self.frame != [0; 160]);
             if self.uplink_is_dead || self.centre.is_none() {
                 self.frame.fill(0);
             }

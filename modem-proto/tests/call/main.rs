@@ -1,6 +1,9 @@
 //! The call procedure at both ends, on a perfect line.
 
+mod approval;
 mod bench;
+mod ims;
+mod reset;
 
 use bench::{Bench, EPOCH, TABLES, msd};
 use modem_core::{Message, Word};

@@ -104,11 +104,8 @@ impl Attempts {
 
     /// Only the first connection renews the count, so that it also ends calls that connect and drop.
     pub(super) fn on_connected(&mut self, config: &VehicleConfig) {
-        if !self.has_connected {
-            self.left = Self::most(config);
-        }
-        self.has_connected = true;
-        self.has_free_try = false;
+        let left = if self.has_connected { self.left } else { Self::most(config) };
+        *self = Self { left, has_connected: true, ..Self::new(config) };
     }
 
     pub(super) fn on_dropped(&mut self, config: &VehicleConfig, domain: Option<Domain>) {

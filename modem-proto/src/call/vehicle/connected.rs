@@ -31,8 +31,8 @@ impl<M: Modem> Procedure<M> {
         self.attempts.on_connected(&self.config);
         // A call centre that speaks of the MSD has eCall over IMS, and gets no tones (TS 22.101 A.27.3).
         self.bearer = if outcome == Outcome::NotAcknowledged { Bearer::Modem } else { Bearer::Info };
-        if self.bearer == Bearer::Info && invite != InviteMsd::NotTaken {
-            self.report.count_as_received();
+        if self.bearer == Bearer::Info {
+            self.report.count_as_received(self.latest_try.count);
         }
         self.report.count_from_received();
 
@@ -86,7 +86,11 @@ impl<M: Modem> Procedure<M> {
             bearer: if call.bearer == Bearer::InfoOrdered { Bearer::Info } else { call.bearer },
             pushes: CRASH_PUSHES,
             // Two INFOs at once could not be told apart by their outcomes.
-            push_pause: Timer(if has_outdated_info { self.config.t5 } else { 0 }),
+            push_pause: Timer(if has_outdated_info && call.bearer != Bearer::Modem {
+                self.config.t5
+            } else {
+                0
+            }),
             has_outdated_info,
             ..call
         }
@@ -94,12 +98,12 @@ impl<M: Modem> Procedure<M> {
 
     /// The MSD for the transmission that has begun.
     pub(super) fn take_msd(&mut self) -> Option<Msd> {
-        let State::Connected(call @ Call { phase: Phase::Sending { .. }, .. }) = self.state else {
+        let State::Connected(call @ Call { phase: Phase::Sending { number, .. }, .. }) = self.state else {
             return None;
         };
         let push_pause = Timer(self.config.dial_interval);
         self.enter(State::Connected(Call { phase: call.phase.with_msd_current(true), push_pause, ..call }));
-        Some(self.report.stamped()?.padded)
+        Some(self.report.stamped_as(number)?.padded)
     }
 
     pub(super) fn info_outcome(&mut self, is_acknowledged: bool) {
@@ -183,9 +187,12 @@ impl<M: Modem> Procedure<M> {
         let is_current = matches!(call.phase, Phase::Sending { is_current: true, .. });
         State::Connected(match event {
             IvsEvent::SendingMsd(_) => {
-                let message_id = self.report.begin_msd();
-                self.actions.push(VehicleAction::RefreshMsd(message_id));
-                Call { phase: Phase::Sending { t7: Timer(self.config.t7), is_current: false }, ..heard }
+                let number = self.report.begin_msd();
+                self.actions.push(VehicleAction::RefreshMsd(number));
+                Call {
+                    phase: Phase::Sending { t7: Timer(self.config.t7), number, is_current: false },
+                    ..heard
+                }
             }
             IvsEvent::AckReceived => Call {
                 phase: Phase::AwaitingAck { t6: Timer(self.config.t6) },
@@ -224,7 +231,7 @@ impl<M: Modem> Procedure<M> {
 
     /// An MSD has been acknowledged. Only a current one settles the report.
     fn acknowledged(&mut self, mut call: Call, is_current: bool) -> Call {
-        self.report.count_as_received();
+        self.report.count_as_received(self.report.incident.sent);
         if call.party == Party::Caller {
             call.party = Party::CallBack;
             call.limit = Timer(self.config.t2);
@@ -240,7 +247,7 @@ impl<M: Modem> Procedure<M> {
     }
 
     /// A call centre with no modem hears tones for 2 s at most (TS 22.101 A.27.2), and once more after a crash.
-    pub(super) fn may_push(&self, call: Call) -> bool {
+    fn may_push(&self, call: Call) -> bool {
         let has_way = call.bearer == Bearer::Info || call.far_modem != FarModem::Absent;
         call.pushes > 0 && call.push_pause.has_expired() && self.report.has_msd() && has_way
     }

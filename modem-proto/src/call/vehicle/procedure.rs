@@ -167,13 +167,20 @@ impl<M: Modem> Procedure<M> {
         match self.state {
             State::Dialling { .. } => {
                 self.report.count_from_received();
+                self.latest_try.count = self.report.incident.sent.saturating_add(1);
                 // A second taking may be for the log, and not for the INVITE.
                 if self.latest_try.invite == InviteMsd::NotTaken {
                     self.latest_try.invite = InviteMsd::Current;
                 }
             }
             State::Connected(call) => {
-                self.enter(State::Connected(Call { infos: call.infos.saturating_add(1), ..call }));
+                // Its outcome is awaited before anything is pushed.
+                let push_pause = if call.has_outdated_info { call.push_pause } else { Timer(self.config.t7) };
+                self.enter(State::Connected(Call {
+                    infos: call.infos.saturating_add(1),
+                    push_pause,
+                    ..call
+                }));
             }
             State::Idle | State::Triggered { .. } | State::Waiting | State::Answering { .. } => return None,
         }
@@ -338,9 +345,7 @@ impl<M: Modem> Procedure<M> {
 
     fn on_busy(&mut self) -> State {
         self.release = None;
-        if self.latest_try.invite != InviteMsd::NotTaken {
-            self.report.count_as_received();
-        }
+        self.report.count_as_received(self.latest_try.count);
         if self.latest_try.invite != InviteMsd::Current {
             self.attempts.on_failed(self.latest_try.domain, self.coverage);
             return State::Waiting;
@@ -418,7 +423,7 @@ impl<M: Modem> Procedure<M> {
     fn dial(&mut self) -> State {
         let (trigger, domain) = (self.report.trigger(), self.attempts.begin_try(&self.config, self.coverage));
         let may_be_blocked = self.release.take().is_some();
-        self.latest_try = Try { trigger, domain, invite: InviteMsd::NotTaken, may_be_blocked };
+        self.latest_try = Try { trigger, domain, invite: InviteMsd::NotTaken, count: 0, may_be_blocked };
         self.failed_attempt = Timer::EXPIRED;
         self.report.count_from_received();
         self.actions.push(match domain {
@@ -582,5 +587,10 @@ impl<M: Modem> Procedure<M> {
     }
 }
 
-const NO_TRY: Try =
-    Try { trigger: Trigger::Manual, domain: None, invite: InviteMsd::NotTaken, may_be_blocked: false };
+const NO_TRY: Try = Try {
+    trigger: Trigger::Manual,
+    domain: None,
+    invite: InviteMsd::NotTaken,
+    count: 0,
+    may_be_blocked: false,
+};

@@ -6,7 +6,7 @@ use super::modem::Modem;
 use super::procedure::Procedure;
 use super::report::{Incident, RETENTION, StampedMsd};
 use super::state::{Bearer, Call, Party, State};
-use super::types::{Network, Trigger};
+use super::types::{Indication, Network, Trigger, VehicleAction};
 use super::window::Window;
 use crate::Error;
 use crate::call::timer::{MINUTE, Millis, Timer};
@@ -311,8 +311,9 @@ impl<M: Modem> Procedure<M> {
         self.modem.begin_call();
         self.enter(State::Connected(call));
         if is_call_up {
-            // The reset may have come while the occupants were muted. This has the host told where they stand.
-            self.is_muted = !self.may_push(call) || call.bearer != Bearer::Modem;
+            // The reset may have come while the occupants were muted.
+            self.actions.push(VehicleAction::Unmute);
+            self.indicate(Indication::Speaking);
         } else {
             let next = self.on_released(Network::Dropped);
             self.enter(next);

@@ -266,8 +266,8 @@ impl Report {
         self.message_id()
     }
 
-    pub(super) fn count_as_received(&mut self) {
-        self.incident.received = self.incident.sent;
+    pub(super) fn count_as_received(&mut self, count: u8) {
+        self.incident.received = self.incident.received.max(count);
     }
 
     /// A time that a call centre has been told stays as it is.
@@ -277,10 +277,14 @@ impl Report {
 
     /// The MSD to send now.
     pub(super) fn stamped(&self) -> Option<StampedMsd> {
+        self.stamped_as(self.message_id())
+    }
+
+    pub(super) fn stamped_as(&self, number: u8) -> Option<StampedMsd> {
         let Incident { trigger, timestamp, .. } = self.incident;
         let msd = self.latest.is_set.then(|| self.latest.msd.clone())?;
         Some(msd.restamped(|stamp| {
-            stamp.message_id = self.message_id();
+            stamp.message_id = number;
             if self.incident.exists() {
                 stamp.timestamp = (timestamp != UNKNOWN_TIME).then_some(timestamp);
                 // A test may be of either kind, as the host has it.
@@ -309,16 +313,17 @@ impl Report {
         }
     }
 
-    /// For the model check, in which all greater ages are alike.
+    /// For the model check, in which all ages past `oldest` are alike, and all of an incident that `is_answered`.
     #[cfg(test)]
-    pub(super) fn limit_age(&mut self, oldest: Millis) {
-        for retention in [&mut self.incident.retention, &mut self.earlier.retention] {
-            if !retention.has_expired() {
-                *retention = Timer(RETENTION - oldest).max(*retention);
-            }
+    pub(super) fn limit_age(&mut self, oldest: Millis, is_answered: bool) {
+        let least = Timer(RETENTION - oldest);
+        if self.incident.exists() {
+            self.incident.retention = if is_answered { least } else { least.max(self.incident.retention) };
         }
-        if !self.latest.retention.has_expired() {
-            self.latest.retention = Timer(RETENTION);
+        for retention in [&mut self.earlier.retention, &mut self.latest.retention] {
+            if !retention.has_expired() {
+                *retention = least;
+            }
         }
     }
 }

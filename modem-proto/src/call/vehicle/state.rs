@@ -32,6 +32,8 @@ pub(super) struct Try {
     /// `None` if the network offered none, and a circuit was tried all the same.
     pub domain: Option<Domain>,
     pub invite: InviteMsd,
+    /// The count of MSDs, with the one in its INVITE, or 0.
+    pub count: u8,
     /// Whether it was made before the host had reported the release of the call before it.
     pub may_be_blocked: bool,
 }
@@ -106,7 +108,7 @@ pub(super) enum Phase {
     /// Muted.
     AwaitingStart { t3: Timer, t5: Timer },
     /// Muted. The MSD `is_current` once it has been taken, until a crash outdates it.
-    Sending { t7: Timer, is_current: bool },
+    Sending { t7: Timer, number: u8, is_current: bool },
     /// Muted.
     AwaitingAck { t6: Timer },
     /// Muted while the call centre's tones sound.
@@ -181,7 +183,9 @@ impl Phase {
             Self::AwaitingStart { t3, t5 } => {
                 Self::AwaitingStart { t3: t3.after(elapsed), t5: t5.after(elapsed) }
             }
-            Self::Sending { t7, is_current } => Self::Sending { t7: t7.after(elapsed), is_current },
+            Self::Sending { t7, number, is_current } => {
+                Self::Sending { t7: t7.after(elapsed), number, is_current }
+            }
             Self::AwaitingAck { t6 } => Self::AwaitingAck { t6: t6.after(elapsed) },
             Self::Tones { limit } => Self::Tones { limit: limit.after(elapsed) },
         }
@@ -197,6 +201,10 @@ impl Phase {
 
     /// The same phase, with any MSD on the line marked.
     pub(super) fn with_msd_current(self, is_current: bool) -> Self {
-        if let Self::Sending { t7, .. } = self { Self::Sending { t7, is_current } } else { self }
+        if let Self::Sending { t7, number, .. } = self {
+            Self::Sending { t7, number, is_current }
+        } else {
+            self
+        }
     }
 }
