@@ -45,10 +45,12 @@ symbols() { "${cross}nm" "$@" 2>/dev/null | awk 'NF > 1 { print $NF }' | sort -u
 "${cross}ar" p "$work/rust.a" "$("${cross}ar" t "$work/rust.a" | grep ^modem_ffi)" >"$work/crate"
 mapfile -t api < <(symbols -g --defined-only "$work/crate" | grep -E '^(Ivs|Psap|ecall_)')
 
+# Each member has its own copy of what it calls. Firmware links with --gc-sections, so a vehicle's parts can share one.
+merge=${bare_metal:+'s/^ecall_(msd|fixes|procedure|ims) /ecall_vehicle /'}
 # IvsReset belongs to Ivs, and ecall_psap_init to ecall_psap. An end's callbacks are registered in its own member.
 parts() {
   printf '%s\n' "${api[@]}" | sed -E 's/^ecall_dropin_register_ivs$/Ivs &/; s/^ecall_dropin_register_psap$/Psap &/; t
-    s/^(Ivs|Psap|ecall_[a-z]+).*/\1 &/'
+    s/^(Ivs|Psap|ecall_[a-z]+).*/\1 &/' | sed -E "$merge"
 }
 weak=("${OPTIONAL[@]}")
 # On 32-bit PowerPC one table ties all code and data together. The archive then has one member, which must
