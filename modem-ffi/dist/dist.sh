@@ -16,7 +16,7 @@ for crate in "${CRATES[@]}"; do
   cp -r --parents "$crate"/{Cargo.toml,src} "$work/$name"
   [[ ! -e $crate/build.rs ]] || cp --parents "$crate/build.rs" "$work/$name"
 done
-cp -r --parents Cargo.{toml,lock} CMakeLists.txt LICENSE-* include docs c-tests/examples/*.* \
+cp -r --parents Cargo.{toml,lock} CMakeLists.txt LICENSE-* include docs c-tests/examples/{*.*,host} \
   modem-ffi/{CMakeLists.txt,cmake,ecall_stub.c,install,package.sh} "$work/$name"
 cp modem-ffi/dist/{Makefile,README.md} "$work/$name"
 cd "$work/$name"
