@@ -48,6 +48,7 @@ static void take(const Step *step) {
     case HANG_UP: centre_hang_up(); break;
     case DROP: network_drop(); break;
     case FIT_RTC: world->unit.has_rtc = 1; break;
+    case SHIFT_UTC: world->unit.utc_shift = step->value; break;
     case RESET_HOST: unit_reset_host(); break;
     case RESET_ON_DIAL: world->unit.fails_on_dial = 1; break;
     case CUT_POWER: unit_cut_power(); break;

@@ -80,6 +80,9 @@ static void called_back(void) {
     EXPECT(came(1, 1, IN_INFO, 2) && tells_of(1, CRASH, 10));
 }
 
+/* The next second's fix comes 300 ms after the crash, and changes nothing. */
+static void fix_after_crash(void) { EXPECT(saw(1, 1) && came(0, 0, IN_INVITE, 1) && tells_of(0, CRASH, 9)); }
+
 static void test(void) {
     EXPECT(saw(2, 2) && went_to(0, IMS, "sip:test@example.com", 10) && was_all_speech(0));
     EXPECT(came(0, 0, IN_INVITE, 1) && tells_of(0, TEST, 10));
@@ -145,6 +148,8 @@ const Scenario SCENARIOS[] = {
      {{1, COVERAGE, CIRCUITS}, {10, TRIGGER, CRASH}, AT(13, DROP), AT(16, HANG_UP), AT(200, END)}},
     {"busy", called_back,
      {{1, MANNER, IS_BUSY}, {10, TRIGGER, CRASH}, AT(200, CALL_BACK), AT(205, ASK), AT(210, HANG_UP), AT(400, END)}},
+    {"fix-after-crash", fix_after_crash,
+     {{1, SHIFT_UTC, 300}, {2, MANNER, IS_BUSY}, {10, TRIGGER, CRASH}, AT(200, END)}},
     {"test", test,
      {{10, TRIGGER, TEST}, AT(20, HANG_UP), {25, COVERAGE, CIRCUITS}, {30, TRIGGER, TEST}, AT(50, HANG_UP),
       AT(200, END)}},

@@ -12,6 +12,7 @@ typedef enum {
     HANG_UP,
     DROP,
     FIT_RTC,
+    SHIFT_UTC,     /* Its seconds, and so the fixes, now begin this many milliseconds into ours. */
     RESET_HOST,
     RESET_ON_DIAL,
     CUT_POWER,

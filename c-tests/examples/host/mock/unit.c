@@ -9,7 +9,7 @@ void unit_step(void) {
     Unit *unit = &world->unit;
     if (!unit->has_crashed)
         unit->north_mas += MAS_PER_SECOND * FRAME_MS / SECOND;
-    unit->has_fix = world->now % SECOND == 0 && world->now >= unit->first_fix;
+    unit->has_fix = world->now % SECOND == unit->utc_shift && world->now >= unit->first_fix;
 }
 
 void unit_trigger(int kind) {
@@ -41,7 +41,7 @@ void unit_cut_power(void) {
 void board_wait(void) {
     do
         world_step();
-    while (world->now % SECOND && !world->unit.has_trigger && !radio_has_news());
+    while (world->now % SECOND && !world->unit.has_trigger && !world->unit.has_fix && !radio_has_news());
 }
 
 unsigned long board_clock(void) { return world->now - world->unit.on_since; }

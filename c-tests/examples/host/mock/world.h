@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     int is_on, is_muted, has_rtc, has_crashed, has_fix, has_trigger, trigger, errors;
-    unsigned long on_since, first_fix, random;
+    unsigned long on_since, first_fix, utc_shift, random;
     long north_mas;
     unsigned char flash[FLASH_PAGES][FLASH_PAGE_BYTES];
     /* The power fails as the host dials, or half way through this many more flash operations. */

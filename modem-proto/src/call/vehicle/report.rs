@@ -11,6 +11,8 @@ use modem_msd::{Stamp, decode};
 const JUST_BEFORE: Millis = 2 * SECOND;
 /// So has one that is set within this time after it, and it goes first.
 const JUST_AFTER: Millis = SECOND / 2;
+/// The most seconds between the times of those two.
+const SAME_MOMENT: u32 = (JUST_BEFORE + JUST_AFTER).div_ceil(SECOND);
 /// A time that comes later than this is dated back. Until then it may be the host's own time of the crash.
 const LATE: Millis = 10 * SECOND;
 /// No record of an eCall may be left 13 h after it began (Regulation (EU) 2017/79 Annex VIII Part II).
@@ -208,7 +210,10 @@ impl Report {
         self.latest.timestamp = content.and_then(|msd| msd.timestamp).unwrap_or(UNKNOWN_TIME);
         self.latest.freshness = None;
         let before = self.incident.timestamp;
-        if self.incident.exists() && (!self.incident.is_time_held || !self.just_after.has_expired()) {
+        // The host's clock has only ticked on, which is no reason to take back an MSD that has left.
+        let is_same_moment = self.incident.sent > 0 && self.latest.timestamp.abs_diff(before) <= SAME_MOMENT;
+        let may_correct = !self.just_after.has_expired() && !is_same_moment;
+        if self.incident.exists() && (!self.incident.is_time_held || may_correct) {
             self.adopt_latest();
         }
         self.incident.timestamp != before
