@@ -148,13 +148,6 @@ static void settle(void) {
     }
 }
 
-/* A header that cannot be read must not hide that the call is up. */
-static int outcome_of(const RadioReport *response) {
-    static const EcallSipBody NO_BODY;
-    int outcome = ecall_ims_outcome(invite_id, response->status, &response->body);
-    return outcome < 0 ? ecall_ims_outcome(invite_id, response->status, &NO_BODY) : outcome;
-}
-
 /* The vehicle hears of the network here alone, and only what the module has reported. */
 static int pass_on(const RadioReport *report) {
     unsigned long now = board_clock();
@@ -172,7 +165,7 @@ static int pass_on(const RadioReport *report) {
     case RADIO_RELEASED:
         return ecall_vehicle_network(&vehicle, now, ECALL_NETWORK_DROPPED);
     case RADIO_INVITE_RESPONSE:
-        outcome = outcome_of(report);
+        outcome = ecall_ims_outcome(invite_id, report->status, &report->body);
         return outcome > 0 ? ecall_vehicle_invite_outcome(&vehicle, now, outcome) : outcome;
     case RADIO_INFO:
         answer_info(&report->body);

@@ -66,6 +66,14 @@ pub(crate) unsafe fn text<'a>(pointer: *const core::ffi::c_char) -> Result<&'a s
     text.to_str().map_err(|_| super::error::ECALL_ERROR_VALUE)
 }
 
+/// As [`text`], for a header from outside. It ends at the first byte that is not UTF-8, so that the message is not lost.
+#[cfg(feature = "ip")]
+pub(crate) unsafe fn header<'a>(pointer: *const core::ffi::c_char) -> &'a str {
+    // SAFETY: see the top of the file.
+    let header = if pointer.is_null() { c"" } else { unsafe { core::ffi::CStr::from_ptr(pointer) } };
+    header.to_bytes().utf8_chunks().next().map_or("", |chunk| chunk.valid())
+}
+
 /// Copies `bytes` to a buffer of `capacity` bytes, and gives their number.
 pub(crate) unsafe fn copy_out(bytes: &[u8], buffer: *mut u8, capacity: usize) -> Result<core::ffi::c_int> {
     let buffer = checked(buffer)?;
