@@ -76,7 +76,7 @@ fn there_is_no_redial_when_the_centre_hangs_up_after_t5() {
 fn a_drop_means_a_redial_only_before_the_msd_is_through() {
     let mut bench = Bench::connected(true, |_| {});
     bench.run(1500);
-    assert_eq!(bench.tell(Network::Dropped), [Unmute, Indicate(Dialling), MsdFailed, Dial(Automatic)]);
+    assert_eq!(bench.tell(Network::Dropped), [Unmute, MsdFailed, Indicate(Dialling), Dial(Automatic)]);
     bench.connect(true);
     bench.run(8000);
     assert_eq!(bench.received.iter().map(|msd| msd.message_id).collect::<Vec<_>>(), [1]);

@@ -223,10 +223,6 @@ impl<M: Modem> Procedure<M> {
     /// Only a call that has connected begins T9 anew.
     fn after_call(&mut self, call: Call) {
         self.modem.end_call();
-        self.set_muted(false);
-        if call.has_msd_under_way() {
-            self.actions.push(VehicleAction::MsdFailed);
-        }
         match call.party {
             Party::Emergency | Party::Test => self.window = Some(Window::new(&self.config)),
             Party::Reconfiguration => self.stay_registered(),
@@ -470,6 +466,7 @@ impl<M: Modem> Procedure<M> {
         if trigger != Trigger::Manual || self.config.t1 == 0 {
             return self.begin_dialling();
         }
+        self.leave_call();
         self.indicate(Indication::Triggered);
         State::Triggered { t1: Timer(self.config.t1) }
     }
@@ -482,7 +479,7 @@ impl<M: Modem> Procedure<M> {
     }
 
     pub(super) fn redial(&mut self) -> State {
-        self.set_muted(false);
+        self.leave_call();
         self.report.count_from_received();
         if !self.attempts.are_spent() {
             self.indicate(Indication::Dialling);
@@ -509,6 +506,14 @@ impl<M: Modem> Procedure<M> {
         self.set_muted(false);
     }
 
+    /// Comes once on each way out of a call, before the occupants are told what is next.
+    fn leave_call(&mut self) {
+        self.set_muted(false);
+        if matches!(self.state, State::Connected(call) if call.has_msd_under_way()) {
+            self.actions.push(VehicleAction::MsdFailed);
+        }
+    }
+
     fn free_line(&mut self) {
         if let State::Dialling { .. } | State::Answering { .. } | State::Connected(_) = self.state {
             self.hang_up();
@@ -524,7 +529,7 @@ impl<M: Modem> Procedure<M> {
 
     /// There is nothing more to dial for.
     fn end(&mut self, indication: Indication) -> State {
-        self.set_muted(false);
+        self.leave_call();
         self.indicate(indication);
         self.is_owed = false;
         if self.report.trigger().is_emergency() {
