@@ -33,7 +33,7 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new() -> Self {
-        let (sequence, timestamp, ssrc) = rand::random();
+        let (sequence, timestamp, ssrc) = crate::random::random();
         let next = Header { marker: true, payload_type: 0, sequence, timestamp, ssrc };
         Self { next, due: Instant::now(), tie: None }
     }

@@ -5,6 +5,7 @@
 
 pub mod answer;
 mod body;
+mod clock;
 mod console;
 pub mod dial;
 mod events;
@@ -13,9 +14,11 @@ pub mod journal;
 mod log;
 mod media;
 mod metrics;
+mod net;
 mod network;
 pub mod probing;
 mod process;
+mod random;
 mod sdp;
 mod stack;
 mod tick;

@@ -226,7 +226,7 @@ impl Session {
             || !is_bye && self.open.len() + self.accepted.len() >= MAX_OPEN
         {
             let refusal = request.refusal(500, "earlier requests are still being served");
-            return Some(refusal.with("Retry-After", rand::random_range(0..=10).to_string()));
+            return Some(refusal.with("Retry-After", crate::random::random_range(0..=10).to_string()));
         } else if method == "UPDATE" && self.is_caller && self.stage == Stage::Early {
             // Nobody reads the events of a call that still rings, and this one asks for nothing.
             self.accept(&request, request.reply(200));

@@ -116,6 +116,12 @@ impl Link {
         Some(stream.get_or_insert_with(|| dialer.clone().dial(*listener)).clone())
     }
 
+    /// Connects, if it is over TCP.
+    pub async fn open(self) -> io::Result<Self> {
+        self.usable_stream();
+        self.opened().await.map(|()| self)
+    }
+
     /// Waits for a connection that is opening.
     pub(super) async fn opened(&self) -> io::Result<()> {
         let Some(mut phase) = self.stream().map(|stream| stream.phase.clone()) else { return Ok(()) };

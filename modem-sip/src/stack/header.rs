@@ -4,7 +4,7 @@ use rsipstack::sip::Uri;
 
 /// A fresh tag, branch or id that nobody can guess.
 pub fn token() -> String {
-    format!("{:016x}", rand::random::<u64>())
+    format!("{:016x}", crate::random::random::<u64>())
 }
 
 /// Splits at each `separator` outside quotes and angle brackets.

@@ -1,4 +1,4 @@
-"""The bridge under load. The vehicles and the desk are tools/load."""
+"""The bridge under load. The vehicles and the desk are modem-sip/load."""
 
 import os
 import time
@@ -25,7 +25,7 @@ def describe(speech):
 def bridge_load(b, calls=300):
     """Many bridged in-band calls at once lose no MSD. The time that speech spends in the bridge is only reported."""
     journal, replaced = "bridged", calls // 3
-    desk, program = free_port(), Path(__file__).resolve().parents[3] / "target/debug/bridge-load"
+    desk, program = free_port(), Path(__file__).resolve().parents[2] / "target/debug/bridge-load"
     centre = b.answer("--journal", journal, "--bridge", f"sip:desk@127.0.0.1:{desk}")
     began, load = time.monotonic(), os.getloadavg()[0]
     summary = b.start(program, centre.port, desk, calls, SECONDS, replaced, PAUSE_MS).finish().expect("summary")

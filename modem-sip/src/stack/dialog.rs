@@ -246,7 +246,7 @@ fn retry_refresh(session: &mut Session, request: &Message, response: &Message) {
         (Some(405 | 501), _) if std::mem::take(&mut session.allows_update) => T1,
         // RFC 3261 14.1.
         (Some(491), _) => {
-            SECOND * rand::random_range(if session.is_caller { 210..400 } else { 0..200 }) / 100
+            SECOND * crate::random::random_range(if session.is_caller { 210..400 } else { 0..200 }) / 100
         }
         _ => SECOND.max(timer.expiry.saturating_duration_since(Instant::now()) / 2),
     };

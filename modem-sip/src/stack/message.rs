@@ -108,6 +108,11 @@ impl Message {
         self.headers.iter().filter(move |(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| &**value)
     }
 
+    /// Whether it has such a header, even an empty one.
+    pub fn contains(&self, name: &str) -> bool {
+        self.all(name).next().is_some()
+    }
+
     /// The first header of this name, or nothing.
     pub fn get(&self, name: &str) -> &str {
         self.all(name).next().unwrap_or("")
@@ -160,7 +165,7 @@ impl Message {
 
     /// Adds a header, unless there is one of this name.
     pub(super) fn with_default(self, name: &str, value: impl Into<String>) -> Self {
-        if self.all(name).next().is_some() { self } else { self.with(name, value) }
+        if self.contains(name) { self } else { self.with(name, value) }
     }
 
     /// Names the cause of a refusal.

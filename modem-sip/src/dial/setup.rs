@@ -31,7 +31,7 @@ pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> 
         .settings
         .from
         .clone()
-        .unwrap_or_else(|| format!("+999{:012}", rand::random_range(0..10u64.pow(12))));
+        .unwrap_or_else(|| format!("+999{:012}", crate::random::random_range(0..10u64.pow(12))));
     let caller = format!("sip:{number}@vehicle.invalid");
     let (car, order) = Car::trigger(fleet);
     let dialog = fleet.dialog(&caller, order.trigger);
@@ -129,7 +129,8 @@ async fn await_final(invitation: &mut Invitation) -> Final {
 
 async fn send_sms(attempt: &mut Attempt<'_>, trigger: Trigger, msd: &Payload) {
     let fleet = attempt.fleet;
-    let message = esms::Message::new(Kind::Push, rand::random(), &msd.bytes).expect("an MSD is short enough");
+    let message =
+        esms::Message::new(Kind::Push, crate::random::random(), &msd.bytes).expect("an MSD is short enough");
     let (mut dialog, mut status) = (fleet.dialog(&attempt.party.caller, trigger), None);
     for (reference, segment) in (1..).zip(message.segments()) {
         let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");

@@ -28,20 +28,29 @@ pub struct Endpoint {
 }
 
 impl Endpoint {
-    /// The way to a destination that the user has named. Its host may from now on take part in our calls.
-    pub async fn link_to(&self, destination: &Destination) -> io::Result<Link> {
+    /// The ways to a destination that the user has named: one for each of its addresses, and at least one. Their
+    /// hosts may from now on take part in our calls. [`Link::open`] comes next.
+    pub async fn links_to(&self, destination: &Destination) -> io::Result<Vec<Link>> {
         let (addresses, is_tcp) =
             (destination.resolve().await?, destination.transport == Some(Transport::Tcp));
-        let mut failure = io::Error::other("it has no address of the IP version that we listen on");
-        for link in addresses.into_iter().filter_map(|address| self.sockets.link(address, is_tcp)) {
-            self.sockets.name(link.peer.ip());
-            link.usable_stream();
-            match link.opened().await {
-                Ok(()) => return Ok(link),
-                Err(error) => failure = error,
+        let links: Vec<_> =
+            addresses.into_iter().filter_map(|address| self.sockets.link(address, is_tcp)).collect();
+        links.iter().for_each(|link| self.sockets.name(link.peer.ip()));
+        match links.is_empty() {
+            true => Err(io::Error::other("it has no address of the IP version that we listen on")),
+            false => Ok(links),
+        }
+    }
+
+    /// The first of those ways that opens.
+    pub async fn link_to(&self, destination: &Destination) -> io::Result<Link> {
+        let mut opened = Err(io::ErrorKind::NotFound.into());
+        for link in self.links_to(destination).await? {
+            if opened.is_err() {
+                opened = link.open().await;
             }
         }
-        Err(failure)
+        opened
     }
 }
 
@@ -117,7 +126,7 @@ impl Request {
         if !self.has("Require", "100rel") {
             return response;
         }
-        let rseq = outcome.rseq.map_or_else(|| rand::random_range(1..1 << 30), |last| last + 1);
+        let rseq = outcome.rseq.map_or_else(|| crate::random::random_range(1..1 << 30), |last| last + 1);
         (outcome.rseq, outcome.awaits_prack) = (Some(rseq), true);
         let response = response.with("Require", "100rel").with("RSeq", rseq.to_string());
         let (outcome, link, bytes) = (self.outcome.clone(), self.link.clone(), response.to_bytes());

@@ -1,4 +1,4 @@
-"""The files in tools/sip/deploy, run with no change but their ports and their folder."""
+"""The files in modem-sip/deploy, run with no change but their ports and their folder."""
 
 import re
 import socket
@@ -11,7 +11,7 @@ from pathlib import Path
 from harness import ECALL, FIRST, field, free_port, padded, wait_for
 from phone import Phone
 
-ROOT = Path(__file__).resolve().parents[3]
+ROOT = Path(__file__).resolve().parents[2]
 DAEMONS = ROOT / "target/daemons/usr"
 # As in the files.
 CARRIER, DESKS, PROXY, INSTANCES, STRANGER = (f"127.0.0.{n}" for n in (1, 1, 2, 3, 4))
@@ -43,7 +43,7 @@ class Site:
         ports |= {5071: self.instances[0].port, 5072: self.instances[1].port}
         ports |= {5081: self.desk.port, 5082: self.second_desk_port}
         first_port = next(MEDIA_PORTS)
-        for file in (ROOT / "tools/sip/deploy").iterdir():
+        for file in (ROOT / "modem-sip/deploy").iterdir():
             text = re.sub(r"(?<=\d:)\d{4}\b", lambda port: str(ports[int(port[0])]), file.read_text())
             text = text.replace("= 20000", f"= {first_port}").replace("= 29999", f"= {first_port + 1999}")
             (b.folder / file.name).write_text(text.replace("/etc/kamailio", str(b.folder)))

@@ -177,7 +177,13 @@ pub struct Local {
 
 impl Local {
     pub fn new(address: SocketAddr) -> Self {
-        Self { address, origin: address.ip(), session: rand::random(), version: 0, text: String::new() }
+        Self {
+            address,
+            origin: address.ip(),
+            session: crate::random::random(),
+            version: 0,
+            text: String::new(),
+        }
     }
 
     /// An offer, which keeps the places of any streams that `earlier` had.
