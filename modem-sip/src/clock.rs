@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 /// To wake later than this is a stall. Anything less is a busy machine.
-const STALL: Duration = Duration::from_millis(300);
+pub const STALL: Duration = Duration::from_millis(300);
 /// After a stall, for the sockets to be emptied.
 const CATCHING_UP: Duration = Duration::from_millis(200);
 /// A long wait wakes this often, to see whether it is being held up.
@@ -17,6 +17,7 @@ pub type Time = Duration;
 
 /// Makes running time of the system's. It must be shown that at least every [`SLICE`].
 pub struct Clock {
+    began: Instant,
     wall: Instant,
     now: Time,
     resumes: Instant,
@@ -24,7 +25,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(wall: Instant) -> Self {
-        Self { wall, now: Time::ZERO, resumes: wall }
+        Self { began: wall, wall, now: Time::ZERO, resumes: wall }
     }
 
     /// `due` is when its owner had asked to be woken at the latest.
@@ -43,6 +44,11 @@ impl Clock {
     /// The system's time when it was last advanced.
     pub fn wall(&self) -> Instant {
         self.wall
+    }
+
+    /// The system's time since it was started, stalls included.
+    pub fn age(&self) -> Duration {
+        self.wall - self.began
     }
 
     /// Whether what arrives now may have waited through a stall.

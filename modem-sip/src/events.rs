@@ -49,6 +49,39 @@ impl Party {
     }
 }
 
+macro_rules! failures {
+    ($($kind:ident $name:literal)*) => {
+        /// What is counted as a failure. Most are events of the same name.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub enum Failure { $($kind),* }
+
+        impl Failure {
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            pub fn name(self) -> &'static str {
+                Self::NAMES[self as usize]
+            }
+        }
+    };
+}
+
+failures! {
+    Abandoned "abandoned"
+    BadBody "bad_body"
+    Cursor "cursor_failed"
+    Desk "desk_failed"
+    DeskLost "desk_lost"
+    Journal "journal_failed"
+    NoMsd "no_msd"
+    OneWay "one_way"
+    Pass "pass_failed"
+    Refused "refused"
+    Request "request_failed"
+    Transfer "transfer_failed"
+    Webhook "webhook_failed"
+    WebhookGap "webhook_gap"
+}
+
 pub fn now() -> String {
     format!("{:.3}", jiff::Timestamp::now())
 }
@@ -65,10 +98,6 @@ impl Event {
     pub(crate) fn with(mut self, name: &str, value: impl Serialize) -> Self {
         self.0.insert(name.into(), json!(value));
         self
-    }
-
-    pub(crate) fn name(&self) -> &str {
-        self.0.get("event").and_then(Value::as_str).unwrap_or_default()
     }
 
     fn with_all(mut self, object: impl Serialize) -> Self {

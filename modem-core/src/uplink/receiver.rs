@@ -78,6 +78,13 @@ impl<'t> Receiver<'t> {
         self.sender = None;
     }
 
+    /// As [`Self::cancel`], but goes on telling whether the transmission that it followed is still on the line.
+    pub fn abandon(&mut self) {
+        let sender = self.transmission.as_ref().map(|transmission| Sender::after(&transmission.tracker));
+        self.cancel();
+        self.sender = sender;
+    }
+
     /// As [`Self::cancel`], and forgets all that has been heard. Time goes on.
     pub fn reset(&mut self) {
         self.cancel();
@@ -200,9 +207,7 @@ impl<'t> Receiver<'t> {
             self.lone_fragment = LoneFragment::NONE;
         }
         if reception.msd.is_some() {
-            let sender = Sender::after(&transmission.tracker);
-            self.cancel();
-            self.sender = Some(sender);
+            self.abandon();
         } else if reception.failed {
             self.transmission = None;
         }

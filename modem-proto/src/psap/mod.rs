@@ -14,13 +14,15 @@ use crate::{Audio, Error, LineQuality, Progress, PsapConfig, PsapEvent, Status, 
 use core::fmt;
 use machine::{Input, Machine, Output};
 use modem_core::{
-    Aligner, Frame, Heard, Message, Msd, Position, Quality, Receiver, SYMBOL_BITS, Tables, VERSION_BITS, Word,
+    Aligner, Frame, Heard, Message, Msd, Position, Quality, Receiver, Reception, SYMBOL_BITS, Tables, VERSION_BITS, Word,
 };
 use push::Pushes;
 use transmitter::Transmitter;
 
 /// A higher-layer ACK has two words of two bits each.
 const LARGEST_HLACK: u8 = 0b1111;
+/// Frames within which a vehicle that goes on sending is heard again: a prompt one, and any other.
+const HEARD_AGAIN: [u8; 2] = [26, 50];
 
 /// The call-centre modem. It is silent until it hears a push or is told to [`Self::request`].
 pub struct Psap<'t> {
@@ -34,6 +36,8 @@ pub struct Psap<'t> {
     earlier_crc_trials: u32,
     msd: Option<Msd>,
     uplink: Uplink,
+    /// Frames for which the vehicle still counts as sending.
+    sending_frames: u8,
 }
 
 impl<'t> Psap<'t> {
@@ -50,6 +54,7 @@ impl<'t> Psap<'t> {
             earlier_crc_trials: 0,
             msd: None,
             uplink: Uplink::UNHEARD,
+            sending_frames: 0,
         }
     }
 
@@ -114,6 +119,7 @@ impl<'t> Psap<'t> {
     pub fn receive_with(&mut self, frame: &Frame, aligner: Option<&mut Aligner>) {
         let reception = self.receiver.push_with(frame, self.config.timing, aligner);
         self.uplink.note(&reception);
+        self.note_sender(&reception);
         if let Some(heard) = reception.heard {
             self.count_send(&heard);
         }
@@ -143,6 +149,7 @@ impl<'t> Psap<'t> {
             let message = self.next_message();
             self.transmitter.begin(message);
         }
+        self.sending_frames = self.sending_frames.saturating_sub(1);
         let status = self.status();
         self.transmitter.write(frame);
         status
@@ -175,6 +182,22 @@ impl<'t> Psap<'t> {
     /// What it has learnt about the uplink.
     pub fn quality(&self) -> LineQuality {
         self.uplink.quality()
+    }
+
+    /// Takes one frame of the uplink only to learn whether the vehicle is still sending.
+    pub(crate) fn overhear(&mut self, frame: &Frame) {
+        let reception = self.receiver.push_with(frame, self.config.timing, None);
+        self.note_sender(&reception);
+    }
+
+    pub(crate) fn hears_vehicle(&self) -> bool {
+        self.sending_frames > 0
+    }
+
+    fn note_sender(&mut self, reception: &Reception) {
+        if reception.still_sending || reception.position.is_some() {
+            self.sending_frames = HEARD_AGAIN[usize::from(!reception.prompt)];
+        }
     }
 
     fn count_send(&mut self, heard: &Heard) {
@@ -213,7 +236,7 @@ impl<'t> Psap<'t> {
                 receiver.expect_msd();
                 pushes.settle_as_ecall();
             }
-            Output::StopReceiving => receiver.cancel(),
+            Output::StopReceiving => receiver.abandon(),
             Output::Shift => transmitter.shift(),
         };
         (machine, carry_out)

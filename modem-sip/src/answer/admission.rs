@@ -1,10 +1,9 @@
 //! Takes what belongs to no call. Whatever is refused, its MSD is kept first, and it leaves an event.
 
-use super::service::{self, METHODS, Service};
+use super::service::{self, METHODS, Service, TYPES};
 use super::{invite, sms};
 use crate::body::Body;
-use crate::events::{Event, Party};
-use crate::sdp;
+use crate::events::{Event, Failure, Party};
 use crate::stack::{Arrival, Message, Refusal, Request};
 use modem_ip::esms;
 use std::sync::Arc;
@@ -97,11 +96,10 @@ impl Admission {
 
     /// A proxy's probe. Its 503 is a report and not a refusal, and comes too often to be an event.
     fn answer_options(&self, options: &Request) {
-        let is_failing = self.service.journal.as_ref().is_some_and(|journal| !journal.is_healthy());
-        match self.obstacle().or(is_failing.then_some("the journal cannot be written")) {
+        match self.obstacle().or(self.service.storage_fault()) {
             Some(cause) => options.refuse(503, cause),
             None => {
-                let types = format!("{}, multipart/mixed, {}", sdp::CONTENT_TYPE, esms::SIP_CONTENT_TYPE);
+                let types = format!("{TYPES}, {}", esms::SIP_CONTENT_TYPE);
                 options.respond(&options.reply(200).with("Allow", METHODS).with("Accept", types));
             }
         }
@@ -117,38 +115,34 @@ impl Admission {
         let text =
             format!("a request from {} refused with {}: {}", refusal.source, refusal.status, refusal.cause);
         let event = Event::new("refused", text).with("status", refusal.status).with("source", refusal.source);
+        self.service.metrics.failure(Failure::Refused);
         if *count <= STRANGERS_A_SECOND {
-            self.service.fail(event)
-        } else {
-            self.service.metrics.failure(event.name())
+            self.service.log.print(event);
         }
     }
 }
 
-async fn keep_msds(service: &Arc<Service>, request: &Message) -> Party {
+/// Gives the sender, and the refusal with the acknowledgement that an INVITE's MSD is owed (RFC 8147 9.1.1).
+async fn keep_msds(service: &Arc<Service>, request: &Message, refusal: Message) -> (Party, Message) {
     let body = Body::read(request);
     let party = service::party(request, &body);
-    service.keep_all(&party, service::via(request), &body).await;
-    party
+    let is_kept = service.keep_all(&party, service::via(request), &body).await;
+    let is_owed = request.method() == "INVITE" && !service.settings.ignore_invite_msd;
+    (party, service::acknowledging(refusal, None, service::chief_msd(&body).filter(|_| is_owed), is_kept))
 }
 
 /// Dropping the refusal sends it.
-async fn keep_and_refuse(service: Arc<Service>, refusal: Refusal) {
-    let party = keep_msds(&service, &refusal.message).await;
+async fn keep_and_refuse(service: Arc<Service>, mut refusal: Refusal) {
+    let party;
+    (party, refusal.response) = keep_msds(&service, &refusal.message, refusal.response.clone()).await;
     service.report_refusal(&party, &refusal.message, refusal.status, &refusal.cause);
 }
 
 async fn refuse_stray(service: Arc<Service>, request: Request) {
-    let party = keep_msds(&service, &request).await;
-    match request.method() {
-        "BYE" | "INFO" | "UPDATE" | "NOTIFY" | "PRACK" => {
-            service.refuse(&party, &request, request.reply(481), "there is no such call");
-        }
-        _ => service.refuse(
-            &party,
-            &request,
-            request.reply(405).with("Allow", METHODS),
-            "the method is not known",
-        ),
-    }
+    let (response, cause) = match request.method() {
+        "BYE" | "INFO" | "UPDATE" | "NOTIFY" | "PRACK" => (request.reply(481), "there is no such call"),
+        _ => (request.reply(405).with("Allow", METHODS), "the method is not known"),
+    };
+    let (party, response) = keep_msds(&service, &request, response).await;
+    service.refuse(&party, &request, response, cause);
 }

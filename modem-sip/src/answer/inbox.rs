@@ -4,8 +4,9 @@ use crate::stack::{Message, header};
 use modem_ip::esms::{self, Assembler, Kind, Pdu};
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use tokio::sync::mpsc;
+use tokio::time::Instant;
 
 /// How long a segment waits for the rest, and an MSD for its call.
 const LIFETIME: Duration = Duration::from_secs(60);
@@ -61,8 +62,6 @@ pub struct Mailbox<'a> {
     inbox: &'a Inbox,
     number: Option<String>,
     arrivals: mpsc::Receiver<Sms>,
-    /// Whether a valid MSD was waiting when the call came.
-    pub had_msd: bool,
 }
 
 pub fn number(request: &Message) -> Option<String> {
@@ -76,16 +75,14 @@ impl Inbox {
 
     pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
         let ((sender, arrivals), number) = (mpsc::channel(16), number(invite));
-        let mut had_msd = false;
         if let Some(number) = &number {
             let mut state = self.state();
             if let Some(sms) = state.early.take(number) {
-                had_msd = sms.is_valid;
                 let _ = sender.try_send(sms);
             }
             state.calls.entry(number.clone()).or_default().push(sender);
         }
-        Mailbox { inbox: self, number, arrivals, had_msd }
+        Mailbox { inbox: self, number, arrivals }
     }
 
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
@@ -115,8 +112,12 @@ impl Inbox {
 }
 
 impl Mailbox<'_> {
-    pub fn take(&mut self) -> Option<Sms> {
-        self.arrivals.try_recv().ok()
+    /// Cancel-safe.
+    pub async fn next(&mut self) -> Sms {
+        match self.arrivals.recv().await {
+            Some(sms) => sms,
+            None => std::future::pending().await,
+        }
     }
 }
 

@@ -1,17 +1,15 @@
 //! The call centre's service.
 
 mod admission;
-mod bridge;
 mod call;
-mod inband;
+mod case;
+mod driver;
 mod inbox;
 mod invite;
-mod probe;
 mod recorder;
 mod service;
 mod settings;
 mod sms;
-mod straggler;
 mod transfer;
 mod urn;
 
@@ -19,6 +17,7 @@ pub use crate::stack::{Destination, MAX_CONNECTIONS};
 pub use crate::webhook::Url as WebhookUrl;
 pub use settings::{Settings, parse_operator};
 
+use crate::clock::{sleep, timeout};
 use crate::console::Console;
 use crate::events::Event;
 use crate::journal::Journal;
@@ -36,7 +35,6 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::mpsc;
-use tokio::time::{sleep, timeout};
 
 /// For the calls to hang up once they are told to.
 const STOP_TIME: Duration = Duration::from_secs(10);
@@ -55,7 +53,7 @@ pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Res
         let (endpoint, address, arrivals) =
             listening.with_context(|| format!("cannot listen on {}", settings.listen))?;
         let service = Arc::new(Service {
-            settings,
+            settings: Arc::new(settings),
             tables,
             endpoint,
             log: Log::new(console),
@@ -111,6 +109,7 @@ async fn serve(service: Arc<Service>, mut arrivals: mpsc::Receiver<Arrival>) {
             sleep(STOP_TIME).await;
         };
         tokio::select! {
+            biased;
             () = places.drain() => {}
             () = overdue => {}
         }
@@ -121,6 +120,7 @@ async fn serve(service: Arc<Service>, mut arrivals: mpsc::Receiver<Arrival>) {
         }
     };
     tokio::select! {
+        biased;
         () = stopped => {}
         () = serving => {}
     }

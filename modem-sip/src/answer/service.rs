@@ -1,11 +1,13 @@
 //! What all calls use, and the one way by which an MSD comes to be acknowledged.
 
+use super::call::Report;
 use super::inbox::Inbox;
 use super::recorder::Recorder;
 use super::settings::Settings;
 use super::transfer::Transfers;
 use crate::body::{self, Body, Msd};
-use crate::events::{self, Event, Party};
+use crate::clock;
+use crate::events::{self, Failure, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
 use crate::media;
@@ -13,21 +15,18 @@ use crate::metrics::Metrics;
 use crate::process::Stop;
 use crate::stack::{Endpoint, Message, Request};
 use modem_core::Tables;
-use modem_ip::ims;
-use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::time::{Instant, timeout_at};
 
 pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, PRACK, NOTIFY, MESSAGE";
+/// The bodies that we take within a call (RFC 8147 figure 9).
+pub const TYPES: &str = "application/sdp, multipart/mixed, application/pidf+xml, \
+                         application/EmergencyCallData.eCall.MSD, application/EmergencyCallData.Control+xml";
 /// No call waits longer for the disk. The MSD may still be stored, but it is not acknowledged.
 const KEEP_TIME: Duration = Duration::from_secs(2);
 
-/// Whether an MSD has been kept, and so may be acknowledged. The work goes on whether or not this is awaited.
-pub type Keeping = Pin<Box<dyn Future<Output = bool> + Send + Sync>>;
-
 pub struct Service {
-    pub settings: Settings,
+    pub settings: Arc<Settings>,
     pub tables: Tables<'static>,
     pub endpoint: Endpoint,
     pub log: Log,
@@ -65,41 +64,43 @@ pub fn chief_msd(body: &Body) -> Option<&Msd> {
     body.msds.iter().find(|msd| msd.is_valid()).or(body.msds.first())
 }
 
-/// The response to an INFO of another package than ours (RFC 6086 4.2.2).
-pub fn foreign_package(info: &Request) -> Option<Message> {
-    let is_foreign = !info.get("Info-Package").is_empty() && !info.has("Info-Package", ims::INFO_PACKAGE);
-    is_foreign.then(|| info.reply(469).with("Recv-Info", ims::INFO_PACKAGE))
-}
-
 /// Adds the SDP, and the acknowledgement of a request's MSD (RFC 8147 9.1.1).
-pub fn acknowledging(response: Message, sdp: Option<&str>, body: &Body, is_kept: bool) -> Message {
-    match chief_msd(body) {
+pub fn acknowledging(response: Message, sdp: Option<&str>, msd: Option<&Msd>, is_kept: bool) -> Message {
+    match msd {
         Some(msd) => body::acknowledge(response, sdp, msd, is_kept && msd.is_valid()),
         None => media::with_sdp(response, sdp),
     }
 }
 
 impl Service {
-    /// Stores and prints an MSD, valid or not.
-    pub fn keep(self: &Arc<Self>, party: &Party, via: &'static str, msd: &[u8]) -> Keeping {
-        self.metrics.msd(via, body::is_valid_msd(msd));
-        let (service, party, msd) = (self.clone(), party.clone(), msd.to_vec());
-        let storing = tokio::spawn(async move { service.store(&party, via, &msd).await });
-        let deadline = Instant::now() + KEEP_TIME;
-        Box::pin(async move { matches!(timeout_at(deadline, storing).await, Ok(Ok(true))) })
-    }
-
-    /// Keeps every MSD of a body, and reports what could not be read. The verdict is on all of them.
-    pub fn keep_all(self: &Arc<Self>, party: &Party, via: &'static str, body: &Body) -> Keeping {
-        body.faults.iter().for_each(|fault| self.fail(party.event("bad_body", fault)));
-        let all: Vec<_> = body.msds.iter().map(|msd| self.keep(party, via, &msd.bytes)).collect();
-        Box::pin(async move {
+    /// Stores and prints MSDs, valid or not, and says whether all may be acknowledged. The work goes on whether or
+    /// not that is awaited.
+    pub fn keep(
+        self: &Arc<Self>,
+        party: &Party,
+        via: &'static str,
+        msds: Vec<Vec<u8>>,
+    ) -> impl Future<Output = bool> + use<> {
+        let begin = |msd: Vec<u8>| {
+            self.metrics.msd(via, body::is_valid_msd(&msd));
+            let (service, party) = (self.clone(), party.clone());
+            tokio::spawn(async move { service.store(&party, via, &msd).await })
+        };
+        let storing: Vec<_> = msds.into_iter().map(begin).collect();
+        let all = async {
             let mut are_kept = true;
-            for is_kept in all {
-                are_kept &= is_kept.await;
+            for is_kept in storing {
+                are_kept &= is_kept.await.unwrap_or(false);
             }
             are_kept
-        })
+        };
+        async { clock::timeout(KEEP_TIME, all).await == Some(true) }
+    }
+
+    /// Keeps every MSD of a body, and reports what could not be read.
+    pub async fn keep_all(self: &Arc<Self>, party: &Party, via: &'static str, body: &Body) -> bool {
+        body.faults.iter().for_each(|fault| self.report(party, &Report::Failed(Failure::BadBody, fault.clone())));
+        self.keep(party, via, body.msds.iter().map(|msd| msd.bytes.clone()).collect()).await
     }
 
     async fn store(&self, party: &Party, via: &str, msd: &[u8]) -> bool {
@@ -112,17 +113,23 @@ impl Service {
         let stored = journal.store(&Record::new(time, party, via, msd)).await;
         self.log.print(event.with("stored", stored.is_ok()));
         if let Err(cause) = &stored {
-            self.fail(
-                party.event("journal_failed", format!("the MSD is not stored or acknowledged: {cause}")),
-            );
+            let text = format!("the MSD is not stored or acknowledged: {cause}");
+            self.report(party, &Report::Failed(Failure::Journal, text));
         }
         stored.is_ok()
     }
 
-    /// Prints and counts an event that tells of a failure.
-    pub fn fail(&self, event: Event) {
-        self.metrics.failure(event.name());
-        self.log.print(event);
+    /// Why an MSD would not be stored in time, if it would not.
+    pub fn storage_fault(&self) -> Option<&'static str> {
+        match &self.journal {
+            Some(journal) => (!journal.is_healthy()).then_some("the journal cannot be written"),
+            None => (!self.log.is_healthy()).then_some("events cannot be printed, and there is no journal"),
+        }
+    }
+
+    pub fn report(&self, party: &Party, report: &Report) {
+        report.failure().into_iter().for_each(|failure| self.metrics.failure(failure));
+        report.event(party).into_iter().for_each(|event| self.log.print(event));
     }
 
     /// Sends a final response of 300 or more, with its cause, and leaves an event.
@@ -132,7 +139,6 @@ impl Service {
     }
 
     pub fn report_refusal(&self, party: &Party, request: &Message, status: u16, cause: &str) {
-        let text = format!("{} refused with {status}: {cause}", request.method());
-        self.fail(party.event("refused", text).with("status", status));
+        self.report(party, &Report::Refused { method: request.method().into(), status, cause: cause.into() });
     }
 }

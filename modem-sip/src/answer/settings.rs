@@ -42,6 +42,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub(super) fn desks_for(&self, is_test: bool) -> &[Destination] {
+        if is_test { &self.test_desks } else { &self.desks }
+    }
+
     pub(super) fn bridges(&self) -> bool {
         !self.desks.is_empty() || !self.test_desks.is_empty()
     }

@@ -23,7 +23,7 @@ pub async fn receive(service: &Arc<Service>, request: Request) {
         Ok(None) => return request.respond(&request.reply(202)),
         Err(error) => return refuse(400, &error.to_string()),
     };
-    let is_kept = service.keep(&party, "esms", &msd).await;
+    let is_kept = service.keep(&party, "esms", vec![msd.clone()]).await;
     let fault = modem_msd::decode(&msd).err();
     if let Some(number) = &number {
         service.inbox.forward(number, Sms { call_id: party.call_id.clone(), is_valid: fault.is_none(), msd });

@@ -1,6 +1,6 @@
 //! Hands a call to the operator by REFER (RFC 3515), and notices if the operator's call comes back to us.
 
-use crate::stack::{Dialog, Message, Request, header};
+use crate::stack::{Dialog, Message, header};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
@@ -68,13 +68,19 @@ impl Transfers {
 }
 
 impl Transfer {
+    pub fn may_have_returned(&self) -> bool {
+        self.may_have_returned.load(Ordering::Relaxed)
+    }
+}
+
+impl Outcome {
     /// Only the word that the operator has answered ends our part in the call.
-    pub fn outcome(&self, notify: &Request) -> Outcome {
+    pub fn of(notify: &Message, may_have_returned: bool) -> Self {
         let body = String::from_utf8_lossy(&notify.body);
         let line =
             body.trim_start().lines().next().and_then(|line| line.strip_prefix("SIP/2.0 ")).unwrap_or("");
         match line.split(' ').next().and_then(|status| status.parse::<u16>().ok()) {
-            Some(200..300) if self.may_have_returned.load(Ordering::Relaxed) => {
+            Some(200..300) if may_have_returned => {
                 Outcome::Failed("a call for the operator has come to us: check the proxy's routes".into())
             }
             Some(200..300) => Outcome::Done,

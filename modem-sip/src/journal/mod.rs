@@ -11,6 +11,8 @@ mod writer;
 pub(crate) use format::{Line, Reader, Record, seal, unseal};
 pub(crate) use volume::{Volume, create_private, sync_folder};
 pub(crate) use writer::Journal;
+#[cfg(test)]
+pub(crate) use writer::{Disk, Work};
 
 use crate::events::Event;
 use anyhow::{Context, Result};

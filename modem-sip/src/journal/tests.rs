@@ -84,9 +84,10 @@ async fn a_failed_journal_recovers_with_no_record_to_try() {
     assert!(journal.store(&record(&Party::default())).await.is_err());
     assert!(!journal.is_healthy());
     fs::create_dir(&folder).unwrap();
-    let mut changes = journal.watch();
-    let recovered = changes.wait_for(|_| journal.is_healthy());
-    tokio::time::timeout(std::time::Duration::from_secs(60), recovered).await.unwrap().unwrap();
+    let (_, mut changes) = journal.file().unwrap();
+    while !journal.is_healthy() {
+        changes.changed().await.unwrap();
+    }
     store(&journal, "after").await;
     assert_eq!(call_ids(&path), ["after"]);
 }

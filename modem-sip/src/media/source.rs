@@ -3,7 +3,6 @@
 use crate::network;
 use crate::sdp::Remote;
 use ipnet::IpNet;
-use modem_ip::rtp::Packet;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,16 +15,18 @@ const TAKEOVER_TIME: Duration = Duration::from_millis(200);
 #[derive(Clone)]
 pub enum Hosts {
     Among(Arc<[IpNet]>),
-    /// Whichever its SDP names: for a peer that the user has told us to call.
-    AsNamed,
+    /// Also whichever its SDP names: for a peer that the user has told us to call.
+    NamedOrAmong(Arc<[IpNet]>),
 }
 
 impl Hosts {
-    pub(super) fn contains(&self, host: IpAddr) -> bool {
-        match self {
-            Self::Among(networks) => network::contains(networks, host),
-            Self::AsNamed => true,
-        }
+    pub(super) fn may_be_named(&self, host: IpAddr) -> bool {
+        matches!(self, Self::NamedOrAmong(_)) || self.contains(host)
+    }
+
+    fn contains(&self, host: IpAddr) -> bool {
+        let (Self::Among(networks) | Self::NamedOrAmong(networks)) = self;
+        network::contains(networks, host)
     }
 }
 
@@ -41,37 +42,23 @@ enum Agreement {
 pub struct Source(Option<(SocketAddr, Agreement, Instant)>);
 
 impl Source {
-    pub fn is_known(&self) -> bool {
-        self.0.is_some()
-    }
-
     /// Whether a datagram is the peer's. No source displaces a live one unless it agrees better with the SDP.
-    pub fn admits(
-        &mut self,
-        remote: &Remote,
-        hosts: &Hosts,
-        from: SocketAddr,
-        datagram: &[u8],
-        now: Instant,
-    ) -> bool {
+    pub fn admits(&mut self, remote: &Remote, hosts: &Hosts, from: SocketAddr, is_audio: bool, now: Instant) -> bool {
         let agreement = match remote.host {
             Some(host) if host == from.ip() && remote.port == from.port() => Agreement::Exact,
             Some(host) if host == from.ip() => Agreement::OtherPort,
-            Some(_) if matches!(hosts, Hosts::AsNamed) => return false,
-            _ if hosts.contains(from.ip()) => Agreement::OtherHost,
+            None if hosts.may_be_named(from.ip()) => Agreement::OtherHost,
+            Some(_) if hosts.contains(from.ip()) => Agreement::OtherHost,
             _ => return false,
         };
-        let is_current = self.0.is_some_and(|(current, ..)| current == from);
-        // RTCP and the like come from other ports, and must not draw the stream there.
-        let is_audio = || {
-            Packet::parse(datagram).is_some_and(|packet| remote.law_of(packet.header.payload_type).is_some())
-        };
+        let is_known = agreement == Agreement::Exact || self.0.is_some_and(|(current, ..)| current == from);
         let is_free = self.0.is_none_or(|(_, best, last)| agreement > best || now > last + TAKEOVER_TIME);
-        let is_admitted = is_current || agreement == Agreement::Exact || is_free && is_audio();
-        if is_admitted {
+        // RTCP and keep-alives show that the peer is there, but neither draw the stream nor hold it.
+        let is_followed = is_audio && (is_known || is_free);
+        if is_followed {
             self.0 = Some((from, agreement, now));
         }
-        is_admitted
+        is_followed || is_known
     }
 
     /// The SDP's address, and the source too if that is another port there: a peer behind a NAT listens
@@ -103,13 +90,14 @@ mod tests {
             (40, "192.0.2.1:40", 8, false, &[10, 30]),
             (60, "192.0.2.1:30", 13, true, &[10, 30]),
             (300, "192.0.2.1:40", 8, true, &[10, 40]),
-            (320, "192.0.2.1:10", 13, true, &[10]),
-            (340, "192.0.2.1:40", 8, false, &[10]),
+            (320, "192.0.2.1:10", 200, true, &[10, 40]),
+            (340, "192.0.2.1:40", 8, true, &[10, 40]),
+            (350, "192.0.2.1:10", 8, true, &[10]),
+            (360, "192.0.2.1:40", 8, false, &[10]),
         ] {
-            let (datagram, now) =
-                ([0x80, payload_type, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xD5], start + Duration::from_millis(ms));
+            let now = start + Duration::from_millis(ms);
             assert_eq!(
-                source.admits(&remote, &hosts, from.parse().unwrap(), &datagram, now),
+                source.admits(&remote, &hosts, from.parse().unwrap(), payload_type == 8, now),
                 is_admitted,
                 "{ms} {from}"
             );

@@ -12,6 +12,8 @@ const PAUSE: Duration = Duration::from_millis(250);
 /// A larger step in a stream's sequence numbers, or in its time in samples, is a fresh start.
 const MAX_SEQUENCE_STEP: u16 = 100;
 const MAX_TIME_STEP: u32 = 2 * SAMPLE_RATE as u32;
+/// Packets that a network has held back come within this time of each other.
+const BURST_TIME: Duration = Duration::from_millis(100);
 
 /// Ties a relayed stream to ours.
 #[derive(Clone, Copy)]
@@ -23,54 +25,81 @@ struct Tie {
     depth: u16,
 }
 
+impl Tie {
+    /// The header for a packet of the same stream, and by how many packets it follows the newest.
+    fn place(self, theirs: &Header) -> Option<(Self, Header, i16)> {
+        let packets = theirs.sequence.wrapping_sub(self.theirs.sequence) as i16;
+        let time = theirs.timestamp.wrapping_sub(self.theirs.timestamp) as i32;
+        let is_near = packets.unsigned_abs() <= MAX_SEQUENCE_STEP && time.unsigned_abs() <= MAX_TIME_STEP;
+        let sequence = self.ours.sequence.wrapping_add_signed(packets);
+        let timestamp = self.ours.timestamp.wrapping_add_signed(time);
+        let ours = Header { marker: theirs.marker, sequence, timestamp, ..self.ours };
+        (self.theirs.ssrc == theirs.ssrc && is_near && (packets <= 0 || time > 0)).then_some((self, ours, packets))
+    }
+}
+
+/// What was sent last.
+#[derive(Clone, Copy)]
+enum Flow {
+    Own,
+    Relayed,
+    /// A frame of ours, and packets whose time it has taken began to come at this time.
+    Overdue(Instant),
+}
+
 pub struct Timeline {
     /// Of a packet that follows the newest without a gap.
     next: Header,
     /// When that one is due.
     due: Instant,
     tie: Option<Tie>,
+    flow: Flow,
 }
 
 impl Timeline {
-    pub fn new() -> Self {
+    pub fn new(now: Instant) -> Self {
         let (sequence, timestamp, ssrc) = crate::random::random();
         let next = Header { marker: true, payload_type: 0, sequence, timestamp, ssrc };
-        Self { next, due: Instant::now(), tie: None }
+        Self { next, due: now, tie: None, flow: Flow::Own }
     }
 
     pub fn is_relaying(&self, now: Instant) -> bool {
-        self.tie.is_some() && now < self.due + PAUSE
+        match self.flow {
+            Flow::Own => false,
+            Flow::Relayed => now < self.due + PAUSE,
+            Flow::Overdue(since) => now < since + PAUSE,
+        }
     }
 
     /// For a frame of ours. These follow each other without a gap, however late they are: the modem counts samples.
     pub fn own(&mut self, now: Instant) -> Header {
-        let header = if self.tie.take().is_some() { self.resume(now) } else { self.next };
+        let header = if matches!(self.flow, Flow::Own) { self.next } else { self.resume(now) };
+        self.flow = Flow::Own;
         self.advance(header, FRAME_SAMPLES, now);
         header
     }
 
     /// For a packet of another stream. `None` if it is too late to have a place.
     pub fn relayed(&mut self, theirs: &Header, samples: usize, now: Instant) -> Option<Header> {
-        let steps = |tie: Tie| {
-            let packets = theirs.sequence.wrapping_sub(tie.theirs.sequence) as i16;
-            let time = theirs.timestamp.wrapping_sub(tie.theirs.timestamp) as i32;
-            let is_near = packets.unsigned_abs() <= MAX_SEQUENCE_STEP && time.unsigned_abs() <= MAX_TIME_STEP;
-            (tie.theirs.ssrc == theirs.ssrc && is_near && (packets <= 0 || time > 0))
-                .then_some((tie, packets, time))
-        };
-        let (ours, depth) = match self.tie.and_then(steps) {
-            None => (self.resume(now), 0),
-            Some((tie, packets, time)) => {
-                let sequence = tie.ours.sequence.wrapping_add_signed(packets);
-                let timestamp = tie.ours.timestamp.wrapping_add_signed(time);
-                let ours = Header { marker: theirs.marker, sequence, timestamp, ..tie.ours };
-                if packets <= 0 {
-                    return (packets.unsigned_abs() <= tie.depth).then_some(ours);
-                }
-                (ours, tie.depth.saturating_add_signed(packets))
+        let (ours, depth) = match (self.tie.and_then(|tie| tie.place(theirs)), self.flow) {
+            (None, _) => (self.resume(now), 0),
+            (Some((tie, ours, packets @ ..=0)), Flow::Relayed) => {
+                return (packets.unsigned_abs() <= tie.depth).then_some(ours);
             }
+            (Some((tie, ours, packets)), Flow::Relayed) => (ours, tie.depth.saturating_add_signed(packets)),
+            // Our frames have filled a pause. The stream keeps its time, and takes the next number.
+            (Some((_, ours, _)), _) if ours.timestamp.wrapping_sub(self.next.timestamp) as i32 >= 0 => {
+                (Header { marker: true, sequence: self.next.sequence, ..ours }, 0)
+            }
+            (Some(_), Flow::Own) => {
+                self.flow = Flow::Overdue(now);
+                return None;
+            }
+            (Some(_), Flow::Overdue(since)) if now < since + BURST_TIME => return None,
+            // It is not catching up: its clock stood still, or its way has grown longer.
+            (Some(_), Flow::Overdue(_)) => (self.resume(now), 0),
         };
-        self.tie = Some(Tie { theirs: *theirs, ours, depth });
+        (self.tie, self.flow) = (Some(Tie { theirs: *theirs, ours, depth }), Flow::Relayed);
         self.advance(ours, samples, now);
         Some(ours)
     }
@@ -100,8 +129,8 @@ mod tests {
     #[test]
     fn any_mix_of_sources_makes_one_stream() {
         for seed in 0..200 {
-            let (mut rng, mut timeline, mut now) = (Rng::new(seed), Timeline::new(), Instant::now());
-            let (first, mut theirs) = (timeline.next, Timeline::new().next);
+            let (mut rng, mut timeline, mut now) = (Rng::new(seed), Timeline::new(Instant::now()), Instant::now());
+            let (first, mut theirs) = (timeline.next, Timeline::new(now).next);
             let (mut sent, mut overtaken) = (BTreeMap::new(), None);
             for _ in 0..200 {
                 now += Duration::from_millis(rng.below(60) as u64);
@@ -127,7 +156,7 @@ mod tests {
                     }
                 };
                 assert!(
-                    ours.is_some() || source != Some(theirs),
+                    ours.is_some() || source != Some(theirs) || matches!(timeline.flow, Flow::Overdue(_)),
                     "seed {seed}: a packet in order was dropped"
                 );
                 let Some(ours) = ours else { continue };

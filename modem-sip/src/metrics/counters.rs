@@ -1,15 +1,11 @@
 //! What is counted, and its form in Prometheus's text format 0.0.4.
 
-use std::collections::BTreeMap;
+use crate::events::Failure;
 use std::fmt::{self, Display, Formatter};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-const WAYS: [&str; 5] = ["invite", "info", "in-band", "esms", OTHER];
-/// Stands for every label that is past the bounds.
-const OTHER: &str = "other";
-const MAX_KINDS: usize = 64;
-const MAX_KIND_BYTES: usize = 32;
+const WAYS: [&str; 5] = ["invite", "info", "in-band", "esms", "other"];
 /// The upper ends of the histogram's buckets, in seconds.
 const BUCKETS: [f64; 12] = [0.5, 1., 2., 3., 5., 7.5, 10., 15., 20., 30., 60., 120.];
 
@@ -19,7 +15,7 @@ struct Counts {
     live_calls: u64,
     /// For each way, the invalid and the valid.
     msds: [[u64; 2]; WAYS.len()],
-    failures: BTreeMap<String, u64>,
+    failures: [u64; Failure::NAMES.len()],
     reached_within: [u64; BUCKETS.len()],
     reached: u64,
     waited: Duration,
@@ -55,13 +51,8 @@ impl Metrics {
         self.counts().msds[way][usize::from(is_valid)] += 1;
     }
 
-    /// `kind` is a short name such as an event has.
-    pub fn failure(&self, kind: &str) {
-        let failures = &mut self.counts().failures;
-        let is_name = (1..=MAX_KIND_BYTES).contains(&kind.len())
-            && kind.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
-        let has_room = failures.len() < MAX_KINDS || failures.contains_key(kind);
-        *failures.entry(if is_name && has_room { kind } else { OTHER }.into()).or_default() += 1;
+    pub fn failure(&self, kind: Failure) {
+        self.counts().failures[kind as usize] += 1;
     }
 
     /// A person has answered a call, so long after its INVITE.
@@ -103,7 +94,7 @@ impl Display for Metrics {
             writeln!(f, r#"ecall_msds_total{{via="{via}",valid="false"}} {invalid}"#)?;
         }
         head(f, "ecall_failures_total", "counter", "Failures, by kind.")?;
-        for (kind, count) in &counts.failures {
+        for (kind, count) in Failure::NAMES.iter().zip(counts.failures) {
             writeln!(f, r#"ecall_failures_total{{kind="{kind}"}} {count}"#)?;
         }
         let name = "ecall_time_to_person_seconds";
@@ -159,12 +150,10 @@ mod tests {
     }
 
     #[test]
-    fn labels_are_bounded() {
+    fn a_failure_is_shown_before_its_first_time() {
         let metrics = Metrics::default();
-        metrics.failure("a\"} 1\n");
-        (0..1000).for_each(|kind| metrics.failure(&format!("kind_{kind}")));
+        metrics.failure(Failure::DeskLost);
         let text = metrics.to_string();
-        assert_eq!(text.matches("ecall_failures_total{").count(), MAX_KINDS);
-        assert!(text.contains(r#"{kind="other"} 938"#), "{text}");
+        assert!(text.contains(r#"{kind="desk_lost"} 1"#) && text.contains(r#"{kind="journal_failed"} 0"#), "{text}");
     }
 }

@@ -49,7 +49,7 @@ impl Site {
             }
             std::thread::yield_now();
         };
-        let volume = journal.watch().borrow().clone();
+        let volume = journal.file().unwrap().1.borrow().clone();
         self.running =
             Some((journal, Backlog::restore(&self.path("j"), volume, self.log.clone(), Arc::default())));
         self.backlog().refresh().unwrap();
@@ -68,7 +68,7 @@ impl Site {
 
     async fn reopen(&mut self) {
         let (journal, _) = self.running.as_ref().unwrap();
-        let mut changes = journal.watch();
+        let mut changes = journal.file().unwrap().1;
         let old = changes.borrow().clone();
         journal.reopen();
         changes.wait_for(|_| old.next().is_some()).await.unwrap();

@@ -40,6 +40,12 @@ impl<'t> Centre<'t> {
         self.procedure.cancel();
     }
 
+    /// Sends no further ACK for the MSD that has just arrived, as when it could not be stored. Call it before
+    /// `transmit`, and none has left. The request counts as failed.
+    pub fn withhold_ack(&mut self) {
+        self.procedure.withhold_ack();
+    }
+
     /// Tells the vehicle to hang up and not to redial.
     pub fn clear_down(&mut self) {
         self.procedure.clear_down();
@@ -56,6 +62,8 @@ impl<'t> Centre<'t> {
         self.procedure.pull_if_flagged();
         if self.procedure.state.listens() {
             self.procedure.modem.receive_with(frame, aligner);
+        } else if self.hears_vehicle() {
+            self.procedure.modem.overhear(frame);
         }
         self.follow_modem();
     }
@@ -70,6 +78,27 @@ impl<'t> Centre<'t> {
             self.procedure.on_silence();
         }
         if self.procedure.state.mutes() { Audio::Modem } else { Audio::Speech }
+    }
+
+    /// Whether the operator is muted, as the actions have said.
+    pub fn mutes(&self) -> bool {
+        self.procedure.state.mutes()
+    }
+
+    /// Whether a request is under way or waiting.
+    pub fn has_request(&self) -> bool {
+        self.procedure.state.has_request()
+    }
+
+    /// Whether the modem has something to say on the downlink.
+    pub fn is_sending(&self) -> bool {
+        self.procedure.modem.status().audio == Audio::Modem
+    }
+
+    /// Whether the vehicle's MSD is on the uplink, or was within the last second. After a transfer that got no ACK it
+    /// can be, although the operator is no longer muted.
+    pub fn hears_vehicle(&self) -> bool {
+        self.procedure.modem.hears_vehicle()
     }
 
     /// The bytes of the latest MSD, accepted or not.

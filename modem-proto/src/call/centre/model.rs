@@ -28,6 +28,7 @@ enum Rule {
     RequestIsSent,
     CancelStopsTheRequest,
     OnlyAValidMsdIsAccepted,
+    WithheldAckIsNotSent,
     ClearDownIsSent,
 }
 
@@ -87,6 +88,7 @@ impl Modem for FakeModem {
 enum Input {
     Request,
     Cancel,
+    WithholdAck,
     ClearDown,
     /// A frame is sent, whether or not one has arrived.
     Transmit,
@@ -141,6 +143,14 @@ impl World {
                 self.watch.start_due = None;
                 self.watch.patience = self.watch.patience.min(if was_asking { 1 } else { ACKS + 1 });
                 self.require(Rule::CancelStopsTheRequest, self.centre.modem.sending != Sending::Starts);
+            }
+            Input::WithholdAck => {
+                let owes_acks = |modem: &FakeModem| matches!(modem.sending, Sending::Acks { .. });
+                if owes_acks(&self.centre.modem) {
+                    self.watch.start_due = None;
+                }
+                self.centre.withhold_ack();
+                self.require(Rule::WithheldAckIsNotSent, !owes_acks(&self.centre.modem));
             }
             Input::ClearDown => {
                 self.centre.clear_down();
@@ -268,7 +278,7 @@ impl Model for Histories {
         if world.broken.is_some() {
             return;
         }
-        inputs.extend([Input::Request, Input::Cancel, Input::ClearDown, Input::Transmit]);
+        inputs.extend([Input::Request, Input::Cancel, Input::WithholdAck, Input::ClearDown, Input::Transmit]);
         if world.centre.state.listens() {
             inputs.push(Input::Push);
         }

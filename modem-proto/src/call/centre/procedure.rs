@@ -61,6 +61,14 @@ impl State {
         }
     }
 
+    pub(super) fn has_request(self) -> bool {
+        match self {
+            Self::Receiving { .. } => true,
+            Self::Finishing { asks, .. } | Self::Pausing { asks, .. } => asks,
+            Self::AwaitingPush { .. } | Self::Speech | Self::Clearing | Self::Cleared => false,
+        }
+    }
+
     /// Whether the modem is to hear the uplink, where a push would start a request.
     pub(super) fn listens(self) -> bool {
         match self {
@@ -127,6 +135,13 @@ impl<M: Modem> Procedure<M> {
             State::Speech | State::Clearing | State::Cleared => self.state,
         };
         self.enter(next);
+    }
+
+    pub(super) fn withhold_ack(&mut self) {
+        if let State::Finishing { handover: Handover::MsdAccepted | Handover::MsdRejected, .. } = self.state {
+            let next = self.give_up(Handover::MsdFailed);
+            self.enter(next);
+        }
     }
 
     pub(super) fn clear_down(&mut self) {

@@ -1,121 +1,101 @@
 //! Who hears what: the modem, the other leg's speech, or a tone.
 
-use super::state::{Asker, Call, Stage};
-use crate::answer::bridge::Bridge;
-use crate::answer::bridge::tones::{RINGBACK, WAITING};
-use crate::answer::inband::News;
-use crate::media::{Audio, Media};
-use modem_proto::call::Handover;
+use super::Call;
+use super::desks::{DESK_PATIENCE, Desks};
+use super::interface::{Action, Side};
+use super::probe::RECENT;
+use super::report::Report;
+use super::tones::{RINGBACK, WAITING};
+use crate::media::Leg;
+use std::net::SocketAddr;
 use std::time::Duration;
 
 /// Enough to catch up after a gap, and a bound on a call's share of the processor.
 const FRAMES_A_TICK: usize = 8;
-/// While an operator waits, the modem asks no longer than this for a vehicle that does not begin. By then
-/// a vehicle has given up waiting to be asked (T5 of EN 16062 is 5 s).
-const ASK_TIME: Duration = Duration::from_secs(6);
+/// A leg that has sent media this lately is sending.
+const SENDING: Duration = Duration::from_secs(1);
 
-/// Passes packets on to a leg, if there is one to pass them to.
-fn relay_to(mut leg: Option<&mut Media>) -> impl FnMut(&Audio) {
-    move |audio| leg.iter_mut().for_each(|leg| leg.relay(audio))
-}
-
-impl Call<'_> {
-    fn uplink_is_free(&self) -> bool {
-        self.stage != Stage::Answered && !self.modem.needs_uplink()
-    }
-
-    fn downlink_is_free(&self) -> bool {
-        self.stage != Stage::Answered && !self.modem.needs_downlink()
-    }
-
-    /// Whether the caller's packets are wanted as they come, and not only on the tick.
-    pub(super) fn relays_uplink(&mut self) -> bool {
-        self.uplink_is_free() && self.bridge.as_mut().and_then(Bridge::media).is_some()
-    }
-
-    pub(super) fn relay_uplink(&mut self) {
-        self.media.receive(relay_to(self.bridge.as_mut().and_then(Bridge::media)));
-    }
-
-    pub(super) fn relay_downlink(&mut self) {
-        let is_free = self.downlink_is_free();
-        if let Some(desk) = self.bridge.as_mut().and_then(Bridge::media) {
-            desk.receive(relay_to(is_free.then_some(&mut self.media)));
+impl Call {
+    pub fn leg(&mut self, side: Side) -> Option<&mut Leg> {
+        match side {
+            Side::Caller => Some(&mut self.leg),
+            Side::Desk => self.desks.as_mut()?.leg_mut(),
         }
     }
 
-    /// Takes in what both legs have sent since the last tick.
+    /// Whether this side's packets are passed on, and so are wanted as they come and not only on the tick.
+    pub fn relays(&self, from: Side) -> bool {
+        let is_modems =
+            if from == Side::Caller { self.modem.needs_uplink() } else { self.modem.centre.is_sending() };
+        self.stage.is_confirmed() && !is_modems && self.desks.as_ref().and_then(Desks::leg).is_some()
+    }
+
+    /// Takes a datagram from one side's port.
+    pub fn receive(&mut self, side: Side, from: SocketAddr, datagram: &[u8]) {
+        let now = self.cx.clock.wall();
+        // What has waited through a stall is too old for people, but not for the modem.
+        let is_relayed = self.relays(side) && !self.cx.clock.is_catching_up();
+        let Some(leg) = self.leg(side) else { return };
+        let Some(audio) = leg.admits(from, datagram, now).then(|| leg.take(datagram)).flatten() else { return };
+        let other = if side == Side::Caller { Side::Desk } else { Side::Caller };
+        let relayed = self.leg(other).filter(|_| is_relayed).and_then(|leg| leg.relayed(&audio, now));
+        self.cx.transmit(other, relayed);
+    }
+
+    /// Gives the modem what the caller has sent.
     pub(super) fn listen(&mut self) {
-        let (uplink_is_free, downlink_is_free) = (self.uplink_is_free(), self.downlink_is_free());
-        let mut desk = self.bridge.as_mut().and_then(Bridge::media);
-        self.media.tick(relay_to(desk.as_deref_mut().filter(|_| uplink_is_free)));
-        if let Some(desk) = desk {
-            desk.tick(relay_to(downlink_is_free.then_some(&mut self.media)));
+        for _ in 0..FRAMES_A_TICK {
+            let Some(frame) = self.leg.arrived() else { return };
+            self.modem.hear(&frame);
+            self.follow_modem();
+            self.heard.extend(self.settings.record.is_some().then_some(frame));
         }
     }
 
-    /// Runs the modem, and sends a frame to each leg that gets no relayed packets.
-    pub(super) async fn play(&mut self) {
-        let heard: Vec<_> = std::iter::from_fn(|| self.media.arrived()).take(FRAMES_A_TICK).collect();
-        let was_asking = self.modem.needs_downlink();
-        let mut frame = self.modem.tick(&heard).await;
+    /// Sends a frame to each leg that gets no relayed packets.
+    pub(super) fn play(&mut self) {
+        let (now, was_modems) = (self.cx.clock.wall(), self.modem.centre.is_sending());
+        let mut frame = self.modem.next_frame();
         self.follow_modem();
-        let is_modems = was_asking || self.modem.needs_downlink();
-        let uplink_is_free = self.uplink_is_free();
-
-        if self.bridge.as_mut().and_then(Bridge::media).is_some() && self.modem.unanswered_for() > ASK_TIME {
-            self.modem.give_up();
-            self.give_up_request("the vehicle has not begun to send");
-        }
-
-        let mut spoken = None;
-        if let Some(bridge) = &mut self.bridge {
+        let is_modems = was_modems || self.modem.centre.is_sending();
+        let (uplink_is_free, mut spoken) = (self.relays(Side::Caller), None);
+        if let Some(desks) = &mut self.desks {
             let [for_caller, for_desk] = &mut self.tones;
-            let cadence = match bridge.media() {
-                Some(desk) => {
-                    let tone = for_desk.next((!uplink_is_free).then_some(WAITING));
-                    if !uplink_is_free || !desk.is_relaying() {
-                        desk.send(&tone);
-                    }
-                    spoken = desk.arrived();
-                    desk.is_on_hold().then_some(WAITING)
+            let cadence = desks.leg_mut().map_or(Some(RINGBACK), |desk| {
+                let tone = for_desk.next((!uplink_is_free).then_some(WAITING));
+                if !uplink_is_free || !desk.is_relaying(now) {
+                    self.cx.transmit(Side::Desk, desk.own(&tone, now));
                 }
-                None => Some(RINGBACK),
-            };
+                spoken = desk.arrived();
+                // The desk may be gone, which takes a while to find out.
+                (desk.is_on_hold() || desk.silence() >= DESK_PATIENCE).then_some(WAITING)
+            });
             let tone = for_caller.next(cadence.filter(|_| !is_modems));
             frame = if is_modems { frame } else { tone };
         }
-        if is_modems || !self.media.is_relaying() {
-            self.media.send(&frame);
+        if is_modems || !self.leg.is_relaying(now) {
+            self.cx.transmit(Side::Caller, self.leg.own(&frame, now));
         } else {
             frame = spoken.unwrap_or(frame);
         }
-        if let Some(recording) = &mut self.recording {
-            recording.push(&heard, frame);
+        if self.settings.record.is_some() {
+            self.cx.act(Action::Record(std::mem::take(&mut self.heard), Box::new(frame)));
         }
     }
 
-    fn follow_modem(&mut self) {
-        for news in std::mem::take(&mut self.modem.news) {
-            match news {
-                News::Msd(msd) => {
-                    self.takes_info = false;
-                    self.take_msd(&msd[..]);
-                    self.follow_second_msd();
-                }
-                News::Finished(_) if matches!(self.asker, Some(Asker::Flag)) => {}
-                News::Finished(reason) => {
-                    // A cancelled request has had its answer, and the desk may have made another since.
-                    if matches!(reason, Handover::MsdFailed | Handover::MsdRejected) {
-                        self.give_up_request("the modem has got none");
-                    }
-                    self.hand_over(match reason {
-                        _ if self.msds > 0 => "msd",
-                        Handover::VoiceCall => "voice",
-                        _ => "no_msd",
-                    });
-                }
-            }
+    /// Reports once each time that one side falls silent while the other talks on.
+    pub(super) fn watch_speech(&mut self) {
+        let desk = self.desks.as_ref().and_then(Desks::leg).filter(|_| self.relays(Side::Caller));
+        let Some(desk) = desk.filter(|desk| !desk.is_on_hold() && !self.leg.is_on_hold()) else { return };
+        let is_sending = |leg: &Leg| leg.has_heard() && leg.silence() < SENDING;
+        let silent = [(Side::Caller, &self.leg, desk), (Side::Desk, desk, &self.leg)]
+            .into_iter()
+            .find_map(|(side, leg, other)| (leg.silence() >= RECENT && is_sending(other)).then_some(side));
+        if is_sending(desk) && is_sending(&self.leg) {
+            self.one_way = None;
+        } else if let Some(side) = silent.filter(|&side| self.one_way.replace(side) != Some(side)) {
+            self.cx.report(Report::OneWay(side));
         }
+        self.reach_person();
     }
 }

@@ -1,184 +1,355 @@
-//! One call at the call centre, from its answer to its end.
+//! One call at the call centre, from its INVITE to its end, as a machine with no I/O.
+//!
+//! Its holder shows it the time, gives it inputs and datagrams, lets it `run`, carries out its actions, and wakes it
+//! at its deadline. docs/bridge.md has its rules, and `simulation` searches for a breach of them.
 
 mod audio;
-mod requests;
-mod state;
+mod beat;
+mod caller;
+mod desks;
+mod inband;
+mod interface;
+mod probe;
+mod report;
+mod request;
+mod tones;
 
-pub use state::{Call, Setup};
+pub use desks::{Form, METHODS as DESK_METHODS};
+pub use interface::{Action, Input, Outgoing, Ringing, Side, Ticket};
+pub use report::Report;
 
-use super::bridge::{Bridge, Demand, Happening};
-use super::probe;
+use super::service;
+use super::settings::Settings;
+use super::urn::Urn;
 use crate::body::Body;
-use crate::stack::{DialogEvent, Message};
-use crate::tick;
-use state::{CALLER_HUNG_UP, End, Stage, Wait};
+use crate::clock::{Clock, Time};
+use crate::events::Failure;
+use crate::media::Leg;
+use crate::stack::Message;
+use beat::Beat;
+use caller::Keeping;
+use desks::{Demand, Desks};
+use inband::InBand;
+use interface::{Context, Incoming};
+use modem_core::{Frame, Tables};
+use modem_ip::ims;
+use modem_proto::call::Handover;
+use probe::Probe;
+use report::{End, Readiness};
+use request::{Opening, Request};
+use std::sync::Arc;
 use std::time::Duration;
+use tokio::time::Instant;
 
 /// For a call on hold, which need send no media.
 const HOLD_TIME: Duration = Duration::from_secs(3600);
+/// For the peer to say how a transfer went.
+const TRANSFER_TIME: Duration = Duration::from_secs(60);
+/// For the desk to take its last MSDs.
+const CLOSING_TIME: Duration = Duration::from_secs(1);
 
-async fn happening(bridge: &mut Option<Bridge>) -> Happening {
-    match bridge {
-        Some(bridge) => bridge.next().await,
-        None => std::future::pending().await,
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// The INVITE's MSDs are on their way to the disk, and the desk rings meanwhile.
+    Storing,
+    /// Nothing is sent before the caller has shown that it is where it says.
+    Answered,
+    Collecting,
+    /// The first exchange is over.
+    Open,
+    /// An MSD is reported before the end of its call.
+    Ending(End),
+    Cancelled,
+    Closing { deadline: Time },
+    Over,
+}
+
+impl Stage {
+    fn is_confirmed(self) -> bool {
+        matches!(self, Self::Collecting | Self::Open)
+    }
+
+    fn is_live(self) -> bool {
+        self.is_confirmed() || matches!(self, Self::Storing | Self::Answered)
     }
 }
 
-impl Call<'_> {
-    pub async fn run(mut self) {
-        let (service, mut clock) = (self.service, tick::clock());
-        let _live = service.metrics.live_calls();
-        // A bridged call is somebody's conversation, so the first signal lets it finish.
-        let mut stop = std::pin::pin!(service.stop.wait_for(if self.bridge.is_some() { 2 } else { 1 }));
-        let end = loop {
-            let relays = self.relays_uplink();
-            if relays {
-                self.reach_person();
-            }
-            let step = tokio::select! {
-                _ = clock.tick() => self.tick().await,
-                () = self.media.readable(), if relays => {
-                    self.relay_uplink();
-                    Ok(())
-                }
-                happening = happening(&mut self.bridge) => self.follow_bridge(happening),
-                event = self.dialog.next() => self.follow_dialog(event).await,
-                Some(Ok(wait)) = self.waits.join_next() => {
-                    self.resume(wait);
-                    Ok(())
-                }
-                () = &mut stop => Err(("stopped", "the call centre is stopping")),
-            };
-            if let Err(end) = step {
-                break end;
-            }
+struct Transfer {
+    ticket: Ticket,
+    /// `None` once it has been given up. Word that it has worked after all is still taken.
+    deadline: Option<Time>,
+    may_have_returned: bool,
+}
+
+/// An INVITE that is to be answered.
+pub struct Invite {
+    /// With our tag in To.
+    pub message: Message,
+    pub body: Body,
+    pub is_ecall: bool,
+    pub leg: Leg,
+    pub sdp: String,
+}
+
+pub struct Call {
+    settings: Arc<Settings>,
+    cx: Context,
+    beat: Beat,
+    stage: Stage,
+    keeping: Vec<Keeping>,
+    leg: Leg,
+    probe: Probe,
+    modem: InBand,
+    /// Why the modem last gave up the line.
+    handover: Option<Handover>,
+    request: Request,
+    has_msd: bool,
+    /// Whether the first MSD by modem is to be followed by a request for a second.
+    asks_again: bool,
+    /// Whether the vehicle has said that it takes requests by INFO, and has not since used its modem.
+    takes_info: bool,
+    desks: Option<Desks>,
+    transfer: Option<Transfer>,
+    has_reached_person: bool,
+    /// The side that has been reported as silent.
+    one_way: Option<Side>,
+    /// For the caller, and for the desk.
+    tones: [tones::Player; 2],
+    /// For the recording.
+    heard: Vec<Frame>,
+}
+
+impl Call {
+    /// Gives the INVITE's ticket too.
+    pub fn new(settings: Arc<Settings>, tables: Tables<'static>, invite: Invite, now: Instant) -> (Self, Ticket) {
+        let (Invite { message, body, is_ecall, leg, sdp }, mut cx) = (invite, Context::new(Clock::new(now)));
+        let (msd, ticket) = (service::chief_msd(&body).cloned(), cx.ticket());
+        let has_msd = msd.as_ref().is_some_and(|msd| msd.is_valid());
+        let takes_info = message.has("Recv-Info", ims::INFO_PACKAGE);
+        let desks = Desks::new(&settings, Urn::of(&message).is_test(), leg.law());
+        let mut call = Self {
+            probe: Probe::new(Side::Caller, Duration::from_secs(settings.media_timeout.into())),
+            asks_again: settings.request_again,
+            settings,
+            cx,
+            beat: Beat::new(now),
+            stage: Stage::Storing,
+            keeping: Vec::new(),
+            leg,
+            modem: InBand::new(tables, has_msd),
+            handover: None,
+            request: Request::None,
+            has_msd,
+            takes_info,
+            desks,
+            transfer: None,
+            has_reached_person: false,
+            one_way: None,
+            tones: Default::default(),
+            heard: Vec::new(),
         };
-        self.end(end).await;
+        let opening = match (&msd, has_msd) {
+            (_, true) => (takes_info && call.asks_again).then_some(Opening::Fresh),
+            (Some(_), false) => Some(Opening::Both),
+            (None, _) => is_ecall.then_some(Opening::Modem),
+        };
+        let request = Incoming { side: Side::Caller, ticket, message };
+        call.keep(Keeping { request, msd, sdp: Ok(Some(sdp)) }, &body);
+        call.request = opening.map_or(Request::None, Request::Unsent);
+        call.desks.iter_mut().for_each(|desks| desks.ring(&mut call.cx));
+        (call, ticket)
     }
 
-    async fn end(mut self, end: End) {
-        while let Some(wait) = self.waits.try_join_next() {
-            if let Ok(wait @ Wait::Kept(..)) = wait {
-                self.resume(wait);
-            }
-        }
-        self.modem.finish().await;
-        let is_abandoned = self.bridge.is_some() && self.waiting_since.is_some();
-        if is_abandoned {
-            self.service.fail(
-                self.party.event("abandoned", "the call has ended before anybody spoke with the caller"),
-            );
-        }
-        self.service.log.print(self.party.event("ended", format!("ended: {}", end.1)).with("reason", end.0));
-        drop((self.mailbox, self.recording, self.waits, self.transfer));
-        let caller = async {
-            if end != CALLER_HUNG_UP {
-                self.dialog.hang_up().await;
-            }
-        };
-        let desk = async {
-            if let Some(bridge) = self.bridge {
-                bridge.close().await;
-            }
-        };
-        tokio::join!(caller, desk);
+    pub fn is_bridged(&self) -> bool {
+        self.desks.is_some()
     }
 
-    async fn tick(&mut self) -> Result<(), End> {
-        self.listen();
-        self.take_sms();
-        if let Some(bridge) = &mut self.bridge {
-            bridge.tick();
+    /// For an [`Input::Request`].
+    pub fn ticket(&mut self) -> Ticket {
+        self.cx.ticket()
+    }
+
+    pub fn poll_action(&mut self) -> Option<Action> {
+        self.cx.actions.pop_front()
+    }
+
+    /// When it must next run. `None` once the call is over.
+    pub fn deadline(&self) -> Option<Instant> {
+        (self.stage != Stage::Over).then(|| self.beat.wake())
+    }
+
+    /// Shows it the time. Call it on waking, before anything else.
+    pub fn advance(&mut self, now: Instant) {
+        self.cx.clock.advance(now, self.beat.wake());
+    }
+
+    pub fn handle(&mut self, input: Input) {
+        match input {
+            Input::Kept(ticket, is_kept) => {
+                self.modem.take_kept(ticket, is_kept);
+                if let Some(at) = self.keeping.iter().position(|keeping| keeping.request.ticket == ticket) {
+                    let keeping = self.keeping.remove(at);
+                    self.respond(keeping, None, is_kept);
+                }
+            }
+            Input::Request(Side::Caller, ticket, message, body) => {
+                self.serve_caller(Incoming { side: Side::Caller, ticket, message }, body);
+            }
+            Input::Ack(Side::Caller, ack) => self.take_ack(ack),
+            Input::Unacknowledged(Side::Caller) if self.stage == Stage::Answered => self.end(End::NoAck),
+            Input::Expired(Side::Caller) if !self.leg.has_heard() || self.leg.silence() >= probe::RECENT => {
+                self.end(End::Expired);
+            }
+            Input::Unacknowledged(Side::Caller) | Input::Expired(Side::Caller) => {}
+            Input::Response(ticket, response) => self.take_response(ticket, &response),
+            Input::Sms(sms) => {
+                self.cx.report(Report::Linked(sms.clone()));
+                if sms.is_valid {
+                    self.take_msd_by_sip(&sms.msd);
+                }
+            }
+            Input::MayHaveReturned => self.transfer.iter_mut().for_each(|it| it.may_have_returned = true),
+            Input::Cancelled if self.stage == Stage::Storing => self.stop(Stage::Cancelled),
+            Input::Cancelled => {}
+            Input::Stop => self.end(End::Stopped),
+            input => match self.desks.as_mut().and_then(|desks| desks.handle(&mut self.cx, input)) {
+                Some(Demand::FreshMsd(asked)) => self.ask_for_desk(asked),
+                Some(Demand::HangUp) => self.end(End::DeskBye),
+                None => {}
+            },
+        }
+        self.move_on();
+    }
+
+    /// Plays the ticks that are due, and judges the deadlines. Give it first whatever has arrived.
+    pub fn run(&mut self) {
+        for _ in 0..self.beat.due(self.cx.clock.wall()) {
+            if self.stage.is_confirmed() {
+                self.listen();
+                if self.modem.would_wait() && self.beat.can_wait(self.cx.clock.wall()) {
+                    return;
+                }
+                self.play();
+                self.watch_request();
+                self.watch_speech();
+                self.watch_caller();
+            }
+            self.leg.tick();
+            self.desks.iter_mut().for_each(|desks| desks.tick(&mut self.cx));
             // Its media shows that the caller is there, even if its ACK has gone astray.
-            if self.media.has_heard() {
+            if self.desks.is_some() && self.leg.has_heard() {
                 self.confirm();
             }
-        }
-        if self.stage == Stage::Answered {
-            return Ok(());
-        }
-        self.play().await;
-        self.watch_media()
-    }
-
-    fn watch_media(&mut self) -> Result<(), End> {
-        if self.stage == Stage::Transferring {
-            self.media.excuse_silence();
-        }
-        if self.bridge.is_some() {
-            let is_gone = self.probe.tick(&mut self.dialog, &self.media).is_some();
-            return if is_gone {
-                Err(("lost", "the caller sends no media, and does not respond"))
-            } else {
-                Ok(())
-            };
-        }
-        let usual = Duration::from_secs(self.service.settings.media_timeout.into());
-        let limit = if self.media.is_on_hold() { HOLD_TIME } else { usual };
-        // A call that has yet to be offered to the operator is not given up.
-        let awaits_operator = self.stage == Stage::Collecting && self.service.settings.operator.is_some();
-        if self.media.silence() > limit && !awaits_operator {
-            Err(("no_media", "the caller sends no media"))
-        } else {
-            Ok(())
+            self.beat.step();
+            self.move_on();
         }
     }
 
-    fn take_sms(&mut self) {
-        while let Some(sms) = self.mailbox.take() {
-            let event = self
-                .party
-                .msd("esms", &sms.msd)
-                .with("event", "linked")
-                .with("message_call_id", &sms.call_id);
-            self.service
-                .log
-                .print(event.with("text", format!("the MSD of MESSAGE {} is this call's", sms.call_id)));
-            if sms.is_valid {
-                self.modem.give_up();
-                self.take_msd(&sms.msd);
-                self.follow_second_msd();
+    fn take_response(&mut self, ticket: Ticket, response: &Message) {
+        let is_for_request = matches!(self.request, Request::ByInfo { ticket: ours, .. } if ours == ticket);
+        let is_for_transfer = self.transfer.as_ref().is_some_and(|transfer| transfer.ticket == ticket);
+        if self.probe.is_gone(ticket, response, &self.leg) {
+            self.end(End::Lost);
+        } else if is_for_request && !response.is_success() {
+            self.miss_info(&response.outcome());
+        } else if is_for_transfer && !response.is_success() {
+            self.give_up_transfer(&response.outcome());
+        } else if let Some(desks) = &mut self.desks {
+            desks.take_response(&mut self.cx, ticket, response);
+        }
+    }
+
+    fn watch_caller(&mut self) {
+        if self.desks.is_some() {
+            return self.probe.tick(&mut self.cx, &self.leg);
+        }
+        match self.transfer.as_ref().and_then(|transfer| transfer.deadline) {
+            Some(deadline) if self.cx.clock.now() >= deadline => {
+                self.give_up_transfer("no outcome was reported in 60 s");
             }
-        }
-    }
-
-    fn follow_bridge(&mut self, happening: Happening) -> Result<(), End> {
-        match self.bridge.as_mut().and_then(|bridge| bridge.take(happening)) {
-            Some(Demand::Relay) => self.relay_downlink(),
-            Some(Demand::FreshMsd(request)) => self.ask_for_desk(request),
-            Some(Demand::HangUp) => return Err(("desk_bye", "the desk has hung up")),
+            Some(_) => self.leg.excuse_silence(),
             None => {}
         }
-        Ok(())
-    }
-
-    async fn follow_dialog(&mut self, event: DialogEvent) -> Result<(), End> {
-        let media_flows = self.media.has_heard() && self.media.silence() < probe::RECENT;
-        match event {
-            DialogEvent::Request(request) => self.serve(request).await,
-            DialogEvent::Ack(ack) => self.take_ack(&ack),
-            DialogEvent::Unacknowledged if self.stage == Stage::Answered => {
-                Err(("no_ack", "the caller has not acknowledged our answer"))
-            }
-            DialogEvent::Expired if !media_flows => {
-                Err(("expired", "the session has expired, and no media comes"))
-            }
-            DialogEvent::Unacknowledged | DialogEvent::Expired => Ok(()),
+        let usual = Duration::from_secs(self.settings.media_timeout.into());
+        // A call that has yet to be offered to the operator is not given up.
+        let awaits_operator = self.stage == Stage::Collecting && self.settings.operator.is_some();
+        if self.leg.silence() > if self.leg.is_on_hold() { HOLD_TIME } else { usual } && !awaits_operator {
+            self.end(End::NoMedia);
         }
     }
 
-    fn take_ack(&mut self, ack: &Message) -> Result<(), End> {
-        let body = Body::read(ack);
-        drop(self.take_msds(ack, &body));
-        match self.media.take_answer(body.sdp.as_deref()) {
-            // A desk can still read the MSD, and call back.
-            Err(cause) if self.stage == Stage::Answered && self.bridge.is_none() => {
-                return Err(("bad_sdp", cause));
-            }
-            Err(cause) => self.report("bad_body", cause),
-            Ok(()) => {}
+    /// The caller has shown that it is there.
+    fn confirm(&mut self) {
+        if self.stage == Stage::Answered {
+            self.stage = Stage::Collecting;
+            self.leg.excuse_silence();
         }
-        self.confirm();
-        Ok(())
+    }
+
+    /// Goes on to the next stage, if nothing holds the call in this one.
+    fn move_on(&mut self) {
+        self.send_request();
+        let awaits_disk = !self.keeping.is_empty() || self.modem.awaits_disk();
+        let deadline = self.cx.clock.now() + CLOSING_TIME;
+        match self.stage {
+            _ if awaits_disk => {}
+            Stage::Collecting if self.request == Request::None && !self.modem.centre.mutes() => self.hand_over(),
+            Stage::Ending(end) => {
+                if self.desks.is_some() && !self.has_reached_person {
+                    self.cx.fail(Failure::Abandoned, "the call has ended before anybody spoke with the caller");
+                }
+                self.cx.report(Report::Ended(end));
+                self.cx.act(Action::HangUp(Side::Caller));
+                self.stage = Stage::Closing { deadline };
+            }
+            Stage::Cancelled => self.stage = Stage::Closing { deadline },
+            _ => {}
+        }
+        if let Stage::Closing { deadline } = self.stage
+            && (self.cx.clock.now() >= deadline || !self.desks.as_ref().is_some_and(Desks::is_owed))
+        {
+            self.cx.act(Action::HangUp(Side::Desk));
+            self.stage = Stage::Over;
+        }
+    }
+
+    fn hand_over(&mut self) {
+        self.stage = Stage::Open;
+        self.cx.report(Report::Ready(match self.handover {
+            _ if self.has_msd => Readiness::Msd,
+            Some(Handover::VoiceCall) => Readiness::Voice,
+            _ => Readiness::NoMsd,
+        }));
+        if self.settings.operator.is_some() && self.desks.is_none() {
+            let ticket = self.cx.send(Side::Caller, Outgoing::Refer);
+            let deadline = Some(self.cx.clock.now() + TRANSFER_TIME);
+            self.transfer = Some(Transfer { ticket, deadline, may_have_returned: false });
+        }
+    }
+
+    fn give_up_transfer(&mut self, cause: &str) {
+        if self.transfer.as_mut().and_then(|transfer| transfer.deadline.take()).is_some() {
+            self.cx.fail(Failure::Transfer, format!("the transfer has failed, and the call goes on: {cause}"));
+        }
+    }
+
+    fn reach_person(&mut self) {
+        if !std::mem::replace(&mut self.has_reached_person, true) {
+            self.cx.report(Report::ReachedPerson(self.cx.clock.age()));
+        }
+    }
+
+    fn end(&mut self, end: End) {
+        // A desk that answers and hangs up while the disk works has not ended a call that has yet to begin.
+        if let (Stage::Storing, Some(desks), End::DeskBye) = (self.stage, &mut self.desks, end) {
+            desks.ring(&mut self.cx);
+        } else if self.stage.is_live() {
+            self.stop(Stage::Ending(end));
+        }
+    }
+
+    fn stop(&mut self, stage: Stage) {
+        self.stage = stage;
+        self.desks.iter_mut().for_each(|desks| desks.stop_ringing(&mut self.cx));
     }
 }

@@ -1,15 +1,15 @@
 //! What a desk is told of a call, and the INVITE that tells it.
 
-use super::hunt::Form;
-use crate::answer::urn::Urn;
+use super::call::{DESK_METHODS, Form};
+use super::urn::Urn;
 use crate::body::{self, Part};
-use crate::sdp::Law;
 use crate::stack::{Destination, Dialog, Endpoint, Link, Message, header, token};
 use modem_ip::ims;
 
 /// On our calls to the desks. One that arrives at a bridge has gone in a circle.
 pub const MARK: &str = "X-Ecall-Bridged";
-pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, PRACK";
+/// RFC 3323 4.1.1.3.
+const ANONYMOUS: &str = "sip:anonymous@anonymous.invalid";
 /// The purposes in Call-Info of ETSI TS 103 479's identifiers.
 const INCIDENT_PURPOSE: &str = "emergency-IncidentId";
 const CALL_PURPOSE: &str = "emergency-CallId";
@@ -24,13 +24,21 @@ const PASSED_ON: [&str; 7] = [
     "Resource-Priority",
 ];
 
-/// A URI that can stand between angle brackets.
-fn escape(uri: &str) -> String {
+/// Of each header that is passed on, and of any one value, so that no caller's INVITE is too long for a desk.
+const MAX_VALUES: usize = 8;
+const MAX_VALUE_BYTES: usize = 256;
+
+fn fits(value: &str) -> bool {
+    value.len() <= MAX_VALUE_BYTES
+}
+
+/// A URI that can stand between angle brackets, unless it is too long.
+fn escape(uri: &str) -> Option<String> {
     let escape = |byte: u8| match byte.is_ascii_graphic() && !b"<>\"".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    uri.bytes().map(escape).collect()
+    Some(uri.bytes().map(escape).collect::<String>()).filter(|uri| fits(uri))
 }
 
 fn call_info<'a>(invite: &'a Message, purpose: &str) -> Option<&'a str> {
@@ -42,7 +50,7 @@ fn call_info<'a>(invite: &'a Message, purpose: &str) -> Option<&'a str> {
 /// The id that the network has given the incident, or else a new one.
 pub fn incident(invite: &Message) -> String {
     let new = || format!("urn:emergency:uid:incidentid:{}{}:ecall-modem", token(), token());
-    call_info(invite, INCIDENT_PURPOSE).map_or_else(new, escape)
+    call_info(invite, INCIDENT_PURPOSE).and_then(escape).unwrap_or_else(new)
 }
 
 pub struct Case {
@@ -51,15 +59,9 @@ pub struct Case {
     pub urn: Urn,
     pub incident: String,
     pub attachments: Vec<Part>,
-    /// The caller's, which is offered first so that speech need not be converted.
-    pub law: Law,
 }
 
 impl Case {
-    pub fn laws(&self) -> [Law; 2] {
-        if self.law == Law::Pcmu { [Law::Pcmu, Law::Pcma] } else { Law::ALL }
-    }
-
     pub fn dialog(
         &self,
         endpoint: &Endpoint,
@@ -69,8 +71,8 @@ impl Case {
         msd: Option<&[u8]>,
     ) -> Dialog {
         // A plain phone shows From, so the number that the network vouches for goes there.
-        let from = escape(self.invite.identities().next().unwrap_or(""));
-        let from = if header::parse_uri(&from).is_ok() { &from } else { "sip:anonymous@anonymous.invalid" };
+        let from = self.invite.identities().next().and_then(escape).filter(|from| header::parse_uri(from).is_ok());
+        let from = from.as_deref().unwrap_or(ANONYMOUS);
         let to = if form == Form::Plain { desk.uri() } else { self.urn.for_desk(msd) };
         let mut dialog =
             Dialog::calling(endpoint, link, from, to, (form == Form::Routed).then_some(desk.uri()));
@@ -82,18 +84,20 @@ impl Case {
 
     /// Completes a dialog's INVITE.
     pub fn fill(&self, invite: Message, form: Form, sdp: &str, msd: Option<&[u8]>) -> Message {
+        let from = escape(header::uri(self.invite.get("From")));
         let mut invite = invite
-            .with("Allow", METHODS)
+            .with("Allow", DESK_METHODS)
             .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
             .with("Recv-Info", ims::INFO_PACKAGE)
             .with(MARK, format!("<{}>", self.urn.for_desk(msd)))
-            .with("X-Ecall-From", format!("<{}>", escape(header::uri(self.invite.get("From")))))
+            .with("X-Ecall-From", format!("<{}>", from.as_deref().unwrap_or(ANONYMOUS)))
             .with("Call-Info", format!("<{}>;purpose={INCIDENT_PURPOSE}", self.incident));
-        if let Some(id) = call_info(&self.invite, CALL_PURPOSE) {
-            invite = invite.with("Call-Info", format!("<{}>;purpose={CALL_PURPOSE}", escape(id)));
+        if let Some(id) = call_info(&self.invite, CALL_PURPOSE).and_then(escape) {
+            invite = invite.with("Call-Info", format!("<{id}>;purpose={CALL_PURPOSE}"));
         }
         for name in PASSED_ON {
-            invite = self.invite.list(name).fold(invite, |invite, value| invite.with(name, value));
+            let values = self.invite.list(name).filter(|value| fits(value)).take(MAX_VALUES);
+            invite = values.fold(invite, |invite, value| invite.with(name, value));
         }
         match form {
             Form::Plain => invite.with_body(crate::sdp::CONTENT_TYPE, sdp),

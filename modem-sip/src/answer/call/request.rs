@@ -1,0 +1,152 @@
+//! A request for an MSD. There is one at a time, whoever asks, and it ends once: with an MSD or a refusal.
+
+use super::interface::{Outgoing, Side, Ticket};
+use super::report::Report;
+use super::{Call, Stage};
+use crate::clock::Time;
+use crate::events::Failure;
+use modem_ip::ims;
+use modem_proto::PsapEvent;
+use modem_proto::call::CentreAction;
+use std::time::Duration;
+
+/// For the vehicle to answer a request by INFO.
+const INFO_TIME: Duration = Duration::from_secs(5);
+/// While an operator waits, the modem asks no longer than this for a vehicle that does not begin. By then
+/// a vehicle has given up waiting to be asked (T5 of EN 16062 is 5 s).
+const ASK_TIME: Duration = Duration::from_secs(6);
+/// A desk's requests that may wait for one MSD. Any more are refused at once.
+const MAX_ASKED: usize = 16;
+
+/// What is asked for as soon as the caller has shown that it is there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Opening {
+    /// An eCall has come without its MSD.
+    Modem,
+    /// Or with one that is not valid. Nothing says whether the vehicle will use INFO or its modem (RFC 8147 6).
+    Both,
+    /// A second MSD, for the flag or for a desk.
+    Fresh,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Request {
+    None,
+    Unsent(Opening),
+    ByInfo { ticket: Ticket, deadline: Time },
+    /// The deadline runs from the first START until the vehicle begins. After that the modem has its own.
+    InBand { deadline: Option<Time> },
+}
+
+impl Call {
+    pub(super) fn ask_for_desk(&mut self, mut asked: Vec<ims::Request>) {
+        let Some(waiting) = self.desks.as_mut().and_then(|desks| desks.asked()) else { return };
+        let excess = asked.split_off(asked.len().min(MAX_ASKED - waiting.len()));
+        waiting.extend(asked);
+        if !excess.is_empty() {
+            self.cx.send(Side::Desk, Outgoing::Decline(excess));
+        }
+        // One that is under way serves these too.
+        if self.request == Request::None {
+            self.request = Request::Unsent(Opening::Fresh);
+        }
+    }
+
+    /// Sends the request that waits, if the caller can be asked.
+    pub(super) fn send_request(&mut self) {
+        let (Request::Unsent(opening), true) = (self.request, self.stage.is_confirmed()) else { return };
+        let by_info = self.takes_info && opening != Opening::Modem && !self.modem.centre.is_sending();
+        if by_info {
+            let ticket = self.cx.send(Side::Caller, Outgoing::AskForMsd);
+            self.request = Request::ByInfo { ticket, deadline: self.cx.clock.now() + INFO_TIME };
+            self.cx.report(Report::RequestedByInfo);
+        }
+        if !by_info || opening == Opening::Both {
+            self.ask_in_band();
+        }
+    }
+
+    fn ask_in_band(&mut self) {
+        self.request = Request::InBand { deadline: None };
+        self.modem.centre.request();
+    }
+
+    /// A valid MSD has come, by whatever way. It goes to the desk whether or not it can be stored.
+    pub(super) fn take_msd(&mut self, msd: &[u8]) {
+        (self.has_msd, self.request) = (true, Request::None);
+        if let Some(desks) = &mut self.desks {
+            desks.pass(&mut self.cx, msd);
+        }
+    }
+
+    /// A valid MSD by SIP ends the tones.
+    pub(super) fn take_msd_by_sip(&mut self, msd: &[u8]) {
+        self.asks_again = false;
+        self.modem.give_up();
+        self.take_msd(msd);
+    }
+
+    pub(super) fn follow_modem(&mut self) {
+        while let Some(action) = self.modem.poll(&mut self.cx) {
+            match (action, self.modem.centre.msd().copied()) {
+                // It may be the vehicle's push, which then serves whoever has asked.
+                (CentreAction::Modem(PsapEvent::Requesting), _) => {
+                    self.request = Request::InBand { deadline: Some(self.cx.clock.now() + ASK_TIME) };
+                    self.cx.report(Report::RequestedInBand);
+                }
+                (CentreAction::Modem(PsapEvent::MsdSync(_)), _) if matches!(self.request, Request::InBand { .. }) => {
+                    self.request = Request::InBand { deadline: None };
+                }
+                (CentreAction::MsdAccepted, Some(msd)) => {
+                    self.takes_info = false;
+                    self.take_msd(&msd);
+                    if std::mem::take(&mut self.asks_again) {
+                        self.ask_in_band();
+                    }
+                }
+                (CentreAction::Unmute(handover), _) => self.handover = Some(handover),
+                _ => {}
+            }
+        }
+    }
+
+    /// Ends the request if its time has run out, or the modem has given up.
+    pub(super) fn watch_request(&mut self) {
+        let now = self.cx.clock.now();
+        let has_operator = self.desks.as_ref().is_some_and(|desks| desks.leg().is_some());
+        match self.request {
+            Request::ByInfo { deadline, .. } if now >= deadline => self.miss_info("none came in 5 s"),
+            Request::InBand { .. } if !self.modem.centre.has_request() => {
+                self.refuse_request("the modem has got none");
+            }
+            Request::InBand { deadline: Some(deadline) } if has_operator && now >= deadline => {
+                self.modem.give_up();
+                self.refuse_request("the vehicle has not begun to send");
+            }
+            Request::None | Request::Unsent(_) | Request::ByInfo { .. } | Request::InBand { .. } => {}
+        }
+    }
+
+    /// A request by INFO has brought nothing. For a desk, the modem tries next.
+    pub(super) fn miss_info(&mut self, cause: &str) {
+        if self.desks.as_mut().and_then(|desks| desks.asked()).is_some_and(|asked| !asked.is_empty()) {
+            self.cx.fail(Failure::Request, format!("no fresh MSD by INFO: {cause}"));
+            self.takes_info = false;
+            self.ask_in_band();
+        } else {
+            self.refuse_request(cause);
+        }
+    }
+
+    /// That the modem has failed where no desk has asked is for `ready` to say.
+    pub(super) fn refuse_request(&mut self, cause: &str) {
+        let was_by_info = matches!(std::mem::replace(&mut self.request, Request::None), Request::ByInfo { .. });
+        let asked = self.desks.as_mut().and_then(|desks| desks.asked()).map(std::mem::take).unwrap_or_default();
+        if was_by_info || !asked.is_empty() {
+            self.cx.fail(Failure::Request, format!("no fresh MSD: {cause}"));
+        }
+        if !asked.is_empty() && !matches!(self.stage, Stage::Ending(_)) {
+            self.cx.send(Side::Desk, Outgoing::Decline(asked));
+        }
+    }
+}
