@@ -35,6 +35,23 @@ pub struct Control {
     pub other_request: Option<Id>,
 }
 
+/// One request of a control block (RFC 8147 9.1.3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Request {
+    /// The Content-ID of its block.
+    pub block: Id,
+    /// What is asked for, or nothing if that cannot be read.
+    pub action: Id,
+    /// Whether that is a fresh MSD.
+    pub is_for_msd: bool,
+}
+
+/// Shows as a control block with an `ack` for each block that asked, in which each request has failed
+/// (RFC 8147 9.1.1.2).
+#[derive(Clone, Copy, Debug)]
+pub struct Refusal<'a>(pub &'a [Request]);
+
 /// The attributes of one element, as they stand.
 #[derive(Default)]
 struct Element<'a> {
@@ -67,6 +84,32 @@ impl<'a> Element<'a> {
         }
         element
     }
+
+    fn asks_for_msd(&self) -> bool {
+        self.action.eq_ignore_ascii_case(SEND_DATA) && means_msd(self.datatype)
+    }
+}
+
+/// Why an action is not carried out (RFC 8147 14.8.2).
+pub(super) fn reason(action: &str, is_for_msd: bool) -> &'static str {
+    match (is_for_msd, action) {
+        (true, _) => "unable",
+        (false, SEND_DATA) => "data-unsupported",
+        (false, _) => "unsupported",
+    }
+}
+
+/// Gives `visit` each request in `content`, if all of that can be read.
+pub(super) fn requests(block: Id, content: &[u8], mut visit: impl FnMut(Request)) -> Result<(), Error> {
+    Control::default().read(content)?;
+    xml::read(content, |path, attributes| {
+        if let [_, "request"] = path {
+            let element = Element::new(attributes);
+            let action = unescape(element.action).unwrap_or_default();
+            visit(Request { block, action, is_for_msd: element.asks_for_msd() });
+        }
+        Ok(())
+    })
 }
 
 impl Control {
@@ -100,11 +143,7 @@ impl Control {
                 ack.failure = Some((unescape(element.action)?, unescape(element.reason)?));
             }
             // A request within `capabilities` only offers an action.
-            (["request"], _)
-                if element.action.eq_ignore_ascii_case(SEND_DATA) && means_msd(element.datatype) =>
-            {
-                self.wants_msd = true
-            }
+            (["request"], _) if element.asks_for_msd() => self.wants_msd = true,
             (["request"], _) if self.other_request.is_none() => {
                 self.other_request = Some(unescape(element.action)?)
             }
@@ -115,7 +154,7 @@ impl Control {
 
     /// The XML, with the acknowledgement and any request for an MSD.
     pub(super) fn write(&self, out: &mut impl Write) -> fmt::Result {
-        put(out, &["<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<", ROOT, " xmlns=\"", NAMESPACE, "\">"])?;
+        begin_block(out)?;
         if let Some(ack) = &self.ack {
             out.write_str("<ack")?;
             attribute(out, "ref", &ack.reference)?;
@@ -123,18 +162,28 @@ impl Control {
                 attribute(out, "received", if received { "true" } else { "false" })?;
             }
             if let Some((action, reason)) = &ack.failure {
-                out.write_str("><actionResult")?;
-                attribute(out, "action", action)?;
-                attribute(out, "success", "false")?;
-                attribute(out, "reason", reason)?;
+                out.write_str(">")?;
+                failed_action(out, action, reason)?;
             }
-            out.write_str(if ack.failure.is_some() { "/></ack>" } else { "/>" })?;
+            out.write_str(if ack.failure.is_some() { "</ack>" } else { "/>" })?;
         }
         if self.wants_msd {
             put(out, &["<request action=\"", SEND_DATA, "\" datatype=\"", MSD_DATATYPE, "\"/>"])?;
         }
         put(out, &["</", ROOT, ">"])
     }
+}
+
+fn begin_block(out: &mut impl Write) -> fmt::Result {
+    put(out, &["<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n<", ROOT, " xmlns=\"", NAMESPACE, "\">"])
+}
+
+fn failed_action(out: &mut impl Write, action: &str, reason: &str) -> fmt::Result {
+    out.write_str("<actionResult")?;
+    attribute(out, "action", action)?;
+    attribute(out, "success", "false")?;
+    attribute(out, "reason", reason)?;
+    out.write_str("/>")
 }
 
 fn attribute(out: &mut impl Write, name: &str, value: &str) -> fmt::Result {
@@ -155,5 +204,21 @@ fn attribute(out: &mut impl Write, name: &str, value: &str) -> fmt::Result {
 impl fmt::Display for Control {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.write(f)
+    }
+}
+
+impl fmt::Display for Refusal<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        begin_block(out)?;
+        for requests in self.0.chunk_by(|request, next| request.block == next.block) {
+            out.write_str("<ack")?;
+            attribute(out, "ref", requests.first().map_or("", |request| &request.block))?;
+            out.write_str(">")?;
+            for Request { action, is_for_msd, .. } in requests {
+                failed_action(out, action, reason(action, *is_for_msd))?;
+            }
+            out.write_str("</ack>")?;
+        }
+        put(out, &["</", ROOT, ">"])
     }
 }

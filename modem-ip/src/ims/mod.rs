@@ -4,6 +4,7 @@
 //! those of a received message as an [`Incoming`].
 
 pub mod centre;
+mod composer;
 mod control;
 mod encoding;
 mod header;
@@ -15,7 +16,8 @@ mod text;
 pub mod vehicle;
 mod xml;
 
-pub use control::{Ack, Control};
+pub use composer::Composer;
+pub use control::{Ack, Control, Refusal, Request};
 pub use incoming::{Contents, Incoming};
 pub use outgoing::{Outgoing, Written};
 pub use part::{MsdPart, Part};

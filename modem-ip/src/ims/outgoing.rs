@@ -1,7 +1,7 @@
 //! Writes the headers and the body of a message to send.
 
 use super::text::{find, put};
-use super::{CONTROL_PURPOSE, CONTROL_TYPE, Control, Error, MAX_ID_BYTES, MSD_PURPOSE, MSD_TYPE, SDP_TYPE};
+use super::{CONTROL_PURPOSE, Composer, Control, Error, MAX_ID_BYTES, MSD_PURPOSE, MSD_TYPE};
 use arrayvec::ArrayString;
 use core::fmt::{self, Write};
 use core::ops::Range;
@@ -114,37 +114,25 @@ impl Outgoing<'_> {
     /// Where Content-Type, Call-Info and the body lie.
     fn write_pieces(&self, out: &mut Cursor) -> Result<[Range<usize>; 3], fmt::Error> {
         let boundary = self.boundary().ok_or(fmt::Error)?;
-        let (media, purpose) = match self.payload {
-            Payload::Msd(_) => (MSD_TYPE, MSD_PURPOSE),
-            Payload::Control(_) => (CONTROL_TYPE, CONTROL_PURPOSE),
+        let purpose = match self.payload {
+            Payload::Msd(_) => MSD_PURPOSE,
+            Payload::Control(_) => CONTROL_PURPOSE,
         };
         Ok([
             out.piece(|out| put(out, &["multipart/mixed;boundary=", &boundary]))?,
             out.piece(|out| put(out, &["<cid:", self.id, ">;purpose=", purpose]))?,
-            out.piece(|out| self.write_body(out, &boundary, media))?,
+            out.piece(|out| self.write_body(out, &boundary))?,
         ])
     }
 
-    fn write_body(&self, out: &mut Cursor, boundary: &str, media: &str) -> fmt::Result {
-        if let Some(sdp) = self.sdp {
-            put(out, &["--", boundary, "\r\nContent-Type: ", SDP_TYPE, "\r\n\r\n"])?;
-            out.put_bytes(sdp);
-            out.put_bytes(b"\r\n");
-        }
-        // A call centre that does not know the MSD must still take the call.
-        let handling = if self.is_invite { ";handling=optional" } else { "" };
-        put(out, &["--", boundary, "\r\nContent-Type: ", media, "\r\nContent-ID: <", self.id, ">\r\n"])?;
-        put(out, &["Content-Disposition: by-reference", handling, "\r\n"])?;
+    fn write_body(&self, out: &mut Cursor, boundary: &str) -> fmt::Result {
+        let mut body = Composer::new(boundary, self.sdp, |bytes| out.put_bytes(bytes));
         match &self.payload {
-            Payload::Msd(msd) => {
-                out.put_bytes(b"Content-Transfer-Encoding: binary\r\n\r\n");
-                out.put_bytes(msd);
-            }
-            Payload::Control(control) => {
-                out.put_bytes(b"\r\n");
-                control.write(out)?;
-            }
+            // A call centre that does not know the MSD must still take the call.
+            Payload::Msd(msd) => body.attach(MSD_TYPE, self.id, self.is_invite, msd),
+            Payload::Control(control) => body.attach_control(self.id, control)?,
         }
-        put(out, &["\r\n--", boundary, "--\r\n"])
+        body.close();
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! One part of a body, and the MSD in it.
 
+use super::control::{self, Request};
 use super::encoding::Encoding;
 use super::header::{self, bare_id, base, field, is_folded, means_control, means_msd};
 use super::multipart::begins_part;
@@ -103,6 +104,13 @@ impl<'a> Part<'a> {
     /// Whether its type is a control block's, with or without a suffix such as `+xml`.
     pub(super) fn is_control(&self) -> bool {
         cut(self.media_type(), "/").is_some_and(|(_, subtype)| means_control(before(subtype, "+")))
+    }
+
+    /// Gives `visit` each request in it, if it is a control block that can be read.
+    pub fn requests(&self, visit: impl FnMut(Request)) {
+        if self.is_control() {
+            let _ = control::requests(self.known_id(), self.content, visit);
+        }
     }
 
     fn encoding(&self) -> Option<Encoding> {

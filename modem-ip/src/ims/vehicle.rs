@@ -2,7 +2,7 @@
 //!
 //! Each `id` is a Content-ID that the caller makes unique, of letters, digits and `@.-_`.
 
-use super::control::SEND_DATA;
+use super::control::{SEND_DATA, reason};
 use super::header::bare_id;
 use super::outgoing::Payload;
 use super::{Ack, Contents, Control, Id, Outgoing};
@@ -72,17 +72,16 @@ pub fn wants_msd(contents: &Contents) -> bool {
 /// The body of the new INFO that an INFO calls for, if any: the fresh `msd`, or else a refusal.
 pub fn on_info<'a>(id: &'a str, contents: &Contents, msd: Option<&'a [u8]>) -> Option<Outgoing<'a>> {
     let (reference, request) = contents.control?;
-    let refusal = |action: &str, reason| {
-        let failure = Id::from(action).ok().zip(Id::from(reason).ok());
+    let refusal = |action: &str| {
+        let failure = Id::from(action).ok().zip(Id::from(reason(action, request.wants_msd)).ok());
         Payload::Control(Control {
             ack: Some(Ack { reference, received: None, failure }),
             ..Control::default()
         })
     };
     let payload = match (request.wants_msd, request.other_request.as_deref()) {
-        (true, _) => msd.map_or_else(|| refusal(SEND_DATA, "unable"), Payload::Msd),
-        (false, Some(SEND_DATA)) => refusal(SEND_DATA, "data-unsupported"),
-        (false, Some(action)) => refusal(action, "unsupported"),
+        (true, _) => msd.map_or_else(|| refusal(SEND_DATA), Payload::Msd),
+        (false, Some(action)) => refusal(action),
         (false, None) => return None,
     };
     Some(Outgoing { id, sdp: None, payload, is_invite: false })

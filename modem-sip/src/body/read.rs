@@ -10,6 +10,9 @@ use modem_msd::MAX_BYTES;
 /// The most invalid MSDs that are kept of one message. Valid ones have no limit.
 const MAX_INVALID_MSDS: usize = 16;
 
+/// The most requests that are kept of one message, so that the answer to them fits in a datagram.
+const MAX_REQUESTS: usize = 16;
+
 /// What could be read of a message.
 #[derive(Clone, Debug, Default)]
 pub struct Body {
@@ -17,6 +20,8 @@ pub struct Body {
     /// Each one once, with the one that Call-Info names first.
     pub msds: Vec<Msd>,
     pub control: Option<(ims::Id, ims::Control)>,
+    /// Of all its control blocks, in order. One for an MSD is kept however many come before it.
+    pub requests: Vec<ims::Request>,
     pub location: Option<Location>,
     /// To pass on to a desk.
     pub attachments: Vec<Part>,
@@ -94,6 +99,13 @@ impl Body {
     }
 
     fn take(&mut self, part: &ims::Part) {
+        part.requests(|request| {
+            let is_first_for_msd = request.is_for_msd && !self.requests.iter().any(|kept| kept.is_for_msd);
+            match self.requests.len() < MAX_REQUESTS || is_first_for_msd {
+                true => self.requests.push(request),
+                false => self.note(format!("only the first {MAX_REQUESTS} requests are answered")),
+            }
+        });
         if part.is_type("application/sdp") && self.sdp.is_none() {
             self.sdp = Some(self.unpack(part));
         } else if attachment::is_wanted(part) {

@@ -202,9 +202,48 @@ fn what_we_write_reads_back() {
         assert!(info.has("Info-Package", "EmergencyCallData.eCall.MSD"));
         assert_eq!(Body::read(&info).msds[0].bytes, bytes);
     }
-    let asking = Body::read(&ask_for_msd(request("INFO"))).control.unwrap();
-    let refusal = Body::read(&decline(request("INFO"), &asking).unwrap()).control.unwrap();
-    let ack = refusal.1.ack.unwrap();
-    assert_eq!((asking.1.wants_msd, ack.reference, &*ack.failure.unwrap().1), (true, asking.0, "unable"));
-    assert!(decline(request("INFO"), &refusal).is_none());
+    let asking = Body::read(&ask_for_msd(request("INFO"))).requests;
+    let refusal = Body::read(&decline(request("INFO"), &asking).unwrap());
+    let ack = refusal.control.unwrap().1.ack.unwrap();
+    assert_eq!((ack.reference, &*ack.failure.unwrap().1), (asking[0].block, "unable"));
+    assert!(decline(request("INFO"), &refusal.requests).is_none());
+}
+
+const SEND_MSD: &str = "<request action='send-data' datatype='eCall.MSD'/>";
+
+fn asking(blocks: &[&str]) -> Body {
+    let part = |(at, inner)| {
+        let (root, space) = ("EmergencyCallData.Control", "urn:ietf:params:xml:ns:EmergencyCallData:control");
+        let head = format!("application/{root}+xml\r\nContent-ID: <{at}@d>");
+        (head, format!("<{root} xmlns='{space}'>{inner}</{root}>"))
+    };
+    let parts: Vec<_> = blocks.iter().enumerate().map(part).collect();
+    Body::read(&invite(&parts.iter().map(|(head, xml)| (&**head, xml.as_bytes())).collect::<Vec<_>>()))
+}
+
+#[test]
+fn each_request_gets_a_result_in_the_ack_of_its_block() {
+    let body = asking(&[
+        "<request action='honk'/><capabilities><request action='lamp'/></capabilities><request action='a&lt;'/>",
+        "<request action='msg-static'/><broken>",
+        &format!("<request action='send-data' datatype='VEDS'/>{SEND_MSD}"),
+    ]);
+    let result =
+        |action, reason| format!(r#"<actionResult action="{action}" success="false" reason="{reason}"/>"#);
+    let expected = format!(
+        r#"control"><ack ref="0@d">{}{}</ack><ack ref="2@d">{}{}</ack></Emergency"#,
+        result("honk", "unsupported"),
+        result("a&lt;", "unsupported"),
+        result("send-data", "data-unsupported"),
+        result("send-data", "unable")
+    );
+    let written = String::from_utf8(decline(request("INFO"), &body.requests).unwrap().body).unwrap();
+    assert!(written.contains(&expected), "{written}");
+}
+
+#[test]
+fn requests_are_bounded_but_one_for_an_msd_is_kept() {
+    let body = asking(&[&("<request action='honk'/>".repeat(1000) + &SEND_MSD.repeat(500))]);
+    assert_eq!((body.requests.len(), body.requests[16].is_for_msd), (17, true));
+    assert_eq!(body.faults, ["only the first 16 requests are answered"]);
 }

@@ -3,10 +3,11 @@
 use super::attachment::{self, Part};
 use super::location::{entries, is_reference};
 use super::read::Msd;
+use crate::sdp;
 use crate::stack::{Message, header, token};
-use modem_ip::ims::{self, Contents, Outgoing, centre, vehicle};
+use modem_ip::ims::{self, Composer, Outgoing, Refusal, Request, centre};
 
-const SDP_TYPE: &str = "application/sdp";
+const CONTROL: &str = "EmergencyCallData.Control";
 const MSD_TYPE: &str = "application/EmergencyCallData.eCall.MSD";
 
 fn content_id() -> String {
@@ -33,17 +34,33 @@ pub fn ask_for_msd(info: Message) -> Message {
     with_control(in_package(info), &centre::request_msd(&content_id()))
 }
 
-/// Tells a desk that its request cannot be done. `None` if it asked for nothing.
-pub fn decline(info: Message, control: &(ims::Id, ims::Control)) -> Option<Message> {
-    let (id, mut request) = (content_id(), Contents::default());
-    request.control = Some(*control);
-    vehicle::on_info(&id, &request, None).map(|refusal| with_control(in_package(info), &refusal))
+/// Tells a desk that none of these requests can be done. `None` if there are none.
+pub fn decline(info: Message, requests: &[Request]) -> Option<Message> {
+    let (media_type, block) = (format!("application/{CONTROL}+xml"), Refusal(requests).to_string());
+    (!requests.is_empty()).then(|| with_part(info, &media_type, CONTROL, block.as_bytes()))
 }
 
 pub fn pass_msd(info: Message, msd: &[u8]) -> Message {
-    let mut parts = Multipart::new();
-    let url = parts.attach(MSD_TYPE, "by-reference", msd);
-    parts.finish(in_package(info).with("Call-Info", format!("{url};purpose={}", ims::INFO_PACKAGE)))
+    with_part(info, MSD_TYPE, ims::INFO_PACKAGE, msd)
+}
+
+fn with_part(info: Message, media_type: &str, purpose: &str, content: &[u8]) -> Message {
+    let id = content_id();
+    let info = in_package(info).with("Call-Info", format!("<cid:{id}>;purpose={purpose}"));
+    with_parts(info, None, &[(media_type, id, content)])
+}
+
+/// Each part is its type, its id and its content.
+fn with_parts(message: Message, sdp: Option<&str>, parts: &[(&str, String, &[u8])]) -> Message {
+    // Drawn after the content came, so no sender can have put it there.
+    let (boundary, mut body) = (token(), Vec::<u8>::new());
+    let mut composer = Composer::new(&boundary, sdp.map(str::as_bytes), |bytes| body.extend(bytes));
+    for (media_type, id, content) in parts {
+        // A desk that does not know a part must still take the call.
+        composer.attach(media_type, id, sdp.is_some(), content);
+    }
+    composer.close();
+    message.with_body(&format!("multipart/mixed;boundary={boundary}"), body)
 }
 
 /// Makes the desk's INVITE carry all that the `caller`'s did. With nothing to attach, its body is plain SDP.
@@ -54,24 +71,23 @@ pub fn forward(
     caller: &Message,
     attachments: &[Part],
 ) -> Message {
-    // A desk that does not know a part must still take the call.
-    const OPTIONAL: &str = "by-reference;handling=optional";
-    let mut parts = Multipart::new();
-    parts.add(&format!("Content-Type: {SDP_TYPE}"), sdp.as_bytes());
-
-    let (mut data, mut positions) = (Vec::new(), Vec::new());
+    let (mut parts, mut data, mut positions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut attach = |media_type, content| {
+        let id = content_id();
+        parts.push((media_type, id.clone(), content));
+        format!("<cid:{id}>")
+    };
     if let Some(msd) = msd {
-        data.push(format!("{};purpose={}", parts.attach(MSD_TYPE, OPTIONAL, msd), ims::INFO_PACKAGE));
+        data.push(format!("{};purpose={}", attach(MSD_TYPE, msd), ims::INFO_PACKAGE));
     }
     for part in attachment::fitting(attachments).0 {
-        let url = parts.attach(&part.media_type, OPTIONAL, &part.bytes);
+        let url = attach(&part.media_type, &part.bytes);
         if part.is_position() {
             positions.push(url);
         } else {
             data.push(format!("{url};purpose={}", part.purpose()));
         }
     }
-    let is_plain = data.is_empty() && positions.is_empty();
 
     let is_data = |entry: &str| {
         is_reference(entry) && header::parameter(entry, "purpose").is_some_and(attachment::is_additional_data)
@@ -89,41 +105,9 @@ pub fn forward(
         .into_iter()
         .filter(|(_, entries)| !entries.is_empty())
         .fold(invite, |invite, (name, entries)| invite.with(name, entries.join(", ")));
-    if is_plain { invite.with_body(SDP_TYPE, sdp) } else { parts.finish(invite) }
-}
-
-/// A multipart body in the making.
-struct Multipart {
-    /// Drawn after the content came, so no sender can have put it there.
-    boundary: String,
-    body: Vec<u8>,
-}
-
-impl Multipart {
-    fn new() -> Self {
-        Self { boundary: token(), body: Vec::new() }
-    }
-
-    fn add(&mut self, headers: &str, content: &[u8]) {
-        self.body.extend(format!("--{}\r\n{headers}\r\n\r\n", self.boundary).bytes());
-        self.body.extend([content, b"\r\n"].concat());
-    }
-
-    /// Gives the part's URL, in angle brackets.
-    fn attach(&mut self, media_type: &str, disposition: &str, content: &[u8]) -> String {
-        let id = content_id();
-        let headers = [
-            format!("Content-Type: {media_type}"),
-            format!("Content-ID: <{id}>"),
-            format!("Content-Disposition: {disposition}"),
-            "Content-Transfer-Encoding: binary".into(),
-        ];
-        self.add(&headers.join("\r\n"), content);
-        format!("<cid:{id}>")
-    }
-
-    fn finish(mut self, message: Message) -> Message {
-        self.body.extend(format!("--{}--\r\n", self.boundary).bytes());
-        message.with_body(&format!("multipart/mixed;boundary={}", self.boundary), self.body)
+    if parts.is_empty() {
+        invite.with_body(sdp::CONTENT_TYPE, sdp)
+    } else {
+        with_parts(invite, Some(sdp), &parts)
     }
 }

@@ -13,7 +13,7 @@ use crate::body::{self, Body};
 use crate::events::Party;
 use crate::media::{self, Media};
 use crate::stack::{Destination, DialogEvent, Message, Request};
-use modem_ip::ims::{self, Control, Id};
+use modem_ip::ims;
 use search::{Desk, Search};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -39,8 +39,8 @@ pub enum Happening {
     Delivery(Message),
 }
 
-/// A control block from the desk, and its Content-ID.
-pub type DeskRequest = Box<(Id, Control)>;
+/// The desk's requests for an MSD, from one INFO.
+pub type DeskRequest = Vec<ims::Request>;
 
 /// What the caller's side has to do about it.
 pub enum Demand {
@@ -105,7 +105,7 @@ impl Bridge {
     }
 
     /// Tells the desk that its request has come to nothing.
-    pub fn decline(&mut self, request: &(Id, Control)) {
+    pub fn decline(&mut self, request: &[ims::Request]) {
         let Some(Connected { desk, .. }) = &mut self.connected else { return };
         if let Some(info) = body::decline(desk.dialog.request("INFO"), request) {
             tokio::spawn(desk.dialog.send(info));
@@ -257,15 +257,12 @@ impl Bridge {
             "INFO" => match (service::foreign_package(request), body.control, body.faults.first()) {
                 (Some(response), ..) => refuse(response, "the package is not known"),
                 (None, None, Some(fault)) => refuse(request.reply(400), fault),
-                (None, control, _) => {
+                (None, ..) => {
                     request.accept();
-                    match control {
-                        Some(control) if control.1.wants_msd => {
-                            return Some(Demand::FreshMsd(control.into()));
-                        }
-                        Some(control) => self.decline(&control),
-                        None => {}
-                    }
+                    let (for_msd, others): (Vec<_>, Vec<_>) =
+                        body.requests.iter().partition(|request| request.is_for_msd);
+                    self.decline(&others);
+                    return (!for_msd.is_empty()).then_some(Demand::FreshMsd(for_msd));
                 }
             },
             "OPTIONS" => request.respond(&request.reply(200).with("Allow", case::METHODS)),
