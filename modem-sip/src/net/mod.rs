@@ -4,8 +4,12 @@
 mod rtp;
 #[cfg(test)]
 pub mod simulated;
+#[cfg(not(test))]
+mod tcp;
 
 #[cfg(test)]
-pub use simulated::{RtpSocket, UdpSocket};
+pub use simulated::{OwnedReadHalf, RtpSocket, TcpListener, TcpStream, UdpSocket, connect, lookup_host};
 #[cfg(not(test))]
-pub use {rtp::RtpSocket, tokio::net::UdpSocket};
+pub use tokio::net::{TcpListener, TcpStream, UdpSocket, lookup_host, tcp::OwnedReadHalf};
+#[cfg(not(test))]
+pub use {rtp::RtpSocket, tcp::connect};

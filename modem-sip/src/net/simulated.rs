@@ -4,12 +4,16 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::future::poll_fn;
 use std::io::{self, ErrorKind};
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::task::{Poll, Waker};
+use tokio::io::{DuplexStream, duplex};
+use tokio::sync::{Mutex, mpsc};
 
 /// About what Linux keeps of RTP for a reader that has stalled.
 const QUEUE_DATAGRAMS: usize = 256;
 const FIRST_FREE_PORT: u16 = 20_000;
+/// What a TCP connection holds in each direction before its writer must wait.
+const WINDOW_BYTES: usize = 1 << 18;
 
 #[derive(Clone)]
 pub struct Datagram {
@@ -30,6 +34,19 @@ struct Network {
     ports_given: u16,
     /// What has been sent, if the test carries it.
     sent: Option<Vec<Datagram>>,
+    listeners: BTreeMap<SocketAddr, mpsc::UnboundedSender<(TcpStream, SocketAddr)>>,
+    names: BTreeMap<String, Vec<IpAddr>>,
+}
+
+impl Network {
+    /// Puts a free port in place of 0.
+    fn complete(&mut self, mut address: SocketAddr) -> SocketAddr {
+        if address.port() == 0 {
+            self.ports_given += 2;
+            address.set_port(FIRST_FREE_PORT + self.ports_given);
+        }
+        address
+    }
 }
 
 thread_local!(static NETWORK: RefCell<Network> = RefCell::default());
@@ -59,12 +76,9 @@ pub struct RtpSocket {
 }
 
 impl RtpSocket {
-    pub fn bind(mut address: SocketAddr) -> io::Result<Self> {
+    pub fn bind(address: SocketAddr) -> io::Result<Self> {
         NETWORK.with_borrow_mut(|network| {
-            if address.port() == 0 {
-                network.ports_given += 2;
-                address.set_port(FIRST_FREE_PORT + network.ports_given);
-            }
+            let address = network.complete(address);
             if network.inboxes.contains_key(&address) {
                 return Err(ErrorKind::AddrInUse.into());
             }
@@ -153,5 +167,68 @@ impl UdpSocket {
 
     pub fn try_send_to(&self, bytes: &[u8], to: SocketAddr) -> io::Result<usize> {
         self.0.try_send_to(bytes, to)
+    }
+}
+
+/// Gives a name its addresses. Any other name has none.
+pub fn name(host: &str, addresses: &[IpAddr]) {
+    NETWORK.with_borrow_mut(|network| network.names.insert(host.into(), addresses.into()));
+}
+
+pub async fn lookup_host((host, port): (&str, u16)) -> io::Result<impl Iterator<Item = SocketAddr>> {
+    let hosts = NETWORK.with_borrow(|network| network.names.get(host).cloned()).ok_or(ErrorKind::NotFound)?;
+    Ok(hosts.into_iter().map(move |host| SocketAddr::new(host, port)))
+}
+
+pub type OwnedReadHalf = DuplexStream;
+
+/// Its bytes arrive at once, also when the test carries the datagrams.
+pub struct TcpStream {
+    reader: DuplexStream,
+    writer: DuplexStream,
+}
+
+impl TcpStream {
+    pub fn set_nodelay(&self, _: bool) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn into_split(self) -> (OwnedReadHalf, DuplexStream) {
+        (self.reader, self.writer)
+    }
+}
+
+pub async fn connect(from: IpAddr, to: SocketAddr) -> io::Result<TcpStream> {
+    let (from, listener) = NETWORK
+        .with_borrow_mut(|network| (network.complete((from, 0).into()), network.listeners.get(&to).cloned()));
+    let (there, back) = (duplex(WINDOW_BYTES), duplex(WINDOW_BYTES));
+    let theirs = TcpStream { reader: there.1, writer: back.0 };
+    listener.and_then(|listener| listener.send((theirs, from)).ok()).ok_or(ErrorKind::ConnectionRefused)?;
+    Ok(TcpStream { reader: back.1, writer: there.0 })
+}
+
+pub struct TcpListener {
+    address: SocketAddr,
+    backlog: Mutex<mpsc::UnboundedReceiver<(TcpStream, SocketAddr)>>,
+}
+
+impl TcpListener {
+    pub async fn bind(address: SocketAddr) -> io::Result<Self> {
+        NETWORK.with_borrow_mut(|network| {
+            let (address, (sender, backlog)) = (network.complete(address), mpsc::unbounded_channel());
+            if network.listeners.get(&address).is_some_and(|listener| !listener.is_closed()) {
+                return Err(ErrorKind::AddrInUse.into());
+            }
+            network.listeners.insert(address, sender);
+            Ok(Self { address, backlog: Mutex::new(backlog) })
+        })
+    }
+
+    pub fn local_addr(&self) -> io::Result<SocketAddr> {
+        Ok(self.address)
+    }
+
+    pub async fn accept(&self) -> io::Result<(TcpStream, SocketAddr)> {
+        Ok(self.backlog.lock().await.recv().await.ok_or(ErrorKind::NotConnected)?)
     }
 }

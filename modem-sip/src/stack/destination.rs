@@ -67,10 +67,10 @@ impl Destination {
 
     /// At least one address. A name under `invalid` has none, and is not looked up (RFC 6761 6.4).
     pub(crate) async fn resolve(&self) -> io::Result<Vec<SocketAddr>> {
-        let mut addresses = Vec::new();
-        if !self.host.ends_with(".invalid") {
+        let mut addresses = Vec::from_iter(self.address());
+        if addresses.is_empty() && !self.host.ends_with(".invalid") {
             addresses
-                .extend(tokio::net::lookup_host((self.host.as_str(), self.port)).await.into_iter().flatten());
+                .extend(crate::net::lookup_host((self.host.as_str(), self.port)).await.into_iter().flatten());
         }
         match addresses.is_empty() {
             true => Err(io::Error::other(format!("cannot find the address of {}", self.host))),

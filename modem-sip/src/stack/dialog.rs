@@ -7,16 +7,17 @@ use super::message::Message;
 use super::path::Path;
 use super::session::{self, DialogEvent, Session, Stage};
 use super::session_timer::{self, MIN_SECONDS};
-use super::timers::{LIFETIME, SECOND, T1, lock};
+use super::shared::lock;
+use super::timers::{LIFETIME, T1};
 use super::transaction::Client;
+use crate::clock::Time;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinHandle;
-use tokio::time::{Instant, sleep_until, timeout, timeout_at};
 
 /// The call is over whether or not the peer says so.
-const BYE_TIME: Duration = SECOND.saturating_mul(4);
+const BYE_TIME: Duration = Duration::from_secs(4);
 
 type Shared = Arc<Mutex<Session>>;
 
@@ -45,7 +46,7 @@ impl Dialog {
 
     /// For the INVITE that we are about to accept.
     pub fn answering(invite: &Request) -> Self {
-        let (from, to) = (format!("{};tag={}", invite.get("To"), invite.new_tag), invite.get("From"));
+        let (from, to) = (format!("{};tag={}", invite.get("To"), invite.server.tag), invite.get("From"));
         let path =
             Path::new(&invite.link, header::uri(to), invite.list("Record-Route").map(String::from).collect());
         let dialog = Self::new(&invite.endpoint, [invite.get("Call-ID").into(), from, to.into()], path);
@@ -133,8 +134,7 @@ fn send(
     }
     session.offers += usize::from(session::negotiates(&request));
     let (link, unanswered) = (session.path.link().clone(), request.timed_out());
-    let (client, (sender, outcome)) =
-        (session.endpoint.transactions.send(&link, &request), oneshot::channel());
+    let (client, (sender, outcome)) = (Client::send(&session.endpoint, &link, &request), oneshot::channel());
     tokio::spawn(exchange(shared.clone(), request, link, client, sender));
     async move { outcome.await.unwrap_or(unanswered) }
 }
@@ -150,9 +150,11 @@ async fn exchange(
         // The path now leads to the neighbour.
         let session = lock(&shared);
         request.set("Via", session.path.link().via());
-        client = session.endpoint.transactions.send(session.path.link(), &request);
+        client = Client::send(&session.endpoint, session.path.link(), &request);
     }
-    let response = timeout(LIFETIME, client.outcome()).await.unwrap_or_else(|_| request.timed_out());
+    let timers = lock(&shared).endpoint.timers.clone();
+    let response = timers.before(Some(timers.now() + LIFETIME), client.outcome()).await;
+    let response = response.unwrap_or_else(|| request.timed_out());
     {
         let mut session = lock(&shared);
         session.offers -= usize::from(session::negotiates(&request));
@@ -168,8 +170,8 @@ async fn exchange(
     };
     acknowledge(&response);
     let _ = to.send(response);
-    let deadline = Instant::now() + LIFETIME;
-    while is_invite && let Ok(repeat) = timeout_at(deadline, client.next()).await {
+    let deadline = Some(timers.now() + LIFETIME);
+    while is_invite && let Some(repeat) = timers.before(deadline, client.next()).await {
         acknowledge(&repeat);
     }
 }
@@ -182,9 +184,10 @@ pub(super) fn acknowledge(session: &Session, response: &Message) {
 /// Runs the dialog's timers, and ends it once it is released.
 async fn keep(shared: Shared) {
     let changed = lock(&shared).changed.clone();
+    let timers = lock(&shared).endpoint.timers.clone();
     let bye = loop {
         let due = {
-            let (mut session, now) = (lock(&shared), Instant::now());
+            let (mut session, now) = (lock(&shared), timers.now());
             refresh_if_due(&shared, &mut session, now);
             let due = session.expire(now);
             if session.is_released && !session.awaits_ack() {
@@ -194,19 +197,16 @@ async fn keep(shared: Shared) {
             }
             due
         };
-        tokio::select! {
-            () = changed.notified() => {}
-            () = sleep_until(due.unwrap_or_else(Instant::now)), if due.is_some() => {}
-        }
+        timers.before(due, changed.notified()).await;
     };
     if let Some(bye) = bye {
-        let _ = timeout(BYE_TIME, bye).await;
+        timers.before(Some(timers.now() + BYE_TIME), bye).await;
     }
     lock(&shared).unregister();
 }
 
 /// RFC 4028 7.4 and 10.
-fn refresh_if_due(shared: &Shared, session: &mut Session, now: Instant) {
+fn refresh_if_due(shared: &Shared, session: &mut Session, now: Time) {
     let must_wait = session.is_released || !session.allows_update && session.is_negotiating();
     let Some(timer) = session.timer.as_mut().filter(|timer| timer.refresh.is_some_and(|due| due <= now))
     else {
@@ -234,6 +234,7 @@ fn refresh_if_due(shared: &Shared, session: &mut Session, now: Instant) {
 
 fn retry_refresh(session: &mut Session, request: &Message, response: &Message) {
     let Some(timer) = &mut session.timer else { return };
+    let now = session.endpoint.timers.now();
     let wait = match (response.status(), session_timer::demanded(request, response)) {
         (Some(408 | 481), _) => {
             session.timer = None;
@@ -246,10 +247,11 @@ fn retry_refresh(session: &mut Session, request: &Message, response: &Message) {
         (Some(405 | 501), _) if std::mem::take(&mut session.allows_update) => T1,
         // RFC 3261 14.1.
         (Some(491), _) => {
-            SECOND * crate::random::random_range(if session.is_caller { 210..400 } else { 0..200 }) / 100
+            Duration::from_millis(10)
+                * crate::random::random_range(if session.is_caller { 210..400 } else { 0..200 })
         }
-        _ => SECOND.max(timer.expiry.saturating_duration_since(Instant::now()) / 2),
+        _ => Duration::from_secs(1).max(timer.expiry.saturating_sub(now) / 2),
     };
-    timer.refresh = Some(Instant::now() + wait);
+    timer.refresh = Some(now + wait);
     session.changed.notify_one();
 }

@@ -3,8 +3,8 @@
 use super::destination::{Destination, Transport};
 use super::link::Link;
 use super::message::Message;
-use super::timers::{LIFETIME, T1, lock};
-use super::transaction::{Server, Transactions};
+use super::timers::Timers;
+use super::transaction::{Clients, Server, Servers};
 use super::transport::Sockets;
 use std::collections::HashMap;
 use std::io;
@@ -12,7 +12,6 @@ use std::net::SocketAddr;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep};
 
 /// Call-ID, our tag and the peer's. With the last empty, it stands for all forks of an INVITE of ours.
 pub(super) type DialogId = [String; 3];
@@ -22,7 +21,9 @@ pub(super) type Door = Arc<dyn Fn(Request) -> Option<Refusal> + Send + Sync>;
 #[derive(Clone)]
 pub struct Endpoint {
     pub(super) sockets: Arc<Sockets>,
-    pub(super) transactions: Arc<Transactions>,
+    pub(super) timers: Arc<Timers>,
+    pub(super) clients: Arc<Clients>,
+    pub(super) servers: Arc<Servers>,
     pub(super) dialogs: Arc<Mutex<HashMap<DialogId, Door>>>,
     pub(super) arrivals: mpsc::Sender<Arrival>,
 }
@@ -61,27 +62,13 @@ pub enum Arrival {
     Refusal(Refusal),
 }
 
-/// How far the response to a request has come.
-#[derive(Default)]
-pub(super) struct Outcome {
-    /// Of the final response.
-    pub status: Option<u16>,
-    /// Of our last reliable provisional response (RFC 3262).
-    pub rseq: Option<u32>,
-    pub awaits_prack: bool,
-}
-
 /// A received request. It gets exactly one final response: the first that is given, or else one when it
 /// is dropped.
 pub struct Request {
     pub(super) message: Message,
     pub link: Link,
-    /// Our tag, should the request have none.
-    pub(super) new_tag: String,
     pub(super) endpoint: Endpoint,
-    /// `None` if it is answered without state (RFC 3261 8.2.7).
-    pub(super) server: Option<Arc<Server>>,
-    pub(super) outcome: Arc<Mutex<Outcome>>,
+    pub(super) server: Arc<Server>,
 }
 
 impl Deref for Request {
@@ -94,7 +81,7 @@ impl Deref for Request {
 
 impl Request {
     pub fn reply(&self, status: u16) -> Message {
-        self.response(status, &self.new_tag)
+        self.response(status, &self.server.tag)
     }
 
     /// A final 3xx to 6xx to an INVITE is repeated until the ACK.
@@ -104,45 +91,12 @@ impl Request {
 
     /// Says whether the response was sent.
     pub(super) fn try_respond(&self, response: &Message) -> bool {
-        let (mut outcome, status) = (lock(&self.outcome), response.status().unwrap_or_default());
-        let is_ringing = self.method() == "INVITE" && (101..200).contains(&status);
-        // RFC 3262 3 allows one reliable response at a time.
-        if outcome.status.is_some() || is_ringing && outcome.awaits_prack {
-            return false;
-        }
-        outcome.status = (status >= 200).then_some(status);
-        let ringing = is_ringing.then(|| self.ringing(response.clone(), &mut outcome));
-        let response = ringing.as_ref().unwrap_or(response);
-        match &self.server {
-            Some(server) => server.respond(response),
-            None => self.link.send(&response.to_bytes()),
-        }
-        true
-    }
-
-    /// Completes a provisional response. If the caller requires it, that is repeated until its PRACK.
-    fn ringing(&self, response: Message, outcome: &mut Outcome) -> Message {
-        let response = response.with_default("Contact", self.link.contact());
-        if !self.has("Require", "100rel") {
-            return response;
-        }
-        let rseq = outcome.rseq.map_or_else(|| crate::random::random_range(1..1 << 30), |last| last + 1);
-        (outcome.rseq, outcome.awaits_prack) = (Some(rseq), true);
-        let response = response.with("Require", "100rel").with("RSeq", rseq.to_string());
-        let (outcome, link, bytes) = (self.outcome.clone(), self.link.clone(), response.to_bytes());
-        tokio::spawn(async move {
-            let (deadline, mut wait) = (Instant::now() + LIFETIME, T1);
-            while Instant::now() + wait < deadline {
-                sleep(wait).await;
-                let outcome = lock(&outcome);
-                if outcome.status.is_some() || !outcome.awaits_prack || outcome.rseq != Some(rseq) {
-                    return;
-                }
-                link.send(&bytes);
-                wait *= 2;
-            }
-        });
-        response
+        let is_ringing = self.method() == "INVITE" && matches!(response.status(), Some(101..200));
+        let response = match is_ringing {
+            true => response.clone().with_default("Contact", self.link.contact()),
+            false => response.clone(),
+        };
+        self.server.respond(&self.link, response, is_ringing && self.has("Require", "100rel"))
     }
 
     pub fn accept(&self) {
@@ -154,20 +108,12 @@ impl Request {
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.server.as_ref().is_some_and(|server| *server.is_cancelled.borrow())
+        self.server.is_cancelled()
     }
 
     /// Resolves when a CANCEL comes before our final response. The 487 is then the holder's to send.
     pub fn cancelled(&self) -> impl Future<Output = ()> + Send + use<> {
-        let watched = self.server.as_ref().map(|server| server.is_cancelled.subscribe());
-        async move {
-            if let Some(mut watched) = watched
-                && watched.wait_for(|&is_cancelled| is_cancelled).await.is_ok()
-            {
-                return;
-            }
-            std::future::pending().await
-        }
+        self.server.clone().cancelled()
     }
 
     pub(super) fn refusal(self, status: u16, cause: &str) -> Refusal {
@@ -185,8 +131,7 @@ impl Request {
 
 impl Drop for Request {
     fn drop(&mut self) {
-        let is_owed = self.method() != "ACK" && lock(&self.outcome).status.is_none();
-        if is_owed {
+        if self.method() != "ACK" && !self.server.is_answered() {
             self.refuse(if self.is_cancelled() { 487 } else { 500 }, "the request was not served");
         }
     }

@@ -1,9 +1,9 @@
 //! Finds the messages in a datagram or a stream, and steps over what is too long (RFC 3261 18.3).
 
 use super::message::Message;
+use crate::clock::timeout;
 use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
-use tokio::time::timeout;
 
 /// Head and body together (RFC 3261 18.1.1).
 pub const MAX_MESSAGE_BYTES: usize = 65_535;
@@ -106,7 +106,7 @@ impl<R: AsyncRead + Unpin> Reader<R> {
         if fits {
             read.await.ok().filter(|&count| count as u64 == length)?;
         } else {
-            let _ = timeout(EXCERPT_TIME, read).await;
+            timeout(EXCERPT_TIME, read).await;
         }
         self.unread = Some(length - message.body.len() as u64);
         Some(Frame { message, fault: fault.or((!fits).then_some(TOO_LONG)) })

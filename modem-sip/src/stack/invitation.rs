@@ -9,12 +9,12 @@ use super::message::Message;
 use super::path::Path;
 use super::session::{Session, Stage};
 use super::session_timer;
-use super::timers::{LIFETIME, lock};
+use super::shared::lock;
+use super::timers::LIFETIME;
 use super::transaction::Client;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use tokio::sync::{mpsc, oneshot};
-use tokio::time::{Instant, sleep_until};
 
 /// Provisional responses past these forks are only passed on. A 2xx has as many places again.
 const MAX_FORKS: usize = 16;
@@ -63,14 +63,15 @@ impl Dialog {
             Some(request.refusal(481, "there is no such call"))
         }));
         let client = self.begin(&invite);
-        let caller = Caller { template: self, invite, client, forks: HashMap::new(), progress: Some(sender) };
+        let caller =
+            Caller { template: self, invite, client, forks: BTreeMap::new(), progress: Some(sender) };
         tokio::spawn(caller.run(unwanted, early));
         Invitation { progress, is_wanted: Some(is_wanted) }
     }
 
     fn begin(&self, invite: &Message) -> Client {
         let session = lock(&self.session);
-        session.endpoint.transactions.send(session.path.link(), invite)
+        Client::send(&session.endpoint, session.path.link(), invite)
     }
 }
 
@@ -89,7 +90,7 @@ struct Caller {
     invite: Message,
     client: Client,
     /// By To tag.
-    forks: HashMap<String, Fork>,
+    forks: BTreeMap<String, Fork>,
     /// `None` once the outcome has been told.
     progress: Option<mpsc::Sender<Progress>>,
 }
@@ -98,8 +99,10 @@ impl Caller {
     async fn run(mut self, mut unwanted: oneshot::Receiver<()>, mut early: mpsc::Receiver<Request>) {
         let (mut is_wanted, mut is_ringing, mut has_cancelled) = (true, false, false);
         let (mut deadline, mut refused) = (None, Vec::new());
+        let timers = lock(&self.template.session).endpoint.timers.clone();
         loop {
             tokio::select! {
+                biased;
                 response = self.client.next() => {
                     if response.status() < Some(200) {
                         is_ringing = true;
@@ -113,20 +116,20 @@ impl Caller {
                         let is_silence = response.status() == Some(408) && response.tag("To").is_empty();
                         (is_wanted, has_cancelled) = (false, has_cancelled || !is_silence);
                         if self.progress.is_some() {
-                            deadline = Some(Instant::now() + LIFETIME);
+                            deadline = Some(timers.now() + LIFETIME);
                         }
                         self.conclude(response);
                     }
                 }
                 Some(request) = early.recv() => self.admit(request),
                 _ = &mut unwanted, if is_wanted => is_wanted = false,
-                () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
+                () = timers.until(deadline) => {
                     return self.conclude(self.invite.timed_out());
                 }
             }
             if !is_wanted && is_ringing && !std::mem::replace(&mut has_cancelled, true) {
                 drop(self.template.send(self.invite.companion("CANCEL", self.invite.get("To"))));
-                deadline = Some(Instant::now() + LIFETIME);
+                deadline = Some(timers.now() + LIFETIME);
             }
         }
     }
@@ -228,7 +231,7 @@ impl Caller {
 
     /// `None` for a repeat.
     fn answer(&mut self, response: Message) -> Option<Progress> {
-        let invite = self.client.request().clone();
+        let invite = self.invite.clone();
         let fork = self.responder(&response, 2 * MAX_FORKS)?;
         let (dialog, mut session) = (fork.dialog.take(), lock(&fork.session));
         if dialog.is_some() {

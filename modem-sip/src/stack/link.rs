@@ -1,17 +1,18 @@
 //! The way to a neighbour, which outlives any one TCP connection.
 
 use super::message::Message;
-use super::timers::lock;
+use super::shared::{Watched, lock};
 use super::{destination::DEFAULT_PORT, header};
+use crate::net::UdpSocket;
 use crate::network;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
-use tokio::net::UdpSocket;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Phase {
+    #[default]
     Opening,
     Open,
     Closed,
@@ -22,12 +23,12 @@ pub enum Phase {
 /// The sending side of a TCP connection.
 pub struct Stream {
     pub queue: mpsc::Sender<Vec<u8>>,
-    pub phase: watch::Receiver<Phase>,
+    pub phase: Arc<Watched<Phase>>,
 }
 
 impl Stream {
     pub fn is_usable(&self) -> bool {
-        matches!(*self.phase.borrow(), Phase::Opening | Phase::Open) && !self.queue.is_closed()
+        self.phase.read(|phase| matches!(phase, Phase::Opening | Phase::Open)) && !self.queue.is_closed()
     }
 }
 
@@ -124,15 +125,13 @@ impl Link {
 
     /// Waits for a connection that is opening.
     pub(super) async fn opened(&self) -> io::Result<()> {
-        let Some(mut phase) = self.stream().map(|stream| stream.phase.clone()) else { return Ok(()) };
-        match phase.wait_for(|&phase| phase != Phase::Opening).await.as_deref() {
-            Ok(&Phase::Failed(kind)) => Err(kind.into()),
-            _ => Ok(()),
-        }
+        let Some(stream) = self.stream() else { return Ok(()) };
+        stream.phase.wait_for(|&phase| phase != Phase::Opening).await;
+        stream.phase.read(|&phase| if let Phase::Failed(kind) = phase { Err(kind.into()) } else { Ok(()) })
     }
 
     pub(super) fn has_failed(&self) -> bool {
-        self.stream().is_some_and(|stream| matches!(*stream.phase.borrow(), Phase::Failed(_)))
+        self.stream().is_some_and(|stream| stream.phase.read(|phase| matches!(phase, Phase::Failed(_))))
     }
 
     pub(super) fn is_open(&self) -> bool {

@@ -48,11 +48,6 @@ impl Message {
         message.with("To", to).with("CSeq", format!("{} {method}", self.number()))
     }
 
-    /// A copy without the body.
-    pub(super) fn head(&self) -> Self {
-        Self { start: self.start.clone(), headers: self.headers.clone(), body: Vec::new() }
-    }
-
     /// Reads everything before the empty line.
     pub fn parse_head(head: &[u8]) -> Option<Self> {
         // The parser would stop at the first header that is not UTF-8.

@@ -1,6 +1,4 @@
-//! A SIP user agent (RFC 3261): our transport, rsipstack's parser and transactions, and our dialogs.
-//!
-//! docs/sip-stack.md says why the line runs there.
+//! A SIP user agent (RFC 3261): transport, transactions and dialogs. docs/sip-stack.md describes it.
 
 mod destination;
 mod dialog;
@@ -11,10 +9,10 @@ pub mod header;
 mod invitation;
 mod link;
 mod message;
-mod outline;
 mod path;
 mod session;
 mod session_timer;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod timers;

@@ -10,10 +10,6 @@ use super::message::Message;
 use super::transport::Sockets;
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
-use tokio::sync::Semaphore;
-
-/// Each takes a thread. Past these, a name counts as unknown.
-static LOOKUPS: Semaphore = Semaphore::const_new(32);
 
 #[derive(Clone)]
 pub struct Path {
@@ -65,7 +61,7 @@ impl Path {
         }
         let (path, sockets) = (self.clone(), sockets.clone());
         tokio::spawn(async move {
-            if let Ok(_lookup) = LOOKUPS.try_acquire()
+            if let Ok(_lookup) = sockets.lookups.try_acquire()
                 && let Ok(addresses) = next.resolve().await
             {
                 path.choose(&next, &addresses, &sockets);

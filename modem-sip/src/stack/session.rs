@@ -4,15 +4,17 @@
 //! - We send no BYE while a 2xx of ours awaits its ACK, and none after the peer's.
 //! - A session that was set up is ended, whatever becomes of its holder.
 
-use super::endpoint::{DialogId, Door, Endpoint, Outcome, Refusal, Request};
+use super::endpoint::{DialogId, Door, Endpoint, Refusal, Request};
 use super::header;
 use super::message::Message;
 use super::path::Path;
 use super::session_timer::SessionTimer;
-use super::timers::{LIFETIME, lock};
-use std::sync::{Arc, Mutex};
+use super::shared::lock;
+use super::timers::LIFETIME;
+use super::transaction::Server;
+use crate::clock::Time;
+use std::sync::Arc;
 use tokio::sync::{Notify, mpsc};
-use tokio::time::Instant;
 
 /// Requests that await our response, and 2xx responses that await their ACK.
 const MAX_OPEN: usize = 16;
@@ -41,12 +43,12 @@ pub enum Stage {
 struct Accepted {
     number: u32,
     has_offer: bool,
-    deadline: Instant,
+    deadline: Time,
 }
 
 /// A request that has been handed up.
 struct Open {
-    outcome: Arc<Mutex<Outcome>>,
+    server: Arc<Server>,
     negotiates: bool,
 }
 
@@ -114,7 +116,7 @@ impl Session {
 
     pub fn answer(&mut self, invite: &Request) {
         (self.is_caller, self.received) = (false, Some(invite.number()));
-        self.open.push(Open { outcome: invite.outcome.clone(), negotiates: true });
+        self.open.push(Open { server: invite.server.clone(), negotiates: true });
     }
 
     pub fn register(&mut self, door: Door) {
@@ -171,18 +173,19 @@ impl Session {
 
     /// Takes the 2xx to an INVITE or UPDATE of ours.
     pub fn succeed(&mut self, request: &Message, response: &Message) {
-        self.timer = SessionTimer::granted(request, response);
+        self.timer = SessionTimer::granted(request, response, self.endpoint.timers.now());
         self.learn(response);
     }
 
     pub fn accept(&mut self, request: &Request, response: Message) {
         let response = response.with_default("Contact", request.link.contact());
-        let (timer, response) = SessionTimer::grant(request, self.introduce(response));
+        let now = self.endpoint.timers.now();
+        let (timer, response) = SessionTimer::grant(request, self.introduce(response), now);
         if !request.try_respond(&response) {
             return;
         }
         if request.method() == "INVITE" {
-            let (has_offer, deadline) = (request.contents().sdp.is_none(), Instant::now() + LIFETIME);
+            let (has_offer, deadline) = (request.contents().sdp.is_none(), now + LIFETIME);
             self.accepted.push(Accepted { number: request.number(), has_offer, deadline });
         }
         (self.timer, self.path.neighbour) = (timer, request.link.clone());
@@ -199,7 +202,7 @@ impl Session {
     }
 
     fn owes_answer(&self) -> bool {
-        self.open.iter().any(|open| open.negotiates && lock(&open.outcome).status.is_none())
+        self.open.iter().any(|open| open.negotiates && !open.server.is_answered())
     }
 
     pub fn admit(&mut self, request: Request) -> Option<Refusal> {
@@ -216,7 +219,7 @@ impl Session {
             return Some(request.refusal(500, "CSeq is out of order"));
         }
         self.received = Some(number);
-        self.open.retain(|open| lock(&open.outcome).status.is_none());
+        self.open.retain(|open| !open.server.is_answered());
         let is_bye = method == "BYE";
         if self.is_released || self.stage == Stage::Over {
             return self.dismiss(request);
@@ -239,7 +242,7 @@ impl Session {
             self.path.neighbour = request.link.clone();
             self.path.aim(&self.endpoint.sockets);
         }
-        self.open.push(Open { outcome: request.outcome.clone(), negotiates });
+        self.open.push(Open { server: request.server.clone(), negotiates });
         self.tell(DialogEvent::Request(request));
         None
     }
@@ -261,7 +264,7 @@ impl Session {
     }
 
     /// Reports what has run out, and gives the next time when anything is due.
-    pub fn expire(&mut self, now: Instant) -> Option<Instant> {
+    pub fn expire(&mut self, now: Time) -> Option<Time> {
         if self.accepted.extract_if(.., |accepted| accepted.deadline <= now).count() > 0 {
             self.tell(DialogEvent::Unacknowledged);
         }

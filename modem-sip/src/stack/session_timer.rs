@@ -2,8 +2,9 @@
 
 use super::header;
 use super::message::Message;
-use super::timers::{LIFETIME, SECOND};
-use tokio::time::Instant;
+use super::timers::LIFETIME;
+use crate::clock::Time;
+use std::time::Duration;
 
 /// RFC 4028 4.
 pub const MIN_SECONDS: u32 = 90;
@@ -44,31 +45,31 @@ pub struct SessionTimer {
     /// What a 422 has asked for.
     pub least: Option<u32>,
     /// `None` if the peer refreshes, or a refresh of ours is under way.
-    pub refresh: Option<Instant>,
-    pub expiry: Instant,
+    pub refresh: Option<Time>,
+    pub expiry: Time,
 }
 
 impl SessionTimer {
     /// RFC 4028 10.
-    fn start(seconds: u32, is_ours: bool) -> Self {
-        let (seconds, now) = (seconds.max(MIN_SECONDS), Instant::now());
-        let interval = SECOND * seconds;
+    fn start(seconds: u32, is_ours: bool, now: Time) -> Self {
+        let seconds = seconds.max(MIN_SECONDS);
+        let interval = Duration::from_secs(seconds.into());
         let expiry = if is_ours { now + interval } else { now + interval - LIFETIME.min(interval / 3) };
         Self { seconds, least: None, refresh: is_ours.then(|| now + interval / 2), expiry }
     }
 
     /// The timer that the peer's request asks for, and our 2xx with the headers for it (RFC 4028 9).
-    pub fn grant(request: &Message, response: Message) -> (Option<Self>, Message) {
+    pub fn grant(request: &Message, response: Message, now: Time) -> (Option<Self>, Message) {
         let Some(seconds) = seconds(session_expires(request)) else { return (None, response) };
         let is_ours = !knows_timers(request) || is_refresher(request, "uas");
-        let (timer, refresher) = (Self::start(seconds, is_ours), if is_ours { "uas" } else { "uac" });
+        let (timer, refresher) = (Self::start(seconds, is_ours, now), if is_ours { "uas" } else { "uac" });
         let response = response.with("Session-Expires", format!("{};refresher={refresher}", timer.seconds));
         (Some(timer), if knows_timers(request) { response.with("Require", "timer") } else { response })
     }
 
     /// The timer after a 2xx to our request. If the peer knows none, ours runs on (RFC 4028 7.2).
-    pub fn granted(request: &Message, response: &Message) -> Option<Self> {
+    pub fn granted(request: &Message, response: &Message, now: Time) -> Option<Self> {
         let seconds = seconds(session_expires(response)).or(seconds(session_expires(request)))?;
-        Some(Self::start(seconds, !is_refresher(response, "uas")))
+        Some(Self::start(seconds, !is_refresher(response, "uas"), now))
     }
 }

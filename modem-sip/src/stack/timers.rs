@@ -1,17 +1,55 @@
-//! The timers of RFC 3261 17, and the lock that the stack's tasks share their state by.
+//! The timers of RFC 3261 17, in running time.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use super::shared::lock;
+use crate::clock::{Clock, Time};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
+use tokio::time::{Instant, sleep};
 
-/// rsipstack reads the system's clock, which a test cannot pause. So unit tests get a short second.
-pub const SECOND: Duration = Duration::from_millis(if cfg!(test) { 30 } else { 1000 });
-pub const T1: Duration = SECOND.checked_div(2).unwrap();
-pub const T2: Duration = SECOND.saturating_mul(4);
-pub const T4: Duration = SECOND.saturating_mul(5);
-/// For a response or an ACK to come.
+// RFC 3261 17.1.1.1 and 17.1.2.2.
+pub const T1: Duration = Duration::from_millis(500);
+pub const T2: Duration = Duration::from_secs(4);
+/// For a response or an ACK to come: Timers B, F, H and J, and RFC 6026's L and M.
 pub const LIFETIME: Duration = T1.saturating_mul(64);
+/// How often the clock looks for a stall.
+const TICK: Duration = Duration::from_millis(250);
 
-/// A panic in one call must not spread to the others.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// One clock for an endpoint, so that thousands of waits need not each wake to look for a stall.
+pub struct Timers(Mutex<Clock>);
+
+impl Timers {
+    pub fn start() -> Arc<Self> {
+        let timers = Arc::new(Self(Mutex::new(Clock::new(Instant::now()))));
+        let watched = Arc::downgrade(&timers);
+        tokio::spawn(async move {
+            while watched.upgrade().map(|timers| timers.now()).is_some() {
+                sleep(TICK).await;
+            }
+        });
+        timers
+    }
+
+    pub fn now(&self) -> Time {
+        let mut clock = lock(&self.0);
+        let due = clock.wall() + TICK;
+        clock.advance(Instant::now(), due);
+        clock.now()
+    }
+
+    /// The outcome of `work`, unless the deadline comes first.
+    pub async fn before<T>(&self, deadline: Option<Time>, work: impl Future<Output = T>) -> Option<T> {
+        tokio::select! {
+            biased;
+            outcome = work => Some(outcome),
+            () = self.until(deadline) => None,
+        }
+    }
+
+    /// With no deadline, it waits for ever.
+    pub async fn until(&self, deadline: Option<Time>) {
+        let Some(deadline) = deadline else { return std::future::pending().await };
+        while let Some(rest) = deadline.checked_sub(self.now()).filter(|rest| !rest.is_zero()) {
+            sleep(rest).await;
+        }
+    }
 }

@@ -2,7 +2,9 @@
 
 use super::framing::{self, Fault, Frame, Reader, Start};
 use super::link::{Dialer, Link, Phase, Stream};
-use super::timers::lock;
+use super::shared::lock;
+use crate::clock::{sleep, timeout};
+use crate::net::{self, OwnedReadHalf, TcpListener, TcpStream, UdpSocket};
 use crate::network;
 use ipnet::IpNet;
 use std::collections::{HashMap, HashSet};
@@ -11,10 +13,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 use tokio::io::AsyncWriteExt;
-use tokio::net::tcp::OwnedReadHalf;
-use tokio::net::{TcpListener, TcpSocket, TcpStream, UdpSocket};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, watch};
-use tokio::time::{Instant, sleep, timeout, timeout_at};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 /// The most TCP connections, unless the user says otherwise.
 pub const MAX_CONNECTIONS: u32 = 1000;
@@ -27,6 +26,8 @@ const REFUSAL_TIME: Duration = Duration::from_secs(1);
 /// Connections beyond these are closed without a word.
 const REFUSALS_AT_ONCE: usize = 16;
 const QUEUE_MESSAGES: usize = 1024;
+/// Each takes a thread. Past these, the name in a route or a Contact counts as unknown.
+const LOOKUPS_AT_ONCE: usize = 32;
 
 pub const FORBIDDEN: Fault = (403, "the source is not allowed");
 
@@ -37,6 +38,7 @@ pub struct Sockets {
     /// The hosts of the destinations that the user has named.
     named: Mutex<HashSet<IpAddr>>,
     places: Arc<Semaphore>,
+    pub lookups: Semaphore,
     /// The connections that we have opened.
     dialled: Mutex<HashMap<SocketAddr, Weak<Stream>>>,
     inlet: mpsc::Sender<(Frame, Link)>,
@@ -46,13 +48,12 @@ pub struct Sockets {
 struct Connection {
     stream: Arc<Stream>,
     outgoing: mpsc::Receiver<Vec<u8>>,
-    phase: watch::Sender<Phase>,
 }
 
 impl Connection {
     fn new() -> Self {
-        let ((queue, outgoing), phase) = (mpsc::channel(QUEUE_MESSAGES), watch::Sender::new(Phase::Opening));
-        Self { stream: Arc::new(Stream { queue, phase: phase.subscribe() }), outgoing, phase }
+        let (queue, outgoing) = mpsc::channel(QUEUE_MESSAGES);
+        Self { stream: Arc::new(Stream { queue, phase: Arc::default() }), outgoing }
     }
 }
 
@@ -80,6 +81,7 @@ impl Sockets {
             allowed: allowed.into(),
             named: Mutex::default(),
             places: Arc::new(Semaphore::new(connections as usize)),
+            lookups: Semaphore::new(LOOKUPS_AT_ONCE),
             dialled: Mutex::default(),
             inlet,
         });
@@ -158,9 +160,8 @@ impl Sockets {
         if place.is_none() && !self.is_named(peer.ip()) {
             return Err(io::ErrorKind::QuotaExceeded.into());
         }
-        let socket = if peer.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-        socket.bind(SocketAddr::new(self.bound.ip(), 0))?;
-        Ok((timeout(MESSAGE_TIME, socket.connect(peer)).await??, place))
+        let socket = timeout(MESSAGE_TIME, net::connect(self.bound.ip(), peer)).await;
+        Ok((socket.ok_or(io::ErrorKind::TimedOut)??, place))
     }
 
     /// With a refusal, that is the response to the first request, and the last.
@@ -168,27 +169,27 @@ impl Sockets {
         self: Arc<Self>,
         socket: TcpStream,
         peer: SocketAddr,
-        Connection { stream, mut outgoing, phase }: Connection,
+        Connection { stream, mut outgoing }: Connection,
         _place: Option<OwnedSemaphorePermit>,
         refusal: Option<Fault>,
     ) {
         let _ = socket.set_nodelay(true);
         let (reader, mut writer) = socket.into_split();
-        let mut reader = Reader::new(reader);
+        let (mut reader, phase) = (Reader::new(reader), stream.phase.clone());
         let mut writer = tokio::spawn(async move {
             while let Some(bytes) = outgoing.recv().await
-                && let Ok(Ok(())) = timeout(MESSAGE_TIME, writer.write_all(&bytes)).await
+                && let Some(Ok(())) = timeout(MESSAGE_TIME, writer.write_all(&bytes)).await
             {}
         });
-        phase.send_replace(Phase::Open);
+        phase.change(|phase| *phase = Phase::Open);
         if self.read_stream(&mut reader, peer, stream, refusal).await.is_none() {
-            phase.send_replace(Phase::Closed);
+            phase.change(|phase| *phase = Phase::Closed);
         }
         // Closing with bytes unread would reset the connection before the last response is read.
         let mut sink = tokio::io::sink();
         let drained = async { tokio::join!(tokio::io::copy(&mut reader.stream, &mut sink), &mut writer) };
-        let _ = timeout(REFUSAL_TIME, drained).await;
-        phase.send_replace(Phase::Closed);
+        timeout(REFUSAL_TIME, drained).await;
+        phase.change(|phase| *phase = Phase::Closed);
         writer.abort();
     }
 
@@ -201,27 +202,30 @@ impl Sockets {
         refusal: Option<Fault>,
     ) -> Option<()> {
         let patience = if refusal.is_some() { REFUSAL_TIME } else { MESSAGE_TIME };
-        let mut deadline = Instant::now() + patience;
+        let mut wait = patience;
         loop {
-            match timeout_at(deadline, reader.start()).await {
-                Ok(start) if matches!(start.as_ref()?, Start::KeepAlive) => {
+            let begun = async {
+                while let Start::KeepAlive = reader.start().await? {
                     let _ = stream.queue.try_send(b"\r\n".into());
-                    continue;
                 }
-                Ok(_) => {
-                    let mut frame = timeout(patience, reader.frame()).await.ok()??;
+                Some(())
+            };
+            match timeout(wait, begun).await {
+                Some(begun) => {
+                    begun?;
+                    let mut frame = timeout(patience, reader.frame()).await??;
                     frame.fault = refusal.or(frame.fault);
                     let link = Link::tcp(peer, self.bound, Some(stream.clone()), self.clone());
                     self.inlet.send((frame, link)).await.ok()?;
-                    if refusal.is_some() || timeout(patience, reader.skip_rest()).await.ok()?.is_none() {
+                    if refusal.is_some() || timeout(patience, reader.skip_rest()).await?.is_none() {
                         return Some(());
                     }
                 }
                 // A call holds a link to it.
-                Err(_) if Arc::strong_count(&stream) > 1 => {}
-                Err(_) => return None,
+                None if Arc::strong_count(&stream) > 1 => {}
+                None => return None,
             }
-            deadline = Instant::now() + IDLE_TIME;
+            wait = IDLE_TIME;
         }
     }
 }
@@ -239,7 +243,7 @@ impl Dialer for Sockets {
         tokio::spawn(async move {
             match sockets.connect(peer).await {
                 Ok((socket, place)) => sockets.serve(socket, peer, connection, place, None).await,
-                Err(error) => drop(connection.phase.send_replace(Phase::Failed(error.kind()))),
+                Err(error) => connection.stream.phase.change(|it| *it = Phase::Failed(error.kind())),
             }
         });
         stream

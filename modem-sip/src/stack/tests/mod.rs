@@ -1,24 +1,25 @@
-//! The stack against a peer whose messages are written out by hand. A SIP second is 30 ms here.
+//! The stack against a peer whose messages are written out by hand, on simulated time and sockets.
 
 mod answering;
 mod calling;
-mod crate_alone;
 mod search;
 mod streams;
+mod transactions;
 
-use super::timers::SECOND;
 use super::{Arrival, Dialog, DialogEvent, Endpoint, Message, Refusal, Request, framing, token};
-use std::net::SocketAddr;
+use crate::net::UdpSocket;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::time::Duration;
-use tokio::net::UdpSocket;
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 
+const SECOND: Duration = Duration::from_secs(1);
+const ANY_PORT: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 const SDP: &str = "v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio 9 RTP/AVP 8\r\n";
 const URN: &str = "urn:service:sos.ecall.automatic";
 
 async fn soon<T>(future: impl Future<Output = T>) -> T {
-    timeout(Duration::from_secs(20), future).await.expect("nothing came")
+    timeout(600 * SECOND, future).await.expect("nothing came")
 }
 
 fn with_sdp(message: Message) -> Message {
@@ -39,7 +40,7 @@ struct Ours {
 impl Ours {
     async fn allowing(network: &str) -> Self {
         let allowed = [crate::network::parse(network).unwrap()];
-        let listening = Endpoint::listen(([127, 0, 0, 1], 0).into(), &allowed, 8).await;
+        let listening = Endpoint::listen(ANY_PORT, &allowed, 8).await;
         let (endpoint, address, arrivals) = listening.unwrap();
         Self { endpoint, address, arrivals }
     }
@@ -73,10 +74,10 @@ impl Ours {
 
     /// A call from `peer`, up to its ACK.
     async fn connect(&mut self, peer: &mut Peer, invite: Message) -> (Dialog, Message) {
-        peer.send(&with_sdp(invite)).await;
+        peer.send(&with_sdp(invite));
         let mut dialog = self.answer().await;
         let answer = peer.expect("200", "INVITE").await;
-        peer.acknowledge(&answer).await;
+        peer.acknowledge(&answer);
         assert!(matches!(soon(dialog.next()).await, DialogEvent::Ack(_)));
         (dialog, answer)
     }
@@ -98,7 +99,7 @@ struct Peer {
 
 impl Peer {
     async fn new(ours: SocketAddr) -> Self {
-        let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+        let socket = UdpSocket::bind(ANY_PORT).await.unwrap();
         let address = socket.local_addr().unwrap();
         Self { socket, address, ours, call_id: token(), to: format!("<{URN}>"), number: 0 }
     }
@@ -118,21 +119,21 @@ impl Peer {
         request.response(status, tag).with("Contact", format!("<sip:{}>", self.address))
     }
 
-    async fn send(&self, message: &Message) {
-        self.socket.send_to(&message.to_bytes(), self.ours).await.unwrap();
+    fn send(&self, message: &Message) {
+        self.socket.try_send_to(&message.to_bytes(), self.ours).unwrap();
     }
 
-    async fn acknowledge(&mut self, answer: &Message) {
+    fn acknowledge(&mut self, answer: &Message) {
         self.to = answer.get("To").into();
         let mut ack = self.request("ACK");
         ack.set("CSeq", format!("{} ACK", answer.number()));
-        self.send(&ack).await;
+        self.send(&ack);
     }
 
     async fn find(&self, is_wanted: impl Fn(&Message) -> bool) -> Message {
         let mut buffer = vec![0; 1 << 16];
         loop {
-            let length = self.socket.recv(&mut buffer).await.unwrap();
+            let (length, _) = self.socket.recv_from(&mut buffer).await.unwrap();
             let message = framing::datagram(&buffer[..length]).unwrap().message;
             if is_wanted(&message) {
                 return message;

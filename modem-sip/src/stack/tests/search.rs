@@ -1,11 +1,12 @@
 //! Searches for a sequence that breaks the rules of `check`. Two endpoints act at random, and a relay
 //! between them loses, repeats and delays their messages, so that these also cross.
 //!
-//! The seed fixes each choice. The order of what is due at nearly the same time is the machine's.
+//! The seed fixes each choice, and the order of all that happens.
 
 use super::*;
 use crate::stack::Progress;
-use crate::stack::timers::{LIFETIME, lock};
+use crate::stack::shared::lock;
+use crate::stack::timers::LIFETIME;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use std::collections::BTreeMap;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
-const CALLS: u64 = 60;
+const CALLS: u64 = 300;
 /// More could overflow a socket, and the relay would then not know what was sent or given.
 const ENDS_AT_ONCE: usize = 4;
 
@@ -43,7 +44,7 @@ async fn relay(socket: Arc<UdpSocket>, ends: [SocketAddr; 2], log: mpsc::Unbound
             tokio::spawn(async move {
                 sleep(delay).await;
                 let _ = log.send(Seen { at: Instant::now(), end, is_sent: false, message: message.clone() });
-                socket.send_to(&message.to_bytes(), end).await.unwrap();
+                socket.try_send_to(&message.to_bytes(), end).unwrap();
             });
         }
     }
@@ -103,7 +104,7 @@ fn check(log: &[&Seen]) -> Result<(), &'static str> {
                 .iter()
                 .filter(move |seen| seen.is_sent == is_sent && is(&seen.message, status, method))
         };
-        // On a busy machine a copy can be so late that its transaction is rightly forgotten.
+        // A copy can be so late that its transaction is rightly forgotten.
         let branch = || log.iter().filter(|seen| seen.message.branch() == message.branch());
         let began = branch().next().map_or(*at, |first| first.at);
         if !is_sent && message.status().is_none() && message.method() != "ACK" {
@@ -143,24 +144,25 @@ fn check(log: &[&Seen]) -> Result<(), &'static str> {
     Ok(())
 }
 
-#[tokio::test]
-async fn no_sequence_breaks_the_rules() {
+/// All that the relay has seen of `calls` calls.
+async fn play(calls: u64) -> Vec<Seen> {
     let (mut caller, mut callee) = (Ours::allowing("127.0.0.1").await, Ours::allowing("127.0.0.1").await);
-    let (socket, (sender, mut seen)) =
-        (UdpSocket::bind("127.0.0.1:0").await.unwrap(), mpsc::unbounded_channel());
+    let (socket, (sender, mut seen)) = (UdpSocket::bind(ANY_PORT).await.unwrap(), mpsc::unbounded_channel());
     let destination = format!("sip:{}", socket.local_addr().unwrap()).parse().unwrap();
     let link = caller.endpoint.link_to(&destination).await.unwrap();
     tokio::spawn(relay(Arc::new(socket), [caller.address, callee.address], sender));
 
-    let (mut tasks, mut answered, mut seeds) = (JoinSet::new(), BTreeMap::new(), 0..CALLS);
+    let (mut tasks, mut answered, mut seeds) = (JoinSet::new(), BTreeMap::new(), 0..calls);
     let (mut pace, ends) =
         (tokio::time::interval(SECOND), [caller.endpoint.clone(), callee.endpoint.clone()]);
     pace.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
-    let is_idle = |end: &Endpoint| end.transactions.count() == 0 && lock(&end.dialogs).is_empty();
+    let is_idle =
+        |end: &Endpoint| end.servers.count() + end.clients.count() == 0 && lock(&end.dialogs).is_empty();
     // It ends only when both ends have forgotten every transaction and dialog.
     let run = async {
         while !seeds.is_empty() || !ends.iter().all(is_idle) {
             tokio::select! {
+                biased;
                 _ = pace.tick() => if tasks.len() < ENDS_AT_ONCE && let Some(seed) = seeds.next() {
                     let dialog = Dialog::calling(&ends[0], &link, &format!("tel:{seed}"), URN, None);
                     tasks.spawn(call(dialog, StdRng::seed_from_u64(seed)));
@@ -176,10 +178,26 @@ async fn no_sequence_breaks_the_rules() {
             }
         }
     };
-    timeout(Duration::from_secs(60), run).await.expect("something is never forgotten");
+    timeout(3 * 3600 * SECOND, run).await.expect("something is never forgotten");
     soon(tasks.join_all()).await;
+    std::iter::from_fn(|| seen.try_recv().ok()).collect()
+}
 
-    let (log, mut views) = (Vec::from_iter(std::iter::from_fn(|| seen.try_recv().ok())), BTreeMap::new());
+#[test]
+fn a_seed_replays() {
+    let run = || {
+        let mut runtime = tokio::runtime::Builder::new_current_thread();
+        let log = runtime.enable_time().start_paused(true).build().unwrap().block_on(play(20));
+        Vec::from_iter(log.iter().map(|seen| (seen.at - log[0].at, seen.end, seen.message.to_bytes())))
+    };
+    // Each thread has a network and a source of random numbers of its own.
+    let [first, second] = [(); 2].map(|()| std::thread::spawn(run).join().unwrap());
+    assert!(first.len() > 200 && first == second);
+}
+
+#[tokio::test(start_paused = true)]
+async fn no_sequence_breaks_the_rules() {
+    let (log, mut views) = (play(CALLS).await, BTreeMap::new());
     for seen in &log {
         views.entry((seen.message.get("Call-ID"), seen.end)).or_insert_with(Vec::new).push(seen);
     }

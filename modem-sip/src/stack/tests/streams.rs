@@ -1,11 +1,26 @@
 //! TCP, and the forms that a message may take.
 
 use super::*;
+use crate::net::{self, TcpListener, TcpStream};
 use crate::stack::framing::{MAX_MESSAGE_BYTES, Reader};
-use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::io::{AsyncWriteExt, DuplexStream, Join};
 
-async fn read(reader: &mut Reader<TcpStream>, status: &str, method: &str) -> Message {
+type Trunk = Reader<Join<DuplexStream, DuplexStream>>;
+
+fn trunk(stream: TcpStream) -> Trunk {
+    let (reader, writer) = stream.into_split();
+    Reader::new(tokio::io::join(reader, writer))
+}
+
+async fn connect(to: SocketAddr) -> Trunk {
+    trunk(net::connect(ANY_PORT.ip(), to).await.unwrap())
+}
+
+async fn accept(listener: &TcpListener) -> Trunk {
+    trunk(soon(listener.accept()).await.unwrap().0)
+}
+
+async fn read(reader: &mut Trunk, status: &str, method: &str) -> Message {
     loop {
         let message = soon(reader.frame()).await.expect("the connection is open").message;
         if is(&message, status, method) {
@@ -14,10 +29,10 @@ async fn read(reader: &mut Reader<TcpStream>, status: &str, method: &str) -> Mes
     }
 }
 
-#[tokio::test]
+#[tokio::test(start_paused = true)]
 async fn no_message_whose_end_can_be_found_closes_the_trunk() {
     let (mut ours, mut peer) = Ours::with_peer().await;
-    let mut trunk = Reader::new(TcpStream::connect(ours.address).await.unwrap());
+    let mut trunk = connect(ours.address).await;
     // A body that holds a request must not be taken for one.
     let decoy = peer.request("BYE").to_bytes().repeat(600);
     let mut sized = |bytes: usize| {
@@ -44,28 +59,27 @@ async fn no_message_whose_end_can_be_found_closes_the_trunk() {
     assert_eq!(ours.request().await.body, longest.body);
 }
 
-#[tokio::test]
+#[tokio::test(start_paused = true)]
 async fn responses_and_requests_open_a_closed_connection_again() {
     let (mut ours, mut peer) = Ours::with_peer().await;
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let listener = TcpListener::bind(ANY_PORT).await.unwrap();
     peer.address = listener.local_addr().unwrap();
-    let mut first = TcpStream::connect(ours.address).await.unwrap();
-    first.write_all(&peer.request("INVITE").to_bytes()).await.unwrap();
+    let mut first = connect(ours.address).await;
+    first.stream.write_all(&peer.request("INVITE").to_bytes()).await.unwrap();
     let dialog = ours.answer().await;
     drop(first);
-    let mut second = Reader::new(soon(listener.accept()).await.unwrap().0);
+    let mut second = accept(&listener).await;
     peer.to = read(&mut second, "200", "INVITE").await.get("To").into();
     second.stream.write_all(&peer.request("ACK").to_bytes()).await.unwrap();
     second.stream.shutdown().await.unwrap();
     while soon(second.frame()).await.is_some() {}
     drop(dialog);
-    read(&mut Reader::new(soon(listener.accept()).await.unwrap().0), "", "BYE").await;
+    read(&mut accept(&listener).await, "", "BYE").await;
 }
 
-#[tokio::test]
+#[tokio::test(start_paused = true)]
 async fn calls_to_a_destination_share_a_connection() {
-    let (ours, listener) =
-        (Ours::allowing("127.0.0.1").await, TcpListener::bind("127.0.0.1:0").await.unwrap());
+    let (ours, listener) = (Ours::allowing("127.0.0.1").await, TcpListener::bind(ANY_PORT).await.unwrap());
     let uri = format!("sip:{};transport=tcp", listener.local_addr().unwrap());
     let mut dialogs = Vec::new();
     for _ in 0..2 {
@@ -75,13 +89,13 @@ async fn calls_to_a_destination_share_a_connection() {
         drop(dialog.send(options));
         dialogs.push(dialog);
     }
-    let mut trunk = Reader::new(soon(listener.accept()).await.unwrap().0);
+    let mut trunk = accept(&listener).await;
     for dialog in dialogs {
         assert_eq!(read(&mut trunk, "", "OPTIONS").await.get("Call-ID"), dialog.call_id());
     }
 }
 
-#[tokio::test]
+#[tokio::test(start_paused = true)]
 async fn odd_requests_are_served_once_and_unchanged() {
     let (mut ours, mut peer) = Ours::with_peer().await;
     for (method, name, value) in [
@@ -95,15 +109,40 @@ async fn odd_requests_are_served_once_and_unchanged() {
         // Latin-1, which is no UTF-8.
         let bytes: Vec<_> =
             request.to_bytes().iter().map(|&byte| if byte == b'#' { 0xDF } else { byte }).collect();
-        peer.socket.send_to(&bytes, ours.address).await.unwrap();
+        peer.socket.try_send_to(&bytes, ours.address).unwrap();
         let served = ours.request().await;
         assert_eq!((served.uri(), &served.body), (URN, &request.body));
         served.respond(&served.reply(200).with_body("a/b", &*request.body));
         for _ in 0..2 {
             let response = soon(peer.find(|it| it.is_success() && it.number() == request.number())).await;
             assert_eq!(response.body, request.body);
-            peer.socket.send_to(&bytes, ours.address).await.unwrap();
+            peer.socket.try_send_to(&bytes, ours.address).unwrap();
         }
     }
     assert!(ours.arrivals.is_empty());
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_name_gives_its_addresses_in_order_and_the_first_that_opens_is_used() {
+    let hosts = ["127.0.0.9", "::1", "127.0.0.3", "127.0.0.5"].map(|host| host.parse().unwrap());
+    net::simulated::name("desk.test", &hosts);
+    let (ours, desk) = (Ours::allowing("127.0.0.1").await, "sip:desk.test;transport=tcp".parse().unwrap());
+    let links = ours.endpoint.links_to(&desk).await.unwrap();
+    assert_eq!(Vec::from_iter(links.iter().map(|link| link.peer.ip())), [hosts[0], hosts[2], hosts[3]]);
+    assert!(ours.endpoint.link_to(&desk).await.is_err());
+    let _listeners =
+        [TcpListener::bind((hosts[2], 5060).into()).await, TcpListener::bind((hosts[3], 5060).into()).await];
+    assert_eq!(ours.endpoint.link_to(&desk).await.unwrap().peer.ip(), hosts[2]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stall_in_the_middle_of_a_message_does_not_close_the_trunk() {
+    let (mut ours, mut peer) = Ours::with_peer().await;
+    let (mut trunk, bytes) = (connect(ours.address).await, peer.request("OPTIONS").to_bytes());
+    trunk.stream.write_all(&bytes[..50]).await.unwrap();
+    tokio::time::sleep(SECOND).await;
+    tokio::time::advance(60 * SECOND).await;
+    tokio::time::sleep(SECOND).await;
+    trunk.stream.write_all(&bytes[50..]).await.unwrap();
+    assert_eq!(ours.request().await.method(), "OPTIONS");
 }
