@@ -63,7 +63,8 @@ impl Log {
 
     /// Says whether the line, and so each one before it, has been written.
     pub async fn print_surely(&self, event: Event) -> bool {
-        let is_written = matches!(timeout(WRITE_TIME, self.enqueue(event.line(self.style))).await, Some(Ok(())));
+        let is_written =
+            matches!(timeout(WRITE_TIME, self.enqueue(event.line(self.style))).await, Some(Ok(())));
         self.is_failing.store(!is_written, Ordering::Relaxed);
         is_written
     }

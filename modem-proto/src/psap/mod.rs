@@ -14,7 +14,8 @@ use crate::{Audio, Error, LineQuality, Progress, PsapConfig, PsapEvent, Status, 
 use core::fmt;
 use machine::{Input, Machine, Output};
 use modem_core::{
-    Aligner, Frame, Heard, Message, Msd, Position, Quality, Receiver, Reception, SYMBOL_BITS, Tables, VERSION_BITS, Word,
+    Aligner, Frame, Heard, Message, Msd, Position, Quality, Receiver, Reception, SYMBOL_BITS, Tables,
+    VERSION_BITS, Word,
 };
 use push::Pushes;
 use transmitter::Transmitter;

@@ -71,7 +71,8 @@ impl Case {
         msd: Option<&[u8]>,
     ) -> Dialog {
         // A plain phone shows From, so the number that the network vouches for goes there.
-        let from = self.invite.identities().next().and_then(escape).filter(|from| header::parse_uri(from).is_ok());
+        let from =
+            self.invite.identities().next().and_then(escape).filter(|from| header::parse_uri(from).is_ok());
         let from = from.as_deref().unwrap_or(ANONYMOUS);
         let to = if form == Form::Plain { desk.uri() } else { self.urn.for_desk(msd) };
         let mut dialog =

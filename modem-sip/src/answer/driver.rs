@@ -109,7 +109,8 @@ impl<'s> Driver<'s> {
 
     pub async fn run(mut self, ticket: Ticket, invite: Request) {
         // A bridged call is somebody's conversation, so the first signal lets it finish.
-        let (stop, cancelled) = (self.service.stop.wait_for(1 + u32::from(self.call.is_bridged())), invite.cancelled());
+        let (stop, cancelled) =
+            (self.service.stop.wait_for(1 + u32::from(self.call.is_bridged())), invite.cancelled());
         let mut interruption = pin!(async {
             tokio::select! { biased; () = cancelled => Input::Cancelled, () = stop => Input::Stop }
         });
@@ -121,8 +122,9 @@ impl<'s> Driver<'s> {
                 timer.as_mut().reset(deadline);
             }
             let [caller, desk] = &mut self.signalling;
-            let [from_caller, from_desk] = [Side::Caller, Side::Desk]
-                .map(|side| self.ports[side as usize].as_ref().filter(|_| self.call.relays(side)).map(Port::readable));
+            let [from_caller, from_desk] = [Side::Caller, Side::Desk].map(|side| {
+                self.ports[side as usize].as_ref().filter(|_| self.call.relays(side)).map(Port::readable)
+            });
             let (mut input, mut news, mut readable) = (None, None, None);
             tokio::select! {
                 biased;
@@ -140,7 +142,10 @@ impl<'s> Driver<'s> {
             if let Some(input) = input.or_else(|| news.and_then(|(side, news)| self.translate(side, news))) {
                 self.call.handle(input);
             }
-            for side in [Side::Caller, Side::Desk].into_iter().filter(|&side| now >= deadline || readable == Some(side)) {
+            for side in [Side::Caller, Side::Desk]
+                .into_iter()
+                .filter(|&side| now >= deadline || readable == Some(side))
+            {
                 let Some(port) = &mut self.ports[side as usize] else { continue };
                 if now >= deadline {
                     port.refill();
@@ -225,18 +230,24 @@ impl<'s> Driver<'s> {
             }
             Action::Resolve(desk) => {
                 let (endpoint, desk) = (service.endpoint.clone(), desks[desk].clone());
-                *towards_desk = Signalling::Resolving(Box::pin(async move { endpoint.links_to(&desk).await }));
+                *towards_desk =
+                    Signalling::Resolving(Box::pin(async move { endpoint.links_to(&desk).await }));
             }
-            Action::Open(address) => *towards_desk = Signalling::Opening(Box::pin(self.links[address].clone().open())),
+            Action::Open(address) => {
+                *towards_desk = Signalling::Opening(Box::pin(self.links[address].clone().open()))
+            }
             Action::Invite { desk, form, sdp, msd } => {
                 let Signalling::Open(link) = towards_desk else { return None };
-                let mut dialog = self.case.dialog(&service.endpoint, link, &desks[desk], form, msd.as_deref());
+                let mut dialog =
+                    self.case.dialog(&service.endpoint, link, &desks[desk], form, msd.as_deref());
                 let invite = self.case.fill(dialog.request("INVITE"), form, &sdp, msd.as_deref());
                 *towards_desk = Signalling::Inviting(dialog.invite(invite));
             }
             Action::HangUp(side) => {
                 self.ports[side as usize] = None;
-                let Signalling::Dialog(dialog) = std::mem::take(&mut self.signalling[side as usize]) else { return None };
+                let Signalling::Dialog(dialog) = std::mem::take(&mut self.signalling[side as usize]) else {
+                    return None;
+                };
                 self.chores.spawn(dialog.hang_up());
             }
             Action::Report(report) => self.report(report),
@@ -282,7 +293,11 @@ impl<'s> Driver<'s> {
             Report::Answered(file) => {
                 let recording = recorder.as_ref().map(|recorder| recorder.begin());
                 *file = recording.as_ref().map(|recording| recording.path.display().to_string());
-                self.live = Some(Live { mailbox: inbox.mailbox(&self.case.invite), recording, _counted: metrics.live_calls() });
+                self.live = Some(Live {
+                    mailbox: inbox.mailbox(&self.case.invite),
+                    recording,
+                    _counted: metrics.live_calls(),
+                });
             }
             Report::Located(location) if self.party.location.as_ref() == Some(location) => return,
             Report::Located(location) => self.party.location = Some(location.take()),

@@ -31,7 +31,8 @@ pub async fn take(service: &Arc<Service>, invite: Request, obstacle: Option<&str
         Ok(session) => session,
         Err((status, cause)) => {
             let is_kept = service.keep_all(&party, "invite", &body).await;
-            let response = service::acknowledging(invite.reply(status), None, service::chief_msd(&body), is_kept);
+            let response =
+                service::acknowledging(invite.reply(status), None, service::chief_msd(&body), is_kept);
             return service.refuse(&party, &invite, response, &cause);
         }
     };

@@ -99,7 +99,9 @@ impl Service {
 
     /// Keeps every MSD of a body, and reports what could not be read.
     pub async fn keep_all(self: &Arc<Self>, party: &Party, via: &'static str, body: &Body) -> bool {
-        body.faults.iter().for_each(|fault| self.report(party, &Report::Failed(Failure::BadBody, fault.clone())));
+        body.faults
+            .iter()
+            .for_each(|fault| self.report(party, &Report::Failed(Failure::BadBody, fault.clone())));
         self.keep(party, via, body.msds.iter().map(|msd| msd.bytes.clone()).collect()).await
     }
 

@@ -84,7 +84,8 @@ impl Journal {
 
     /// A journal, and the work that must run for it.
     pub fn on(disk: impl Disk, warn: Warn) -> (Self, impl Future<Output = ()>) {
-        let ((jobs, queue), (health, watched)) = (mpsc::channel(QUEUE_RECORDS), watch::channel(Health::default()));
+        let ((jobs, queue), (health, watched)) =
+            (mpsc::channel(QUEUE_RECORDS), watch::channel(Health::default()));
         (Self { warn, jobs, health: watched, file: None }, Writer { disk, warn, health }.run(queue))
     }
 
@@ -101,7 +102,8 @@ impl Journal {
 
     /// Whether a record would be stored in time for its acknowledgement.
     pub fn is_healthy(&self) -> bool {
-        let is_slow = |health: &Health| health.was_slow || health.busy_since.is_some_and(|at| at.elapsed() >= SLOW);
+        let is_slow =
+            |health: &Health| health.was_slow || health.busy_since.is_some_and(|at| at.elapsed() >= SLOW);
         self.fault().is_none() && !is_slow(&self.health.borrow())
     }
 
@@ -165,7 +167,8 @@ impl<D: Disk> Writer<D> {
             true => Work::Check,
         };
         let result = self.disk.perform(work).await.map_err(|error| error.to_string());
-        let health = Health { fault: result.clone().err(), was_slow: began.elapsed() >= SLOW, busy_since: None };
+        let health =
+            Health { fault: result.clone().err(), was_slow: began.elapsed() >= SLOW, busy_since: None };
         match &health.fault {
             None if had_failed => (self.warn)("the journal can be written again".into()),
             None if health.was_slow && !was_slow => (self.warn)("the journal's disk is too slow".into()),

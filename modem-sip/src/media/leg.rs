@@ -1,9 +1,9 @@
 //! One leg's RTP, with no I/O: its offers and answers, and G.711 in and out.
 
+use super::SILENCE;
 use super::playout::Playout;
 use super::source::{Hosts, Source};
 use super::timeline::Timeline;
-use super::SILENCE;
 use crate::sdp::{Law, Local, Remote};
 use crate::stack::Message;
 use crate::tick::FRAME;
@@ -86,7 +86,11 @@ impl Leg {
     }
 
     /// The SDP, if one is due, for the 200 to a re-INVITE or an UPDATE.
-    pub fn renegotiate(&mut self, request: &Message, offer: Option<&[u8]>) -> Result<Option<String>, &'static str> {
+    pub fn renegotiate(
+        &mut self,
+        request: &Message,
+        offer: Option<&[u8]>,
+    ) -> Result<Option<String>, &'static str> {
         let is_due = offer.is_some() || request.method() == "INVITE";
         is_due.then(|| self.negotiate(offer)).transpose()
     }

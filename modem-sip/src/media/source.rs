@@ -43,7 +43,14 @@ pub struct Source(Option<(SocketAddr, Agreement, Instant)>);
 
 impl Source {
     /// Whether a datagram is the peer's. No source displaces a live one unless it agrees better with the SDP.
-    pub fn admits(&mut self, remote: &Remote, hosts: &Hosts, from: SocketAddr, is_audio: bool, now: Instant) -> bool {
+    pub fn admits(
+        &mut self,
+        remote: &Remote,
+        hosts: &Hosts,
+        from: SocketAddr,
+        is_audio: bool,
+        now: Instant,
+    ) -> bool {
         let agreement = match remote.host {
             Some(host) if host == from.ip() && remote.port == from.port() => Agreement::Exact,
             Some(host) if host == from.ip() => Agreement::OtherPort,

@@ -34,7 +34,8 @@ impl Tie {
         let sequence = self.ours.sequence.wrapping_add_signed(packets);
         let timestamp = self.ours.timestamp.wrapping_add_signed(time);
         let ours = Header { marker: theirs.marker, sequence, timestamp, ..self.ours };
-        (self.theirs.ssrc == theirs.ssrc && is_near && (packets <= 0 || time > 0)).then_some((self, ours, packets))
+        (self.theirs.ssrc == theirs.ssrc && is_near && (packets <= 0 || time > 0))
+            .then_some((self, ours, packets))
     }
 }
 
@@ -129,7 +130,8 @@ mod tests {
     #[test]
     fn any_mix_of_sources_makes_one_stream() {
         for seed in 0..200 {
-            let (mut rng, mut timeline, mut now) = (Rng::new(seed), Timeline::new(Instant::now()), Instant::now());
+            let (mut rng, mut timeline, mut now) =
+                (Rng::new(seed), Timeline::new(Instant::now()), Instant::now());
             let (first, mut theirs) = (timeline.next, Timeline::new(now).next);
             let (mut sent, mut overtaken) = (BTreeMap::new(), None);
             for _ in 0..200 {

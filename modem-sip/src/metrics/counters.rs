@@ -154,6 +154,9 @@ mod tests {
         let metrics = Metrics::default();
         metrics.failure(Failure::DeskLost);
         let text = metrics.to_string();
-        assert!(text.contains(r#"{kind="desk_lost"} 1"#) && text.contains(r#"{kind="journal_failed"} 0"#), "{text}");
+        assert!(
+            text.contains(r#"{kind="desk_lost"} 1"#) && text.contains(r#"{kind="journal_failed"} 0"#),
+            "{text}"
+        );
     }
 }

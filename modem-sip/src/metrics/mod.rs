@@ -3,5 +3,5 @@
 mod counters;
 mod server;
 
-pub use counters::Metrics;
+pub use counters::{LiveCall, Metrics};
 pub use server::serve;

@@ -2,7 +2,7 @@
 
 use super::cursor::{self, Cursor, Place};
 use super::source::{Source, Unsent};
-use crate::events::Event;
+use crate::events::{Event, Failure};
 use crate::journal::Volume;
 use crate::log::Log;
 use crate::metrics::Metrics;
@@ -153,7 +153,7 @@ impl Backlog {
         if let (Err(error), false) = (&result, self.is_unsaved) {
             let path = self.cursor_path.display();
             self.report(
-                "cursor_failed",
+                Failure::Cursor,
                 format!("cannot write {path}, so a restart will repeat posts: {error}"),
             );
         }
@@ -161,11 +161,11 @@ impl Backlog {
     }
 
     fn report_gap(&self, text: String) {
-        self.report("webhook_gap", text);
+        self.report(Failure::WebhookGap, text);
     }
 
-    fn report(&self, name: &str, text: String) {
-        self.metrics.failure(name);
-        self.log.print(Event::new(name, text));
+    fn report(&self, failure: Failure, text: String) {
+        self.metrics.failure(failure);
+        self.log.print(Event::new(failure.name(), text));
     }
 }

@@ -12,7 +12,7 @@ mod url;
 pub use url::Url;
 
 use crate::console::Style;
-use crate::events::Event;
+use crate::events::{Event, Failure};
 use crate::journal::{Journal, Volume};
 use crate::log::Log;
 use crate::metrics::Metrics;
@@ -31,8 +31,8 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
 /// Posts for as long as the journal is open.
 pub fn start(url: Url, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
-    let (client, changes) = (Client::new(url)?, journal.watch());
-    let (path, volume) = (journal.path().to_owned(), changes.borrow().clone());
+    let (path, changes) = journal.file().context("a webhook needs a journal in a file")?;
+    let (client, volume) = (Client::new(url)?, changes.borrow().clone());
     let runtime =
         tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(2).build()?;
     std::thread::spawn(move || {
@@ -64,7 +64,7 @@ impl Courier {
                     }
                 }
                 Err(error) => {
-                    metrics.failure("webhook_failed");
+                    metrics.failure(Failure::Webhook);
                     if pause.is_none() {
                         tell("webhook_failed", format!("{error:#}. Records wait in the journal"));
                     }

@@ -36,7 +36,9 @@ impl Call {
         // What has waited through a stall is too old for people, but not for the modem.
         let is_relayed = self.relays(side) && !self.cx.clock.is_catching_up();
         let Some(leg) = self.leg(side) else { return };
-        let Some(audio) = leg.admits(from, datagram, now).then(|| leg.take(datagram)).flatten() else { return };
+        let Some(audio) = leg.admits(from, datagram, now).then(|| leg.take(datagram)).flatten() else {
+            return;
+        };
         let other = if side == Side::Caller { Side::Desk } else { Side::Caller };
         let relayed = self.leg(other).filter(|_| is_relayed).and_then(|leg| leg.relayed(&audio, now));
         self.cx.transmit(other, relayed);

@@ -57,7 +57,12 @@ impl Call {
     }
 
     /// `body` is that of a request with no MSD.
-    pub(super) fn respond(&mut self, Keeping { request, msd, sdp }: Keeping, body: Option<&Body>, is_kept: bool) {
+    pub(super) fn respond(
+        &mut self,
+        Keeping { request, msd, sdp }: Keeping,
+        body: Option<&Body>,
+        is_kept: bool,
+    ) {
         let acknowledging = |response, sdp| service::acknowledging(response, sdp, msd.as_ref(), is_kept);
         match (request.message.method(), &sdp, body) {
             ("ACK", ..) => {}
@@ -66,7 +71,11 @@ impl Call {
                 self.end(End::Bye);
             }
             ("INVITE", ..) if self.stage == Stage::Cancelled => {
-                request.refuse(&mut self.cx, acknowledging(request.reply(487), None), "the caller has cancelled");
+                request.refuse(
+                    &mut self.cx,
+                    acknowledging(request.reply(487), None),
+                    "the caller has cancelled",
+                );
             }
             ("INVITE" | "UPDATE", Err(cause), _) => {
                 request.refuse(&mut self.cx, acknowledging(request.reply(488), None), cause);
@@ -89,7 +98,11 @@ impl Call {
             ("INFO" | "MESSAGE", ..) => request.respond(&mut self.cx, request.reply(200)),
             ("NOTIFY", ..) => self.take_notify(&request),
             ("OPTIONS", ..) => request.respond(&mut self.cx, request.reply(200).with("Allow", METHODS)),
-            _ => request.refuse(&mut self.cx, request.reply(405).with("Allow", METHODS), "the method is not known"),
+            _ => request.refuse(
+                &mut self.cx,
+                request.reply(405).with("Allow", METHODS),
+                "the method is not known",
+            ),
         }
     }
 
@@ -99,7 +112,9 @@ impl Call {
         self.keep(Keeping { request, msd: None, sdp: Ok(None) }, &body);
         match self.leg.take_answer(body.sdp.as_deref()) {
             // A desk can still read the MSD, and call back.
-            Err(cause) if self.stage == Stage::Answered && self.desks.is_none() => self.end(End::BadSdp(cause)),
+            Err(cause) if self.stage == Stage::Answered && self.desks.is_none() => {
+                self.end(End::BadSdp(cause))
+            }
             Err(cause) => self.cx.fail(Failure::BadBody, cause),
             Ok(()) => {}
         }

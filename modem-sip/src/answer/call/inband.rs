@@ -93,7 +93,8 @@ impl InBand {
     pub fn next_frame(&mut self) -> Frame {
         let mut frame = SILENCE;
         if let Some(storing) = &mut self.storing {
-            let Some(is_kept) = storing.is_kept.filter(|_| storing.silent_frames % MESSAGE_FRAMES == 0) else {
+            let Some(is_kept) = storing.is_kept.filter(|_| storing.silent_frames % MESSAGE_FRAMES == 0)
+            else {
                 storing.silent_frames += 1;
                 return frame;
             };

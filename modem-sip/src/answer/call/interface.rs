@@ -80,7 +80,12 @@ pub enum Action {
     Resolve(usize),
     /// Opens the way to the address with this number, and a port.
     Open(usize),
-    Invite { desk: usize, form: Form, sdp: String, msd: Option<Vec<u8>> },
+    Invite {
+        desk: usize,
+        form: Form,
+        sdp: String,
+        msd: Option<Vec<u8>>,
+    },
     /// Ends a dialog, or whatever is under way towards one. Nothing more comes of it.
     HangUp(Side),
     Report(Report),
@@ -165,6 +170,10 @@ impl Incoming {
 
     /// Names our package only to a peer that has named its own (RFC 6086 5.2.3).
     pub fn with_package(&self, response: Message) -> Message {
-        if self.message.contains("Recv-Info") { response.with("Recv-Info", ims::INFO_PACKAGE) } else { response }
+        if self.message.contains("Recv-Info") {
+            response.with("Recv-Info", ims::INFO_PACKAGE)
+        } else {
+            response
+        }
     }
 }

@@ -60,7 +60,9 @@ enum Stage {
     /// An MSD is reported before the end of its call.
     Ending(End),
     Cancelled,
-    Closing { deadline: Time },
+    Closing {
+        deadline: Time,
+    },
     Over,
 }
 
@@ -121,7 +123,12 @@ pub struct Call {
 
 impl Call {
     /// Gives the INVITE's ticket too.
-    pub fn new(settings: Arc<Settings>, tables: Tables<'static>, invite: Invite, now: Instant) -> (Self, Ticket) {
+    pub fn new(
+        settings: Arc<Settings>,
+        tables: Tables<'static>,
+        invite: Invite,
+        now: Instant,
+    ) -> (Self, Ticket) {
         let (Invite { message, body, is_ecall, leg, sdp }, mut cx) = (invite, Context::new(Clock::new(now)));
         let (msd, ticket) = (service::chief_msd(&body).cloned(), cx.ticket());
         let has_msd = msd.as_ref().is_some_and(|msd| msd.is_valid());
@@ -293,10 +300,13 @@ impl Call {
         let deadline = self.cx.clock.now() + CLOSING_TIME;
         match self.stage {
             _ if awaits_disk => {}
-            Stage::Collecting if self.request == Request::None && !self.modem.centre.mutes() => self.hand_over(),
+            Stage::Collecting if self.request == Request::None && !self.modem.centre.mutes() => {
+                self.hand_over()
+            }
             Stage::Ending(end) => {
                 if self.desks.is_some() && !self.has_reached_person {
-                    self.cx.fail(Failure::Abandoned, "the call has ended before anybody spoke with the caller");
+                    self.cx
+                        .fail(Failure::Abandoned, "the call has ended before anybody spoke with the caller");
                 }
                 self.cx.report(Report::Ended(end));
                 self.cx.act(Action::HangUp(Side::Caller));
@@ -329,7 +339,8 @@ impl Call {
 
     fn give_up_transfer(&mut self, cause: &str) {
         if self.transfer.as_mut().and_then(|transfer| transfer.deadline.take()).is_some() {
-            self.cx.fail(Failure::Transfer, format!("the transfer has failed, and the call goes on: {cause}"));
+            self.cx
+                .fail(Failure::Transfer, format!("the transfer has failed, and the call goes on: {cause}"));
         }
     }
 

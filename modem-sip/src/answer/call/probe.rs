@@ -23,7 +23,10 @@ impl Probe {
     }
 
     pub fn tick(&mut self, cx: &mut Context, leg: &Leg) {
-        if leg.silence() >= self.patience && self.awaited.is_none() && cx.clock.now() >= self.last + self.patience {
+        if leg.silence() >= self.patience
+            && self.awaited.is_none()
+            && cx.clock.now() >= self.last + self.patience
+        {
             (self.awaited, self.last) = (Some(cx.send(self.side, Outgoing::Options)), cx.clock.now());
         }
     }

@@ -42,9 +42,19 @@ pub enum Report {
     /// So long after the INVITE. It is counted, and is no event.
     ReachedPerson(Duration),
     Ended(End),
-    Refused { method: String, status: u16, cause: String },
-    DeskFailed { desk: String, cause: String },
-    DeskLost { desk: String, cause: String },
+    Refused {
+        method: String,
+        status: u16,
+        cause: String,
+    },
+    DeskFailed {
+        desk: String,
+        cause: String,
+    },
+    DeskLost {
+        desk: String,
+        cause: String,
+    },
     /// This side sends no media, and the other does.
     OneWay(Side),
     Failed(Failure, String),
@@ -68,14 +78,21 @@ impl Report {
         let failed = |text: String| Some(party.event(self.failure()?.name(), text));
         Some(match self {
             Self::Answered(file) => {
-                let text = file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
+                let text =
+                    file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
                 party.event("answered", text).with("recording", file)
             }
             Self::RequestedByInfo => party.event("requested", "asks for an MSD by INFO").with("via", "info"),
-            Self::RequestedInBand => party.event("requested", "asks for the MSD in-band").with("via", "in-band"),
+            Self::RequestedInBand => {
+                party.event("requested", "asks for the MSD in-band").with("via", "in-band")
+            }
             Self::Linked(Sms { call_id, msd, .. }) => {
                 let text = format!("the MSD of MESSAGE {call_id} is this call's");
-                party.msd("esms", msd).with("event", "linked").with("message_call_id", call_id).with("text", text)
+                party
+                    .msd("esms", msd)
+                    .with("event", "linked")
+                    .with("message_call_id", call_id)
+                    .with("text", text)
             }
             Self::Located(_) => party.event("located", "the network has sent a new position"),
             Self::Ready(readiness) => {
@@ -87,7 +104,9 @@ impl Report {
                 party.event("ready", format!("ready for the operator: {why}")).with("reason", reason)
             }
             Self::Ringing(desk) => party.event("ringing", format!("rings {desk}")).with("desk", desk),
-            Self::Connected(desk) => party.event("connected", format!("{desk} has answered")).with("desk", desk),
+            Self::Connected(desk) => {
+                party.event("connected", format!("{desk} has answered")).with("desk", desk)
+            }
             Self::Passed => party.event("passed", "the desk has taken an MSD by INFO"),
             Self::ReachedPerson(_) => return None,
             Self::Ended(end) => {
@@ -103,7 +122,8 @@ impl Report {
             Self::DeskLost { desk, cause } => failed(format!("{desk} is lost: {cause}"))?.with("desk", desk),
             Self::OneWay(side) => {
                 let silent = if *side == Side::Caller { "caller" } else { "desk" };
-                failed(format!("speech flows one way only: the {silent} sends no media"))?.with("silent", silent)
+                failed(format!("speech flows one way only: the {silent} sends no media"))?
+                    .with("silent", silent)
             }
             Self::Failed(_, text) => failed(text.clone())?,
         })

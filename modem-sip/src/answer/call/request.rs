@@ -33,9 +33,14 @@ pub enum Opening {
 pub enum Request {
     None,
     Unsent(Opening),
-    ByInfo { ticket: Ticket, deadline: Time },
+    ByInfo {
+        ticket: Ticket,
+        deadline: Time,
+    },
     /// The deadline runs from the first START until the vehicle begins. After that the modem has its own.
-    InBand { deadline: Option<Time> },
+    InBand {
+        deadline: Option<Time>,
+    },
 }
 
 impl Call {
@@ -94,7 +99,9 @@ impl Call {
                     self.request = Request::InBand { deadline: Some(self.cx.clock.now() + ASK_TIME) };
                     self.cx.report(Report::RequestedInBand);
                 }
-                (CentreAction::Modem(PsapEvent::MsdSync(_)), _) if matches!(self.request, Request::InBand { .. }) => {
+                (CentreAction::Modem(PsapEvent::MsdSync(_)), _)
+                    if matches!(self.request, Request::InBand { .. }) =>
+                {
                     self.request = Request::InBand { deadline: None };
                 }
                 (CentreAction::MsdAccepted, Some(msd)) => {
@@ -140,8 +147,10 @@ impl Call {
 
     /// That the modem has failed where no desk has asked is for `ready` to say.
     pub(super) fn refuse_request(&mut self, cause: &str) {
-        let was_by_info = matches!(std::mem::replace(&mut self.request, Request::None), Request::ByInfo { .. });
-        let asked = self.desks.as_mut().and_then(|desks| desks.asked()).map(std::mem::take).unwrap_or_default();
+        let was_by_info =
+            matches!(std::mem::replace(&mut self.request, Request::None), Request::ByInfo { .. });
+        let asked =
+            self.desks.as_mut().and_then(|desks| desks.asked()).map(std::mem::take).unwrap_or_default();
         if was_by_info || !asked.is_empty() {
             self.cx.fail(Failure::Request, format!("no fresh MSD: {cause}"));
         }

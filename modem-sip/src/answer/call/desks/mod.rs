@@ -186,7 +186,8 @@ impl Desks {
         if let Some(at) = msd.and_then(|msd| self.owed.iter().position(|owed| *owed == msd)) {
             self.owed.drain(..=at);
         }
-        let (probe, delivery) = (Probe::new(Side::Desk, DESK_PATIENCE), Delivery::Due { at: Time::ZERO, tries: 0 });
+        let (probe, delivery) =
+            (Probe::new(Side::Desk, DESK_PATIENCE), Delivery::Due { at: Time::ZERO, tries: 0 });
         self.state = State::Connected(Connected { uri, leg, probe, delivery, asked: Vec::new() });
         self.deliver(cx);
     }
@@ -223,19 +224,25 @@ impl Desks {
                 return Some(Demand::HangUp);
             }
             "INVITE" | "UPDATE" => match self.leg_mut()?.renegotiate(&request.message, body.sdp.as_deref()) {
-                Ok(sdp) => request.respond(cx, media::with_sdp(request.with_package(request.reply(200)), sdp.as_deref())),
+                Ok(sdp) => request
+                    .respond(cx, media::with_sdp(request.with_package(request.reply(200)), sdp.as_deref())),
                 Err(cause) => request.refuse(cx, request.reply(488), cause),
             },
             "INFO" => {
                 let requests = request.take_info(cx, &body).then_some(body.requests)?;
-                let (for_msd, others): (Vec<_>, Vec<_>) = requests.iter().partition(|request| request.is_for_msd);
+                let (for_msd, others): (Vec<_>, Vec<_>) =
+                    requests.iter().partition(|request| request.is_for_msd);
                 if !others.is_empty() {
                     cx.send(Side::Desk, Outgoing::Decline(others));
                 }
                 return (!for_msd.is_empty()).then_some(Demand::FreshMsd(for_msd));
             }
             "OPTIONS" => request.respond(cx, request.reply(200).with("Allow", METHODS)),
-            _ => request.refuse(cx, request.reply(405).with("Allow", METHODS), "a bridged call does not take it"),
+            _ => request.refuse(
+                cx,
+                request.reply(405).with("Allow", METHODS),
+                "a bridged call does not take it",
+            ),
         }
         None
     }

@@ -84,13 +84,24 @@ impl Search {
                 self.miss(cx, terms, Miss::Silent, format!("no response in {patience} s"));
             }
             Step::Inviting { is_ringing: true, .. } => {
-                self.miss(cx, terms, Miss::Unavailable, format!("no answer in {} s", terms.ring_time.as_secs()));
+                self.miss(
+                    cx,
+                    terms,
+                    Miss::Unavailable,
+                    format!("no answer in {} s", terms.ring_time.as_secs()),
+                );
             }
         }
     }
 
     /// `latest` is the MSD for an INVITE.
-    pub fn take(&mut self, cx: &mut Context, terms: &Terms, news: Ringing, latest: Option<&[u8]>) -> Option<Answer> {
+    pub fn take(
+        &mut self,
+        cx: &mut Context,
+        terms: &Terms,
+        news: Ringing,
+        latest: Option<&[u8]>,
+    ) -> Option<Answer> {
         let (desk, form) = self.hunt.current();
         match (news, std::mem::replace(&mut self.step, Step::Reaching)) {
             (Ringing::Resolved(count), _) => {
@@ -99,7 +110,8 @@ impl Search {
             }
             (Ringing::Opened(address), _) => {
                 let leg = Leg::new(address, terms.hosts.clone(), cx.clock.wall());
-                let (mut leg, msd) = (if terms.is_recorded { leg } else { leg.without_frames() }, latest.map(Vec::from));
+                let (mut leg, msd) =
+                    (if terms.is_recorded { leg } else { leg.without_frames() }, latest.map(Vec::from));
                 cx.act(Action::Invite { desk, form, sdp: leg.offer(&terms.laws), msd: msd.clone() });
                 self.step = Step::Inviting { leg, msd, is_ringing: false, early_sdp: None };
                 self.deadline = cx.clock.now() + self.patience();
