@@ -19,7 +19,7 @@ pub fn reserve_files(count: u64) -> Result<()> {
 
 /// Counts SIGINT and SIGTERM.
 #[derive(Clone)]
-pub struct Stop(watch::Receiver<u32>);
+pub struct Stop(pub watch::Receiver<u32>);
 
 impl Stop {
     pub fn on_signal() -> Result<Self> {

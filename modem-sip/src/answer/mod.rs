@@ -10,6 +10,8 @@ mod recorder;
 mod service;
 mod settings;
 mod sms;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod urn;
 

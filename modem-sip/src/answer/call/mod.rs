@@ -1,7 +1,7 @@
 //! One call at the call centre, from its INVITE to its end, as a machine with no I/O.
 //!
 //! Its holder shows it the time, gives it inputs and datagrams, lets it `run`, carries out its actions, and wakes it
-//! at its deadline. docs/bridge.md has its rules, and `simulation` searches for a breach of them.
+//! at its deadline. docs/bridge.md has its rules, and `answer::tests` searches for a breach of them.
 
 mod audio;
 mod beat;

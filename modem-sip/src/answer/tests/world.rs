@@ -1,0 +1,149 @@
+//! Sets up the service, the vehicle and the desks, and lets time pass for them.
+
+use super::line::Line;
+use super::rules::{Rule, Story};
+use super::scenario::{Disk, Manner, Millis, Scenario};
+use super::{desk, vehicle};
+use crate::answer::service::Service;
+use crate::answer::{Settings, serve};
+use crate::console::Style;
+use crate::journal::{self, Journal, Work};
+use crate::log::{Lines, Log};
+use crate::net::simulated;
+use crate::process::Stop;
+use crate::stack::Endpoint;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::watch;
+
+const STEP: Millis = 20;
+/// By then a call has come through any trouble.
+const LONGEST: Millis = 120_000;
+
+const fn host(number: u8) -> SocketAddr {
+    SocketAddr::new(IpAddr::V4(Ipv4Addr::new(192, 0, 2, number)), 5060)
+}
+
+pub const CENTRE: SocketAddr = host(1);
+pub const VEHICLE: SocketAddr = host(2);
+/// A desk's media may come from here.
+pub const GATEWAY: SocketAddr = host(3);
+/// These are outside the allowed network.
+pub const DESKS: [SocketAddr; 2] = [host(100), host(101)];
+const NOBODY: SocketAddr = host(102);
+
+/// What all parts of a run share.
+#[derive(Clone)]
+pub struct World {
+    pub scenario: Arc<Scenario>,
+    story: Arc<Mutex<Story>>,
+}
+
+impl World {
+    pub fn story(&self) -> MutexGuard<'_, Story> {
+        self.story.lock().unwrap()
+    }
+}
+
+pub async fn pause(time: Millis) {
+    tokio::time::sleep(Duration::from_millis(time)).await;
+}
+
+impl journal::Disk for World {
+    async fn perform(&mut self, work: Work) -> anyhow::Result<()> {
+        let now = self.story().now;
+        let Disk::Takes(time) = self.scenario.disk_at(now) else { anyhow::bail!("the disk has failed") };
+        pause(time).await;
+        if let Work::Append(text) = work {
+            self.story().stored += text.lines().count();
+        }
+        Ok(())
+    }
+}
+
+async fn start_service(world: &World, stop: Stop) -> Lines {
+    let first = [NOBODY.ip(), DESKS[0].ip()];
+    simulated::name("first.test", &first[usize::from(!world.scenario.has_dead_address)..]);
+    let settings = Settings {
+        listen: CENTRE,
+        allow: vec!["192.0.2.0/28".parse().unwrap()],
+        journal: None,
+        webhook: None,
+        metrics: None,
+        record: None,
+        desks: vec!["sip:first.test".parse().unwrap(), format!("sip:{}", DESKS[1]).parse().unwrap()],
+        test_desks: Vec::new(),
+        ring_timeout: Some(4),
+        operator: None,
+        request_again: world.scenario.request_again,
+        ignore_invite_msd: false,
+        max_calls: 2,
+        max_connections: 4,
+        media_timeout: 30,
+    };
+    let (endpoint, _, arrivals) = Endpoint::listen(CENTRE, &settings.allow, 4).await.unwrap();
+    let ((log, lines), (journal, writing)) = (Log::unread(Style::Json), Journal::on(world.clone(), drop));
+    let service = Service {
+        settings: settings.into(),
+        tables: modem_core::Tables::stand_in(),
+        endpoint,
+        log,
+        metrics: Arc::default(),
+        journal: Some(journal),
+        recorder: None,
+        inbox: Default::default(),
+        transfers: Default::default(),
+        stop,
+    };
+    tokio::spawn(writing);
+    tokio::spawn(serve(service.into(), arrivals));
+    lines
+}
+
+fn runtime() -> Runtime {
+    Builder::new_current_thread().enable_time().start_paused(true).build().unwrap()
+}
+
+pub fn run(seed: u64) -> Story {
+    crate::random::seed(seed);
+    simulated::carry_by_hand();
+    let scenario = Arc::new(Scenario::draw(seed));
+    let world = World { story: Arc::new(Mutex::new(Story::new(scenario.clone()))), scenario };
+    let (centre, others, (_signals, stop)) = (runtime(), runtime(), watch::channel(0));
+    let mut events = centre.block_on(start_service(&world, Stop(stop)));
+    if world.scenario.manner != Manner::IsDown {
+        others.spawn(desk::run(world.clone(), 0));
+    }
+    others.spawn(desk::run(world.clone(), 1));
+    others.spawn(vehicle::run(world.clone()));
+
+    let (mut line, mut missed) = (Line::new(seed), 0);
+    for now in (0..LONGEST).step_by(STEP as usize) {
+        world.story().pass(now);
+        others.block_on(pause(STEP));
+        line.carry(&mut world.story());
+        if world.scenario.is_stalled(now) {
+            missed += STEP;
+            continue;
+        }
+        centre.block_on(async {
+            tokio::time::advance(Duration::from_millis(std::mem::take(&mut missed))).await;
+            pause(STEP).await;
+        });
+        let mut story = world.story();
+        line.carry(&mut story);
+        while let Ok((event, _)) = events.try_recv() {
+            story.take_event(&serde_json::from_str(&event).unwrap());
+        }
+        if story.is_over() {
+            break;
+        }
+    }
+    drop((centre, others));
+    let mut story = std::mem::replace(&mut *world.story(), Story::new(world.scenario.clone()));
+    let rule = if story.awaits_answer() { Rule::RequestEndsOnce } else { Rule::CallerReachesAPerson };
+    story.require(rule, story.is_over());
+    story
+}
