@@ -154,6 +154,12 @@ impl<M: Modem> Procedure<M> {
                 self.on_connected(outcome)
             }
             (Outcome::DeliveredButBusy, State::Dialling { .. }) => self.on_busy(),
+            // The release that seemed to end this attempt was another call's.
+            (Outcome::DeliveredButBusy, State::Idle | State::Waiting)
+                if !self.failed_attempt.has_expired() && self.latest_try.invite == InviteMsd::Current =>
+            {
+                self.on_busy()
+            }
             (Outcome::DeliveredButBusy | Outcome::Failed, _) => self.on_released(Network::Dropped),
         };
         self.step_to(next);

@@ -295,6 +295,8 @@ impl World {
     pub(super) fn note_busy_centre(&mut self, stamp: Stamp) {
         self.centre_receives(stamp);
         if !self.watch.is_unreported {
+            // Its call-back needs the vehicle registered, even if the dialling had seemed to be over.
+            self.watch.registered = self.watch.registered.map(|_| T10);
             self.watch.may_answer = T9;
             self.watch.must_answer = if stamp.is_test { self.watch.must_answer } else { T9 };
         }
