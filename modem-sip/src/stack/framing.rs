@@ -2,6 +2,7 @@
 
 use super::message::Message;
 use crate::clock::timeout;
+use modem_media::sip;
 use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 
@@ -9,14 +10,13 @@ use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 pub const MAX_MESSAGE_BYTES: usize = 65_535;
 /// For the start of a body that is too long, where an MSD may be, before the message is refused without.
 const EXCERPT_TIME: Duration = Duration::from_millis(500);
-const EMPTY_LINE: &[u8] = b"\r\n\r\n";
-/// What a refusal and the search for the next message need, with the compact forms.
-const VITAL_HEADERS: [&str; 11] =
-    ["Content-Length", "l", "Via", "v", "From", "f", "To", "t", "Call-ID", "i", "CSeq"];
+/// What a refusal and the search for the next message need.
+const VITAL_HEADERS: [&str; 6] = ["Content-Length", "Via", "From", "To", "Call-ID", "CSeq"];
 
 /// A status and its cause.
 pub type Fault = (u16, &'static str);
 const TOO_LONG: Fault = (413, "the message is longer than 65535 bytes");
+const BAD_LENGTH: Fault = (400, "Content-Length is no number");
 
 /// A message with as much of its body as was read.
 pub struct Frame {
@@ -24,11 +24,13 @@ pub struct Frame {
     pub fault: Option<Fault>,
 }
 
-fn stated_length(message: &Message) -> Result<Option<u64>, Fault> {
-    match message.get("Content-Length") {
-        "" => Ok(None),
-        text if text.bytes().all(|byte| byte.is_ascii_digit()) => Ok(Some(text.parse().unwrap_or(u64::MAX))),
-        _ => Err((400, "Content-Length is no number")),
+impl Frame {
+    fn inflated(mut message: Message, mut fault: Option<Fault>) -> Self {
+        if let Some(inflated) = message.head.inflate(&message.body) {
+            message.body = inflated.body;
+            fault = fault.or(inflated.is_cut.then_some((413, "the body inflates to more than 65535 bytes")));
+        }
+        Self { message, fault }
     }
 }
 
@@ -44,17 +46,15 @@ fn parse(head: &[u8]) -> Option<Frame> {
 }
 
 pub fn datagram(bytes: &[u8]) -> Option<Frame> {
-    let bytes = bytes.trim_ascii_start();
-    let end = bytes.windows(EMPTY_LINE.len()).position(|window| window == EMPTY_LINE).unwrap_or(bytes.len());
-    let Frame { mut message, fault } = parse(&bytes[..end])?;
-    let rest = bytes.get(end + EMPTY_LINE.len()..).unwrap_or_default();
-    let body = stated_length(&message).and_then(|stated| match stated {
+    let (head, rest) = sip::split(bytes).unwrap_or((bytes.trim_ascii_start(), &[]));
+    let Frame { mut message, fault } = parse(head)?;
+    let body = message.content_length().or(Err(BAD_LENGTH)).and_then(|stated| match stated {
         None => Ok(rest),
-        Some(length) if length > MAX_MESSAGE_BYTES as u64 => Err(TOO_LONG),
-        Some(length) => rest.get(..length as usize).ok_or((400, "the body is shorter than Content-Length")),
+        Some(length) if length > MAX_MESSAGE_BYTES => Err(TOO_LONG),
+        Some(length) => rest.get(..length).ok_or((400, "the body is shorter than Content-Length")),
     });
     message.body = body.unwrap_or(rest).into();
-    Some(Frame { message, fault: fault.or(body.err()) })
+    Some(Frame::inflated(message, fault.or(body.err())))
 }
 
 /// What comes next on a stream.
@@ -80,7 +80,8 @@ impl<R: AsyncRead + Unpin> Reader<R> {
     pub async fn start(&mut self) -> Option<Start> {
         loop {
             let bytes = self.stream.fill_buf().await.ok().filter(|bytes| !bytes.is_empty())?;
-            let (blanks, is_keep_alive) = (bytes.len() - bytes.trim_ascii_start().len(), bytes == EMPTY_LINE);
+            let (blanks, is_keep_alive) =
+                (bytes.len() - bytes.trim_ascii_start().len(), bytes == b"\r\n\r\n");
             self.stream.consume(blanks);
             match blanks {
                 0 => return Some(Start::Message),
@@ -93,12 +94,9 @@ impl<R: AsyncRead + Unpin> Reader<R> {
     pub async fn frame(&mut self) -> Option<Frame> {
         let (head, head_bytes) = self.head().await?;
         let Frame { mut message, fault } = parse(&head)?;
-        let length = match stated_length(&message) {
-            Ok(length) => length.unwrap_or(0),
-            Err(fault) => {
-                self.unread = None;
-                return Some(Frame { message, fault: Some(fault) });
-            }
+        let Ok(length) = message.content_length().map(|length| length.unwrap_or(0) as u64) else {
+            self.unread = None;
+            return Some(Frame { message, fault: Some(BAD_LENGTH) });
         };
         let fits = length.saturating_add(head_bytes as u64) <= MAX_MESSAGE_BYTES as u64;
         let mut body = (&mut self.stream).take(length.min(MAX_MESSAGE_BYTES as u64));
@@ -109,7 +107,7 @@ impl<R: AsyncRead + Unpin> Reader<R> {
             timeout(EXCERPT_TIME, read).await;
         }
         self.unread = Some(length - message.body.len() as u64);
-        Some(Frame { message, fault: fault.or((!fits).then_some(TOO_LONG)) })
+        Some(Frame::inflated(message, fault.or((!fits).then_some(TOO_LONG))))
     }
 
     pub async fn skip_rest(&mut self) -> Option<()> {
@@ -123,12 +121,13 @@ impl<R: AsyncRead + Unpin> Reader<R> {
         loop {
             let (line, length) = self.line().await?;
             total = total.saturating_add(length);
-            if line == b"\r\n" {
+            if line == b"\r\n" || line == b"\n" {
                 return Some((head, total));
             }
             if !line.starts_with(b" ") && !line.starts_with(b"\t") {
                 let name = line.split(|&byte| byte == b':').next().unwrap_or_default().trim_ascii();
-                is_vital = VITAL_HEADERS.iter().any(|vital| vital.as_bytes().eq_ignore_ascii_case(name));
+                let name = sip::full_name(str::from_utf8(name).unwrap_or(""));
+                is_vital = VITAL_HEADERS.iter().any(|vital| vital.eq_ignore_ascii_case(name));
             }
             if total <= MAX_MESSAGE_BYTES || is_vital || head.is_empty() {
                 head.extend(line);

@@ -1,48 +1,11 @@
-//! The parts of a header's value. They stay text, so that what we echo is what we were sent.
+//! The parts of a header's value, and the tokens and URIs that we put there.
 
+pub use modem_media::sip::header::{base, entries, parameter, uri};
 use rsipstack::sip::Uri;
 
 /// A fresh tag, branch or id that nobody can guess.
 pub fn token() -> String {
     format!("{:016x}", crate::random::random::<u64>())
-}
-
-/// Splits at each `separator` outside quotes and angle brackets.
-fn split(value: &str, separator: char) -> impl Iterator<Item = &str> {
-    let (mut is_quoted, mut is_escaped, mut is_bracketed) = (false, false, false);
-    let is_separator = move |c| {
-        match c {
-            _ if std::mem::take(&mut is_escaped) => {}
-            '\\' => is_escaped = is_quoted,
-            '"' => is_quoted = !is_quoted,
-            _ if is_quoted => {}
-            '<' | '>' => is_bracketed = c == '<',
-            _ => return c == separator && !is_bracketed,
-        }
-        false
-    };
-    value.split(is_separator).map(str::trim)
-}
-
-pub fn entries(value: &str) -> impl Iterator<Item = &str> {
-    split(value, ',').filter(|entry| !entry.is_empty())
-}
-
-/// The value without its parameters.
-pub fn base(value: &str) -> &str {
-    split(value, ';').next().unwrap_or("")
-}
-
-/// A parameter's value, which is empty for a flag.
-pub fn parameter<'a>(value: &'a str, name: &str) -> Option<&'a str> {
-    let mut pairs = split(value, ';').skip(1).map(|pair| pair.split_once('=').unwrap_or((pair, "")));
-    pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name)).map(|(_, value)| value.trim())
-}
-
-/// The URI of a From, To, Contact or the like.
-pub fn uri(value: &str) -> &str {
-    let address = base(value);
-    address.rsplit_once('<').map_or(address, |(_, uri)| uri.trim_end_matches('>'))
 }
 
 /// The digits of a `sip:` or `tel:` URI whose user is a telephone number.
@@ -64,13 +27,6 @@ pub fn parse_uri(text: &str) -> Result<Uri, &'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_display_name_cannot_pose_as_anything_else() {
-        let from = r#""a\";tag=x, <sip:1@h>" <sip:+49-30;npdi@h;tag=y> ; Tag = z"#;
-        assert_eq!(entries(from).count(), 1);
-        assert_eq!((uri(from), parameter(from, "tag")), ("sip:+49-30;npdi@h;tag=y", Some("z")));
-    }
 
     #[test]
     fn a_number_is_its_digits() {

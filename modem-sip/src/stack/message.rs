@@ -2,30 +2,39 @@
 
 use super::header;
 use modem_ip::ims::{self, Contents, Incoming, Outgoing};
-use rsipstack::sip::{HasHeaders, SipMessage, StatusCode};
+use modem_media::sip::{Head, VERSION};
+use rsipstack::sip::StatusCode;
+use std::ops::Deref;
 
 #[derive(Clone)]
 pub struct Message {
-    /// Method, URI and version; or version, status and reason.
-    start: [String; 3],
-    headers: Vec<(String, String)>,
+    pub(super) head: Head,
     pub body: Vec<u8>,
 }
 
-const VERSION: &str = "SIP/2.0";
+impl Deref for Message {
+    type Target = Head;
+
+    fn deref(&self) -> &Head {
+        &self.head
+    }
+}
 
 impl Message {
+    fn new(start: [&str; 3]) -> Self {
+        Self { head: Head { start: start.map(String::from), headers: Vec::new() }, body: Vec::new() }
+    }
+
     pub fn request(method: &str, uri: &str) -> Self {
-        Self { start: [method, uri, VERSION].map(String::from), headers: Vec::new(), body: Vec::new() }
+        Self::new([method, uri, VERSION])
     }
 
     /// A response to this request. `tag` goes in To unless that has one.
     pub fn response(&self, status: u16, tag: &str) -> Self {
-        let start = [VERSION.into(), status.to_string(), StatusCode::from(status).text().into()];
-        let mut response = Self { start, headers: Vec::new(), body: Vec::new() };
+        let mut response = Self::new([VERSION, &status.to_string(), StatusCode::from(status).text()]);
         let routes = (self.method() == "INVITE" && (101..300).contains(&status)).then_some("Record-Route");
         for name in ["Via", "From", "To", "Call-ID", "CSeq"].into_iter().chain(routes) {
-            response.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
+            response.head.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
         }
         if status > 100 && self.tag("To").is_empty() && !tag.is_empty() {
             response.set("To", format!("{};tag={tag}", self.get("To")));
@@ -43,26 +52,16 @@ impl Message {
         let mut message =
             Self::request(method, self.uri()).with("Via", self.list("Via").next().unwrap_or(""));
         for name in ["Max-Forwards", "Route", "From", "Call-ID"] {
-            message.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
+            message.head.headers.extend(self.all(name).map(|value| (name.into(), value.into())));
         }
         message.with("To", to).with("CSeq", format!("{} {method}", self.number()))
     }
 
     /// Reads everything before the empty line.
     pub fn parse_head(head: &[u8]) -> Option<Self> {
-        // The parser would stop at the first header that is not UTF-8.
-        let head = String::from_utf8_lossy(head);
-        let (start, headers) = head.split_once("\r\n")?;
-        let mut words = start.splitn(3, ' ').map(String::from);
-        let start = [words.next()?, words.next()?, words.next().unwrap_or_default()];
-        // It gets a start line of ours: it rewrites URIs, and drops an unknown method, which is owed a response.
-        let parsed =
-            SipMessage::try_from(format!("{VERSION} 200 OK\r\n{headers}\r\n\r\n").as_bytes()).ok()?;
-        let headers = parsed.headers().iter().map(|header| (header.name().into(), header.value().into()));
-        let mut message = Self { start, headers: headers.collect(), body: Vec::new() };
-        // `contents` wants them as one.
-        message.set("Call-Info", message.all("Call-Info").collect::<Vec<_>>().join(","));
-        (message.status().is_some() || message.start[2].eq_ignore_ascii_case(VERSION)).then_some(message)
+        let head = Head::parse(head);
+        let is_sip = head.status().is_some() || head.start[2].eq_ignore_ascii_case(VERSION);
+        is_sip.then_some(Self { head, body: Vec::new() })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -74,11 +73,6 @@ impl Message {
         let head: String =
             lines.map(|line| line.replace(|c: char| c.is_ascii_control(), " ") + "\r\n").collect();
         [head.as_bytes(), &self.body].concat()
-    }
-
-    /// `None` for a request.
-    pub fn status(&self) -> Option<u16> {
-        self.start[1].parse().ok().filter(|status| self.start[0] == VERSION && (100..700).contains(status))
     }
 
     pub fn is_success(&self) -> bool {
@@ -99,18 +93,9 @@ impl Message {
         &self.start[1]
     }
 
-    fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
-        self.headers.iter().filter(move |(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| &**value)
-    }
-
     /// Whether it has such a header, even an empty one.
     pub fn contains(&self, name: &str) -> bool {
         self.all(name).next().is_some()
-    }
-
-    /// The first header of this name, or nothing.
-    pub fn get(&self, name: &str) -> &str {
-        self.all(name).next().unwrap_or("")
     }
 
     /// The entries of all headers of this name.
@@ -118,17 +103,8 @@ impl Message {
         self.all(name).flat_map(header::entries)
     }
 
-    pub fn tag(&self, name: &str) -> &str {
-        header::parameter(self.get(name), "tag").unwrap_or("")
-    }
-
     pub fn branch(&self) -> &str {
         self.list("Via").next().and_then(|via| header::parameter(via, "branch")).unwrap_or("")
-    }
-
-    pub fn cseq(&self) -> Option<(u32, &str)> {
-        let (number, method) = self.get("CSeq").split_once([' ', '\t'])?;
-        Some((number.parse().ok()?, method.trim()))
     }
 
     /// The number in CSeq.
@@ -148,13 +124,13 @@ impl Message {
 
     /// Replaces the first header of this name.
     pub fn set(&mut self, name: &str, value: String) {
-        if let Some(header) = self.headers.iter_mut().find(|(key, _)| key.eq_ignore_ascii_case(name)) {
+        if let Some(header) = self.head.headers.iter_mut().find(|(key, _)| key.eq_ignore_ascii_case(name)) {
             header.1 = value;
         }
     }
 
     pub fn with(mut self, name: &str, value: impl Into<String>) -> Self {
-        self.headers.push((name.into(), value.into()));
+        self.head.headers.push((name.into(), value.into()));
         self
     }
 

@@ -9,35 +9,34 @@ use std::time::Duration;
 /// RFC 4028 4.
 pub const MIN_SECONDS: u32 = 90;
 
-/// The header, in its long or its compact form.
-fn session_expires(message: &Message) -> &str {
-    message.list("Session-Expires").chain(message.list("x")).next().unwrap_or("")
-}
-
 fn seconds(value: &str) -> Option<u32> {
     header::base(value).parse().ok()
 }
 
+fn interval(message: &Message) -> Option<u32> {
+    seconds(message.get("Session-Expires"))
+}
+
 fn is_refresher(message: &Message, end: &str) -> bool {
-    header::parameter(session_expires(message), "refresher")
+    header::parameter(message.get("Session-Expires"), "refresher")
         .is_some_and(|named| named.eq_ignore_ascii_case(end))
 }
 
 fn knows_timers(request: &Message) -> bool {
-    ["Supported", "k", "Require"].iter().any(|name| request.has(name, "timer"))
+    ["Supported", "Require"].iter().any(|name| request.has(name, "timer"))
 }
 
 /// Only a sender that knows timers can make use of a 422 (RFC 4028 9).
 pub fn is_too_short(request: &Message) -> bool {
     matches!(request.method(), "INVITE" | "UPDATE")
         && knows_timers(request)
-        && seconds(session_expires(request)).is_some_and(|seconds| seconds < MIN_SECONDS)
+        && interval(request).is_some_and(|seconds| seconds < MIN_SECONDS)
 }
 
 /// The interval that a 422 asks for, if that is more than our request had (RFC 4028 7.3).
 pub fn demanded(request: &Message, response: &Message) -> Option<u32> {
     let least = seconds(response.get("Min-SE")).filter(|_| response.status() == Some(422));
-    least.filter(|_| least > seconds(session_expires(request)))
+    least.filter(|_| least > interval(request))
 }
 
 pub struct SessionTimer {
@@ -60,7 +59,7 @@ impl SessionTimer {
 
     /// The timer that the peer's request asks for, and our 2xx with the headers for it (RFC 4028 9).
     pub fn grant(request: &Message, response: Message, now: Time) -> (Option<Self>, Message) {
-        let Some(seconds) = seconds(session_expires(request)) else { return (None, response) };
+        let Some(seconds) = interval(request) else { return (None, response) };
         let is_ours = !knows_timers(request) || is_refresher(request, "uas");
         let (timer, refresher) = (Self::start(seconds, is_ours, now), if is_ours { "uas" } else { "uac" });
         let response = response.with("Session-Expires", format!("{};refresher={refresher}", timer.seconds));
@@ -69,7 +68,7 @@ impl SessionTimer {
 
     /// The timer after a 2xx to our request. If the peer knows none, ours runs on (RFC 4028 7.2).
     pub fn granted(request: &Message, response: &Message, now: Time) -> Option<Self> {
-        let seconds = seconds(session_expires(response)).or(seconds(session_expires(request)))?;
+        let seconds = interval(response).or(interval(request))?;
         Some(Self::start(seconds, !is_refresher(response, "uas"), now))
     }
 }

@@ -347,6 +347,18 @@ fn an_ims_ecall_is_an_exchange_with_its_acknowledgement_or_its_fallback() {
 }
 
 #[test]
+fn an_msd_in_a_compressed_body_is_read() {
+    let (folder, msd) = (Folder::new(), modem_text::hex::decode(EXAMPLE).unwrap());
+    let head = "INVITE urn:service:sos.ecall.automatic SIP/2.0\r\nCSeq: 1 INVITE\r\ne: deflate\r\n\
+                c: application/EmergencyCallData.eCall.MSD\r\n\r\n";
+    let mut invite = flate2::write::ZlibEncoder::new(Vec::from(head), flate2::Compression::fast());
+    invite.write_all(&msd).unwrap();
+    let packet = ip((1, 2), 17, [0; 2], &udp(5060, &invite.finish().unwrap()));
+    folder.write("a.pcap", file([(0, ethernet(0x0800, &packet))]));
+    assert_eq!(folder.json("decode a.pcap")["exchanges"][0]["msds"][0]["msd_hex"], EXAMPLE);
+}
+
+#[test]
 fn an_msd_part_that_is_too_long_to_show_is_named() {
     let folder = Folder::new();
     let invite = sip("INVITE urn:service:sos.ecall SIP/2.0", 1, "EmergencyCallData.eCall.MSD", &[9; 1025]);

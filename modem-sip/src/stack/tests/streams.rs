@@ -20,6 +20,12 @@ async fn accept(listener: &TcpListener) -> Trunk {
     trunk(soon(listener.accept()).await.unwrap().0)
 }
 
+fn deflate(plain: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, plain).unwrap();
+    encoder.finish().unwrap()
+}
+
 async fn read(reader: &mut Trunk, status: &str, method: &str) -> Message {
     loop {
         let message = soon(reader.frame()).await.expect("the connection is open").message;
@@ -145,4 +151,27 @@ async fn a_stall_in_the_middle_of_a_message_does_not_close_the_trunk() {
     tokio::time::sleep(SECOND).await;
     trunk.stream.write_all(&bytes[50..]).await.unwrap();
     assert_eq!(ours.request().await.method(), "OPTIONS");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_compressed_body_is_inflated_within_the_limit() {
+    let (mut ours, mut peer) = Ours::with_peer().await;
+    let mut trunk = connect(ours.address).await;
+    for is_tcp in [false, true] {
+        let mut send = async |encoding: &str, body: &[u8]| {
+            let request = peer.request("MESSAGE").with("Content-Encoding", encoding).with_body("a/b", body);
+            match is_tcp {
+                true => trunk.stream.write_all(&request.to_bytes()).await.unwrap(),
+                false => peer.send(&request),
+            }
+        };
+        send("deflate", &deflate(b"v=0")).await;
+        assert_eq!(ours.request().await.body, b"v=0");
+        send("deflate", &deflate(&[0; MAX_MESSAGE_BYTES + 1])).await;
+        assert_eq!(ours.refusal(413).await.message.body, [0; MAX_MESSAGE_BYTES]);
+        for encoding in ["deflate", "br"] {
+            send(encoding, b"v=0").await;
+            assert_eq!(ours.request().await.body, b"v=0");
+        }
+    }
 }

@@ -49,12 +49,12 @@ impl Signalling {
         }
     }
 
-    pub fn take(&mut self, (from, to): Route, message: &Message, flows: &mut Flows) {
+    pub fn take(&mut self, (from, to): Route, Message { head, body }: &Message, flows: &mut Flows) {
         self.messages += 1;
         let [content_type, call_info, cseq] =
-            [&["content-type", "c"][..], &["call-info"], &["cseq"]].map(|names| message.get(names));
-        let incoming = Incoming { content_type: &content_type, call_info: &call_info, body: message.body };
-        let (contents, status) = (incoming.contents(), message.status());
+            ["Content-Type", "Call-Info", "CSeq"].map(|name| head.get(name));
+        let (incoming, start) = (Incoming { content_type, call_info, body }, head.start.join(" "));
+        let (contents, status) = (incoming.contents(), head.status());
         let msd_of = |part: Part| part.msd(&mut [0; modem_core::MSD_BYTES]).map(|msd| msd.bytes.to_vec());
         let mut msds: Vec<_> = incoming.parts().flatten().filter_map(msd_of).collect();
         self.excess += msds.drain(MAX_MSDS.min(msds.len())..).count() as u64;
@@ -67,15 +67,14 @@ impl Signalling {
         self.sms += u64::from(content_type.eq_ignore_ascii_case(esms::SIP_CONTENT_TYPE));
 
         let method = cseq.split_whitespace().nth(1).unwrap_or("").to_uppercase();
-        let has_urn = [&message.start, &message.get(&["to", "t"])]
-            .iter()
-            .any(|text| text.to_lowercase().contains("sos.ecall"));
+        let has_urn =
+            [start.as_str(), head.get("To")].iter().any(|text| text.to_lowercase().contains("sos.ecall"));
         let control = contents.control.map(|(_, control)| control);
         let has_data = !msds.is_empty() || control.is_some();
         if !has_data && contents.sdp.is_none() && !matches!(&*method, "INVITE" | "INFO") {
             return;
         }
-        let key = self.hasher.hash_one(message.get(&["call-id", "i"]));
+        let key = self.hasher.hash_one(head.get("Call-ID"));
         let mut call =
             self.calls.take(&key).unwrap_or_else(|| Call { number: flows.new_call(), is_ecall: false });
         call.is_ecall |= has_data || has_urn;
@@ -96,14 +95,13 @@ impl Signalling {
             return;
         }
         self.signals += 1;
-        let sender = message.get(&["from", "f"]);
         let time_s = flows.now_s.max(0.0);
         flows.sink.signal(Signal {
             time_s,
             call: call.number,
             route: format!("{from} > {to} SIP"),
-            title: shown(message.start.trim_start_matches("SIP/2.0 ").trim_end_matches(" SIP/2.0")),
-            transaction: shown(&format!("{cseq} {}", sender.rsplit_once("tag=").map_or("", |(_, tag)| tag))),
+            title: shown(start.trim_end().trim_start_matches("SIP/2.0 ").trim_end_matches(" SIP/2.0")),
+            transaction: shown(&format!("{cseq} {}", head.tag("From"))),
             method: shown(&method),
             status,
             msds,
