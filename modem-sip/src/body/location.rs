@@ -5,12 +5,14 @@ use crate::stack::{Message, header};
 use serde::Serialize;
 
 /// The most places, and the most entries of each header, that are kept of one message.
-const MAX_ENTRIES: usize = 8;
+pub const MAX_ENTRIES: usize = 8;
 const MAX_ENTRY_BYTES: usize = 512;
+/// For all places, as JSON. Each event and each record of the call repeats them.
+pub const MAX_PLACES_BYTES: usize = 8 * 1024;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Location {
-    /// From PIDF-LO, in the sender's order.
+    /// From PIDF-LO, the best of each document first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     places: Vec<Place>,
     /// Where a position can be fetched (RFC 6442 4.1). We never fetch it.
@@ -44,6 +46,11 @@ pub fn entries<'a>(
 /// Whether an entry's URI leads out of the message.
 pub fn is_reference(entry: &str) -> bool {
     header::uri(entry).split_once(':').is_some_and(|(scheme, _)| !scheme.eq_ignore_ascii_case("cid"))
+}
+
+/// The purpose of an entry of Call-Info, which RFC 7852 6.1 shows in quotes.
+pub fn purpose(entry: &str) -> &str {
+    header::parameter(entry, "purpose").unwrap_or_default().trim_matches('"')
 }
 
 impl Cell {

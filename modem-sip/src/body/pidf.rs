@@ -1,14 +1,16 @@
 //! Reads a PIDF-LO document (RFC 4119, 5139, 5491). Elements are known by their names, in any namespace.
 
+use super::location::MAX_ENTRIES;
 use super::shape::{Shape, child, text};
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Document, Node};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// The parser recurses, so this also bounds its stack.
-const MAX_NODES: u32 = 512;
-/// The parser compares each attribute of an element with every other.
-const MAX_ATTRIBUTES: usize = 1024;
+/// The most elements and attributes that are open at once. The parser recurses into each element, and compares each
+/// attribute and namespace with every other.
+const MAX_OPEN: usize = 80;
+/// What may hold a `geopriv`, by its priority (RFC 5491 3, rule 8).
+const HOLDERS: [&str; 3] = ["device", "tuple", "person"];
 
 /// What one `geopriv` element says. It has a shape, a civic address or both.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -49,25 +51,55 @@ fn decode(bytes: &[u8], faults: &mut Vec<String>) -> String {
     }
 }
 
-/// The places in a document. What is wrong with it goes to `faults`, each as the end of a sentence.
-pub fn read(bytes: &[u8], faults: &mut Vec<String>) -> Vec<Place> {
+/// Whether the parser would stay within [`MAX_OPEN`]. It judges nothing else.
+fn is_shallow(mut xml: &str) -> bool {
+    let mut open = Vec::new();
+    while let Some((_, markup)) = xml.split_once('<') {
+        let past = |(start, end)| Some(markup.strip_prefix(start)?.split_once(end).unwrap_or_default().1);
+        if let Some(rest) = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find_map(past) {
+            xml = rest;
+            continue;
+        }
+        let (mut quote, mut count) = (None, 1);
+        let is_end = |c| {
+            if quote.take_if(|quote| *quote == c).is_none() && quote.is_none() && matches!(c, '"' | '\'') {
+                (quote, count) = (Some(c), count + 1);
+            }
+            quote.is_none() && c == '>'
+        };
+        let tag;
+        (tag, xml) = markup.split_once(is_end).unwrap_or_default();
+        match tag {
+            _ if tag.starts_with('/') => drop(open.pop()),
+            _ if open.iter().sum::<usize>() + count > MAX_OPEN => return false,
+            _ if tag.ends_with('/') => {}
+            _ => open.push(count),
+        }
+    }
+    true
+}
+
+/// The places in a document, the best first. The error, and each lesser one in `faults`, is the end of a sentence.
+pub fn read(bytes: &[u8], faults: &mut Vec<String>) -> Result<Vec<Place>, String> {
     let xml = decode(bytes, faults);
     let xml = xml.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\0'));
-    if xml.matches('=').count() > MAX_ATTRIBUTES {
-        faults.push(format!("has more than {MAX_ATTRIBUTES} attributes"));
-        return Vec::new();
+    if !is_shallow(xml) {
+        return Err(format!("has more than {MAX_OPEN} elements and attributes open at once"));
     }
-    let options = ParsingOptions { allow_dtd: false, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
-    match Document::parse_with_options(xml, options) {
-        Ok(document) => {
-            let geoprivs = document.descendants().filter(|node| node.has_tag_name("geopriv"));
-            geoprivs.filter_map(|geopriv| Place::read(geopriv, faults)).collect()
-        }
-        Err(error) => {
-            faults.push(format!("cannot be read: {error}"));
-            Vec::new()
-        }
+    let document = Document::parse(xml).map_err(|error| format!("cannot be read: {error}"))?;
+    let mut geoprivs = Vec::new();
+    find_geoprivs(document.root(), HOLDERS.len(), &mut geoprivs);
+    geoprivs.sort_by_key(|&(rank, _)| rank);
+    Ok(geoprivs.into_iter().filter_map(|(_, node)| Place::read(node, faults)).take(MAX_ENTRIES).collect())
+}
+
+/// Each with the rank of its holder. One within another would only have the same shape read again.
+fn find_geoprivs<'a, 'x>(node: Node<'a, 'x>, rank: usize, found: &mut Vec<(usize, Node<'a, 'x>)>) {
+    if node.has_tag_name("geopriv") {
+        return found.push((rank, node));
     }
+    let rank = HOLDERS.iter().position(|&name| node.has_tag_name(name)).unwrap_or(rank);
+    node.children().for_each(|child| find_geoprivs(child, rank, found));
 }
 
 impl Place {

@@ -1,15 +1,15 @@
 //! Reads all that a message's body holds.
 
 use super::attachment::{self, Part};
-use super::location::Location;
+use super::location::{Location, MAX_PLACES_BYTES, purpose};
 use super::pidf;
 use crate::stack::{Message, header};
 use modem_ip::ims::{self, Incoming};
 use modem_msd::MAX_BYTES;
 
-/// The most invalid MSDs that are kept of one message. Valid ones have no limit.
+/// The most MSDs that are kept of one message, since each takes a record and an event. Invalid ones crowd out no other.
+const MAX_VALID_MSDS: usize = 32;
 const MAX_INVALID_MSDS: usize = 16;
-
 /// The most requests that are kept of one message, so that the answer to them fits in a datagram.
 const MAX_REQUESTS: usize = 16;
 
@@ -53,10 +53,7 @@ pub fn received(response: &Message) -> Option<bool> {
 
 /// The Content-ID for an MSD that has none of its own, as when it is the whole body.
 fn outer_id(message: &Message) -> ims::Id {
-    let is_msd = |entry: &&str| {
-        header::parameter(entry, "purpose")
-            .is_some_and(|purpose| purpose.eq_ignore_ascii_case(ims::INFO_PACKAGE))
-    };
+    let is_msd = |entry: &&str| purpose(entry).eq_ignore_ascii_case(ims::INFO_PACKAGE);
     let named =
         message.list("Call-Info").find(is_msd).and_then(|entry| header::uri(entry).strip_prefix("cid:"));
     ims::Id::from(named.unwrap_or(header::uri(message.get("Content-ID")))).unwrap_or_default()
@@ -72,14 +69,16 @@ impl Body {
 
         let mut parts: Vec<_> = incoming.parts().flatten().collect();
         parts.sort_by_key(|part| !part.is_named_as_msd);
-        let mut msds = Vec::new();
+        let mut room = [MAX_INVALID_MSDS, MAX_VALID_MSDS];
         for part in &parts {
             match part.msd(&mut [0; MAX_BYTES]) {
-                Some(msd) => msds.push(Msd { id: msd.id, bytes: msd.bytes.into() }),
+                Some(msd) => body.take_msd(Msd { id: msd.id, bytes: msd.bytes.into() }, &mut room),
                 None => body.take(part),
             }
         }
-        body.take_msds(msds, outer_id(message));
+        if let Some(first) = body.msds.first_mut().filter(|first| first.id.is_empty()) {
+            first.id = outer_id(message);
+        }
         body.locate(message);
         body.faults.extend(attachment::fitting(&body.attachments).1);
         body
@@ -114,28 +113,32 @@ impl Body {
         }
     }
 
-    fn take_msds(&mut self, msds: Vec<Msd>, outer_id: ims::Id) {
-        let mut invalid = 0;
-        for mut msd in msds {
-            if self.msds.iter().any(|kept| kept.bytes == msd.bytes) {
-                continue;
-            }
-            invalid += usize::from(!msd.is_valid());
-            if invalid > MAX_INVALID_MSDS && !msd.is_valid() {
-                self.note(format!("only the first {MAX_INVALID_MSDS} invalid MSDs are kept"));
-                continue;
-            }
-            if msd.id.is_empty() && self.msds.is_empty() {
-                msd.id = outer_id;
-            }
-            self.msds.push(msd);
+    fn take_msd(&mut self, msd: Msd, [invalid, valid]: &mut [usize; 2]) {
+        let room = if msd.is_valid() { valid } else { invalid };
+        if self.msds.iter().any(|kept| kept.bytes == msd.bytes) {
+            return;
+        } else if *room == 0 {
+            return self.note(format!(
+                "only the first {MAX_INVALID_MSDS} invalid and {MAX_VALID_MSDS} valid MSDs are kept"
+            ));
         }
+        *room -= 1;
+        self.msds.push(msd);
     }
 
     fn locate(&mut self, message: &Message) {
-        let (mut places, mut faults) = (Vec::new(), Vec::new());
+        let (mut places, mut faults, mut room) = (Vec::new(), Vec::new(), MAX_PLACES_BYTES);
         for part in self.attachments.iter().filter(|part| part.is_position()) {
-            places.extend(pidf::read(&part.bytes, &mut faults));
+            let read = pidf::read(&part.bytes, &mut faults);
+            for place in read.map_err(|fault| faults.push(fault)).unwrap_or_default() {
+                match serde_json::to_vec(&place).ok().and_then(|json| room.checked_sub(json.len())) {
+                    Some(left) => {
+                        room = left;
+                        places.push(place);
+                    }
+                    None => faults.push(format!("has more than {MAX_PLACES_BYTES} bytes of places")),
+                }
+            }
         }
         faults.into_iter().for_each(|fault| self.note(format!("the PIDF-LO {fault}")));
         self.location = Location::new(places, message);

@@ -135,13 +135,73 @@ fn a_doubtful_position_is_a_fault_and_no_position() {
         (pidf(&POINT.replace("46.5 -10.25", "46,5 10,25")), "bad coordinates"),
         (pidf(&POINT.replace("<g:Point>", "<g:Point srsName='EPSG:31467'>")), "WGS 84"),
         (format!("<!DOCTYPE p [<!ENTITY e '46.5'>]>{}", pidf(&POINT.replace("46.5", "&e;"))), "DTD"),
-        (pidf(&"<a>".repeat(20_000)), "limit"),
-        (pidf(&format!("<a {}/>", "b='' ".repeat(2000))), "1024 attributes"),
+        (pidf(&"<a>".repeat(20_000)), "open at once"),
+        (pidf(&"<a b='/>' c=\"'/>\">".repeat(2000)), "open at once"),
+        (pidf(&"<a>/><!--></a>--><![CDATA[></a>]]><?p ></a>?>".repeat(1000)), "open at once"),
+        (pidf(&format!("<a {}>", "xmlns:b='c' ".repeat(30)).repeat(3)), "open at once"),
+        (pidf(&polygon(11_000)), "bytes of places"),
+        (pidf(&format!("<civicAddress><RD>{}</RD></civicAddress>", "x".repeat(9000))), "bytes of places"),
+        (pidf(&format!("<a {}/>", "b='' ".repeat(2000))), "open at once"),
         (pidf(POINT).replace("</presence>", ""), "cannot be read"),
     ] {
         let (place, fault) = located(&document);
         assert!(place.is_null() && fault.contains(cause), "{place} {fault}");
     }
+}
+
+fn polygon(corners: usize) -> String {
+    format!("<Polygon><posList>{}</posList></Polygon>", "1 1 ".repeat(corners))
+}
+
+fn places(document: &str) -> Vec<Value> {
+    let body = Body::read(&invite(&[("application/pidf+xml", document.as_bytes())]));
+    assert_eq!(body.faults, [""; 0]);
+    json!(body.location)["places"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_shape_is_read_once_however_it_is_nested() {
+    let [open, close] =
+        ["<geopriv><location-info>", "</location-info></geopriv>"].map(|tags| tags.repeat(30));
+    assert_eq!(places(&pidf(&format!("{open}{}{close}", polygon(16)))).len(), 1);
+}
+
+#[test]
+fn the_first_device_has_priority_and_a_person_comes_last() {
+    let holders = ["person"; 9].into_iter().chain(["tuple", "device", "tuple", "device"]);
+    let held = holders.enumerate().map(|(at, name)| {
+        format!("<{name}><geopriv><location-info><Point><pos>{at} 0</pos></Point></location-info></geopriv></{name}>")
+    });
+    let places = places(&format!("<presence>{}</presence>", held.collect::<String>()));
+    let order: Vec<_> = places.iter().map(|place| &place["latitude_deg"]).collect();
+    assert_eq!(order, [10.0, 12.0, 9.0, 11.0, 0.0, 1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_position_is_read_beside_much_data() {
+    let data = "<d xmlns='urn:x'><n a='/'>name</n><!-- <c> --><v/></d>".repeat(600);
+    let document = pidf(POINT).replace("</geopriv>", &format!("<provided-by>{data}</provided-by></geopriv>"));
+    assert_eq!(located(document).0["latitude_deg"], 46.5);
+}
+
+#[test]
+fn valid_msds_are_bounded_but_the_named_one_is_kept() {
+    let (msds, named) = ((1..=200).map(msd).collect::<Vec<_>>(), format!("{MSD_TYPE}\r\nContent-ID: <n@v>"));
+    let mut parts: Vec<_> = msds.iter().map(|msd| (MSD_TYPE, &msd[..])).collect();
+    parts[199].0 = &named;
+    let body = Body::read(&invite(&parts).with("Call-Info", "<cid:n@v>;purpose=EmergencyCallData.eCall.MSD"));
+    assert_eq!((body.msds.len(), &body.msds[0].bytes), (32, &msds[199]));
+    assert!(body.faults.concat().contains("32 valid"));
+}
+
+#[test]
+fn a_purpose_may_stand_in_quotes() {
+    let data = "<https://a.invalid/d>;purpose=\"EmergencyCallData.ProviderInfo\"";
+    let caller = request("INVITE")
+        .with("Call-Info", format!("<cid:1@v>;purpose=\"EmergencyCallData.eCall.MSD\", {data}"))
+        .with_body(MSD_TYPE, msd(1));
+    assert_eq!(&*Body::read(&caller).msds[0].id, "1@v");
+    assert_eq!(forward(request("INVITE"), SDP, None, &caller, &[]).get("Call-Info"), data);
 }
 
 #[test]

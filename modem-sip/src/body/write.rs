@@ -1,10 +1,10 @@
 //! The bodies that a call centre and a bridge send. Every Content-ID in them is a new one of ours.
 
 use super::attachment::{self, Part};
-use super::location::{entries, is_reference};
+use super::location::{entries, is_reference, purpose};
 use super::read::Msd;
 use crate::sdp;
-use crate::stack::{Message, header, token};
+use crate::stack::{Message, token};
 use modem_ip::ims::{self, Composer, Outgoing, Refusal, Request, centre};
 
 const CONTROL: &str = "EmergencyCallData.Control";
@@ -89,9 +89,7 @@ pub fn forward(
         }
     }
 
-    let is_data = |entry: &str| {
-        is_reference(entry) && header::parameter(entry, "purpose").is_some_and(attachment::is_additional_data)
-    };
+    let is_data = |entry: &str| is_reference(entry) && attachment::is_additional_data(purpose(entry));
     data.extend(entries(caller, "Call-Info", is_data).map(String::from));
     positions.extend(entries(caller, "Geolocation", is_reference).map(String::from));
     let copied = |name| (name, entries(caller, name, |_| true).map(String::from).collect());
