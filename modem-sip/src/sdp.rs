@@ -1,10 +1,13 @@
 //! Session descriptions for one G.711 stream (RFC 3264).
 
 use modem_core::g711;
+use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 
 pub const CONTENT_TYPE: &str = "application/sdp";
 const MAX_STREAMS: usize = 16;
+/// RFC 4733 7.1.1.
+const TELEPHONE_EVENT: &str = "telephone-event";
 
 /// A G.711 codec, with its RTP payload type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +47,8 @@ pub struct Remote {
     pub port: u16,
     /// Its G.711 formats, the best first. There is at least one.
     formats: Vec<Format>,
+    /// Its payload type for telephone-event at the rate of G.711.
+    events: Option<u8>,
     profile: &'static str,
     pub sends: bool,
     pub receives: bool,
@@ -57,24 +62,19 @@ pub type Format = (u8, Law);
 /// The lines of the session or of one stream.
 type Section<'a> = &'a [&'a str];
 
-/// G.711 may stand under any payload type that an rtpmap gives it (RFC 3551 3).
-fn format(stream: Section, payload_type: &str) -> Option<Format> {
-    let number = payload_type.parse().ok().filter(|&number| number < 128)?;
-    let map = stream.iter().find_map(|line| {
-        let (mapped, encoding) =
+/// The stream's payload types in order, each with the name of its encoding if that has one channel at 8 kHz.
+/// G.711 may stand under any that an rtpmap gives it (RFC 3551 3).
+fn encodings<'a>(stream: Section<'a>, payload_types: &[&str]) -> Vec<(u8, &'a str)> {
+    let rtpmap = |line: &&'a str| {
+        let (number, encoding) =
             line.strip_prefix("a=rtpmap:")?.trim_start().split_once(char::is_whitespace)?;
-        (mapped == payload_type).then(|| encoding.trim().to_uppercase())
-    });
-    let law = match map {
-        Some(encoding) => match encoding.split('/').collect::<Vec<_>>()[..] {
-            [name] | [name, "8000"] | [name, "8000", "1"] => {
-                Law::ALL.into_iter().find(|law| law.name() == name)
-            }
-            _ => None,
-        },
-        None => Law::of(number),
+        let (name, rate) = encoding.trim().split_once('/').unwrap_or((encoding.trim(), "8000"));
+        Some((number.parse().ok()?, if matches!(rate, "8000" | "8000/1") { name } else { "" }))
     };
-    Some((number, law?))
+    let fixed = Law::ALL.map(|law| (law as u8, law.name()));
+    let names: BTreeMap<u8, _> = fixed.into_iter().chain(stream.iter().rev().filter_map(rtpmap)).collect();
+    let numbers = payload_types.iter().take(128).filter_map(|number| number.parse().ok());
+    numbers.filter(|&number| number < 128).filter_map(|number| Some((number, *names.get(&number)?))).collect()
 }
 
 fn decline(stream: &Section) -> String {
@@ -123,8 +123,11 @@ impl Remote {
         let profile =
             ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(profile))?;
         let port = ports.split('/').next()?.parse().ok().filter(|&port| port != 0)?;
+        let encodings = encodings(stream, payload_types);
+        let law = |name: &str| Law::ALL.into_iter().find(|law| law.name().eq_ignore_ascii_case(name));
         let formats: Vec<_> =
-            payload_types.iter().take(128).filter_map(|name| format(stream, name)).collect();
+            encodings.iter().filter_map(|&(number, name)| Some((number, law(name)?))).collect();
+        let events = encodings.iter().find(|(_, name)| name.eq_ignore_ascii_case(TELEPHONE_EVENT));
         if !media.eq_ignore_ascii_case("m=audio") || formats.is_empty() {
             return None;
         }
@@ -145,6 +148,7 @@ impl Remote {
             host,
             port,
             formats,
+            events: events.map(|&(number, _)| number),
             profile,
             sends: !matches!(direction, Some("a=recvonly" | "a=inactive")),
             receives: !matches!(direction, Some("a=sendonly" | "a=inactive")) && !is_nowhere,
@@ -160,7 +164,7 @@ impl Remote {
     /// The meaning of a payload type that arrives. Our own offers use the static ones.
     pub fn law_of(&self, payload_type: u8) -> Option<Law> {
         let listed = self.formats.iter().find(|format| format.0 == payload_type);
-        listed.map(|format| format.1).or(Law::of(payload_type))
+        listed.map(|format| format.1).or(Law::of(payload_type)).filter(|_| self.events != Some(payload_type))
     }
 }
 
@@ -189,7 +193,7 @@ impl Local {
     /// An offer, which keeps the places of any streams that `earlier` had.
     pub fn offer(&mut self, laws: &[Law], earlier: Option<&Remote>) -> String {
         let formats: Vec<_> = laws.iter().map(|&law| (law as u8, law)).collect();
-        self.write(&formats, "sendrecv", earlier)
+        self.write(&formats, None, "sendrecv", earlier)
     }
 
     pub fn answer(&mut self, offer: &Remote) -> String {
@@ -199,17 +203,25 @@ impl Local {
             (false, true) => "recvonly",
             (false, false) => "inactive",
         };
-        self.write(&[offer.format()], direction, Some(offer))
+        // TS 26.114 G.3 wants telephone-event answered, though nothing here acts on one.
+        self.write(&[offer.format()], offer.events, direction, Some(offer))
     }
 
-    fn write(&mut self, formats: &[Format], direction: &str, remote: Option<&Remote>) -> String {
+    fn write(
+        &mut self,
+        formats: &[Format],
+        events: Option<u8>,
+        direction: &str,
+        remote: Option<&Remote>,
+    ) -> String {
         let [before, after] = remote.map(|remote| remote.declined.clone()).unwrap_or_default();
         let profile = remote.map_or("RTP/AVP", |remote| remote.profile);
-        let types: String = formats.iter().map(|(number, _)| format!(" {number}")).collect();
-        let maps: String = formats
-            .iter()
-            .map(|(number, law)| format!("a=rtpmap:{number} {}/8000\r\n", law.name()))
-            .collect();
+        let names = formats.iter().map(|&(number, law)| (number, law.name()));
+        let (types, maps): (String, String) = names
+            .chain(events.map(|number| (number, TELEPHONE_EVENT)))
+            .map(|(number, name)| (format!(" {number}"), format!("a=rtpmap:{number} {name}/8000\r\n")))
+            .unzip();
+        let maps = maps + &events.map(|number| format!("a=fmtp:{number} 0-15\r\n")).unwrap_or_default();
         let (host, port) = (connection(self.address.ip()), self.address.port());
         let stream = format!("m=audio {port} {profile}{types}\r\n{maps}a=ptime:20\r\na={direction}\r\n");
         let text = format!("s=-\r\nc={host}\r\nt=0 0\r\n{before}{stream}{after}");
@@ -250,6 +262,23 @@ mod tests {
         ] {
             assert!(answer(offer).unwrap().contains(expected), "{offer}");
         }
+    }
+
+    #[test]
+    fn telephone_event_is_answered_at_8_khz_and_is_no_audio() {
+        let wide = "m=audio 4 RTP/AVP 101 8 100\na=rtpmap:101 telephone-event/16000";
+        assert!(answer(wide).unwrap().contains("RTP/AVP 8\r\na=rtpmap:8 PCMA/8000\r\na=ptime"));
+        let both = answer(&format!("{wide}\na=rtpmap:100 Telephone-Event/8000")).unwrap();
+        let lines =
+            "8 100\r\na=rtpmap:8 PCMA/8000\r\na=rtpmap:100 telephone-event/8000\r\na=fmtp:100 0-15\r\n";
+        assert!(both.contains(lines), "{both}");
+        for number in [100, 0] {
+            let offer =
+                format!("c=IN IP4 ::1\nm=audio 4 RTP/AVP 8 {number}\na=rtpmap:{number} telephone-event/8000");
+            let remote = Remote::parse(offer.as_bytes(), |_| true).unwrap();
+            assert_eq!([remote.law_of(8), remote.law_of(number)], [Some(Law::Pcma), None]);
+        }
+        assert!(answer("m=audio 4 RTP/AVP 100\na=rtpmap:100 telephone-event/8000").is_err());
     }
 
     #[test]
