@@ -1,6 +1,7 @@
 //! Session descriptions for one G.711 stream (RFC 3264).
 
 use modem_core::g711;
+use modem_media::sdp::{self, Stream};
 use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 
@@ -59,43 +60,41 @@ pub struct Remote {
 /// A payload type and its meaning.
 pub type Format = (u8, Law);
 
-/// The lines of the session or of one stream.
-type Section<'a> = &'a [&'a str];
-
 /// The stream's payload types in order, each with the name of its encoding if that has one channel at 8 kHz.
 /// G.711 may stand under any that an rtpmap gives it (RFC 3551 3).
-fn encodings<'a>(stream: Section<'a>, payload_types: &[&str]) -> Vec<(u8, &'a str)> {
-    let rtpmap = |line: &&'a str| {
-        let (number, encoding) =
-            line.strip_prefix("a=rtpmap:")?.trim_start().split_once(char::is_whitespace)?;
-        let (name, rate) = encoding.trim().split_once('/').unwrap_or((encoding.trim(), "8000"));
+fn encodings<'a>(stream: &Stream<'a>) -> Vec<(u8, &'a str)> {
+    let rtpmap = |(number, encoding): (&str, &'a str)| {
+        let (name, rate) = encoding.split_once('/').unwrap_or((encoding, "8000"));
         Some((number.parse().ok()?, if matches!(rate, "8000" | "8000/1") { name } else { "" }))
     };
+    let maps: Vec<_> = stream.attributes("rtpmap").filter_map(rtpmap).collect();
     let fixed = Law::ALL.map(|law| (law as u8, law.name()));
-    let names: BTreeMap<u8, _> = fixed.into_iter().chain(stream.iter().rev().filter_map(rtpmap)).collect();
-    let numbers = payload_types.iter().take(128).filter_map(|number| number.parse().ok());
+    let names: BTreeMap<u8, _> = fixed.into_iter().chain(maps.into_iter().rev()).collect();
+    let numbers = stream.formats.iter().take(128).filter_map(|number| number.parse().ok());
     numbers.filter(|&number| number < 128).filter_map(|number| Some((number, *names.get(&number)?))).collect()
 }
 
-fn decline(stream: &Section) -> String {
-    let is_token = |word: &&str| word.len() <= 32 && word.bytes().all(|byte| byte.is_ascii_graphic());
-    let word = |at, default| stream[0].split_whitespace().nth(at).filter(is_token).unwrap_or(default);
-    format!("{} 0 {} {}\r\n", word(0, "m=audio"), word(2, "RTP/AVP"), word(3, "0"))
+fn decline<'a>(stream: &Stream<'a>) -> String {
+    let is_token =
+        |word: &str| (1..=32).contains(&word.len()) && word.bytes().all(|it| it.is_ascii_graphic());
+    let word = |word: &'a str, default| if is_token(word) { word } else { default };
+    let format = word(stream.formats.first().unwrap_or(&""), "0");
+    format!("m={} 0 {} {format}\r\n", word(stream.media, "audio"), word(stream.profile, "RTP/AVP"))
 }
 
 impl Remote {
     /// Takes the first stream that has G.711 at a host that `permits` accepts.
     pub fn parse(sdp: &[u8], permits: impl Fn(IpAddr) -> bool) -> Result<Self, &'static str> {
         let text = String::from_utf8_lossy(sdp);
-        let lines: Vec<_> = text.lines().map(str::trim).collect();
-        let sections: Vec<_> = lines.chunk_by(|_, next| !next.starts_with("m=")).collect();
-        let (session, streams) = sections.split_first().ok_or("the SDP is empty")?;
-        if streams.len() > MAX_STREAMS {
+        let streams: Vec<_> = sdp::streams(&text).take(MAX_STREAMS + 1).collect();
+        if text.is_empty() {
+            return Err("the SDP is empty");
+        } else if streams.len() > MAX_STREAMS {
             return Err("the SDP has more than 16 streams");
         }
         let mut cause = "the SDP has no RTP/AVP audio in PCMA or PCMU";
         for (at, stream) in streams.iter().enumerate() {
-            match Self::of_stream(session, stream) {
+            match Self::of_stream(stream) {
                 None => {}
                 Some(Err(fault)) => cause = fault,
                 Some(Ok(remote))
@@ -116,32 +115,22 @@ impl Remote {
     }
 
     /// `None` if the stream has no G.711 for us.
-    fn of_stream(session: Section, stream: Section) -> Option<Result<Self, &'static str>> {
-        let words: Vec<_> = stream[0].split_whitespace().collect();
-        let [media, ports, profile, payload_types @ ..] = &words[..] else { return None };
+    fn of_stream(stream: &Stream) -> Option<Result<Self, &'static str>> {
         // AVPF differs only in its RTCP (RFC 4585 5).
         let profile =
-            ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(profile))?;
-        let port = ports.split('/').next()?.parse().ok().filter(|&port| port != 0)?;
-        let encodings = encodings(stream, payload_types);
+            ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(stream.profile))?;
+        let (port, encodings) = (stream.port?, encodings(stream));
         let law = |name: &str| Law::ALL.into_iter().find(|law| law.name().eq_ignore_ascii_case(name));
         let formats: Vec<_> =
             encodings.iter().filter_map(|&(number, name)| Some((number, law(name)?))).collect();
         let events = encodings.iter().find(|(_, name)| name.eq_ignore_ascii_case(TELEPHONE_EVENT));
-        if !media.eq_ignore_ascii_case("m=audio") || formats.is_empty() {
+        if !stream.media.eq_ignore_ascii_case("audio") || formats.is_empty() {
             return None;
         }
-        let lines = || stream.iter().chain(session).copied();
-        let name =
-            lines().find_map(|line| line.strip_prefix("c=")?.split_whitespace().nth(2)?.split('/').next());
-        let host = name
-            .and_then(|name| name.trim_matches(['[', ']']).parse().ok())
-            .map(|host: IpAddr| host.to_canonical());
-        if name.is_none() || host.is_some_and(|host| host.is_multicast()) {
+        let host = stream.address().map(|host| host.to_canonical());
+        if stream.host.is_none() || host.is_some_and(|host| host.is_multicast()) {
             return Some(Err("the SDP has no unicast IP address"));
         }
-        let direction =
-            lines().find(|line| ["a=sendrecv", "a=sendonly", "a=recvonly", "a=inactive"].contains(line));
         // An address of zeros is the old way to put a call on hold.
         let is_nowhere = host.is_some_and(|host| host.is_unspecified());
         Some(Ok(Self {
@@ -150,8 +139,8 @@ impl Remote {
             formats,
             events: events.map(|&(number, _)| number),
             profile,
-            sends: !matches!(direction, Some("a=recvonly" | "a=inactive")),
-            receives: !matches!(direction, Some("a=sendonly" | "a=inactive")) && !is_nowhere,
+            sends: !matches!(stream.direction, "recvonly" | "inactive"),
+            receives: !matches!(stream.direction, "sendonly" | "inactive") && !is_nowhere,
             declined: Default::default(),
         }))
     }
