@@ -1,10 +1,14 @@
 //! Session descriptions for one G.711 stream (RFC 3264).
 
 use modem_core::g711;
+use modem_media::sdp::{self, Stream};
+use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 
 pub const CONTENT_TYPE: &str = "application/sdp";
 const MAX_STREAMS: usize = 16;
+/// RFC 4733 7.1.1.
+const TELEPHONE_EVENT: &str = "telephone-event";
 
 /// A G.711 codec, with its RTP payload type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +48,8 @@ pub struct Remote {
     pub port: u16,
     /// Its G.711 formats, the best first. There is at least one.
     formats: Vec<Format>,
+    /// Its payload type for telephone-event at the rate of G.711.
+    events: Option<u8>,
     profile: &'static str,
     pub sends: bool,
     pub receives: bool,
@@ -54,48 +60,41 @@ pub struct Remote {
 /// A payload type and its meaning.
 pub type Format = (u8, Law);
 
-/// The lines of the session or of one stream.
-type Section<'a> = &'a [&'a str];
-
-/// G.711 may stand under any payload type that an rtpmap gives it (RFC 3551 3).
-fn format(stream: Section, payload_type: &str) -> Option<Format> {
-    let number = payload_type.parse().ok().filter(|&number| number < 128)?;
-    let map = stream.iter().find_map(|line| {
-        let (mapped, encoding) =
-            line.strip_prefix("a=rtpmap:")?.trim_start().split_once(char::is_whitespace)?;
-        (mapped == payload_type).then(|| encoding.trim().to_uppercase())
-    });
-    let law = match map {
-        Some(encoding) => match encoding.split('/').collect::<Vec<_>>()[..] {
-            [name] | [name, "8000"] | [name, "8000", "1"] => {
-                Law::ALL.into_iter().find(|law| law.name() == name)
-            }
-            _ => None,
-        },
-        None => Law::of(number),
+/// The stream's payload types in order, each with the name of its encoding if that has one channel at 8 kHz.
+/// G.711 may stand under any that an rtpmap gives it (RFC 3551 3).
+fn encodings<'a>(stream: &Stream<'a>) -> Vec<(u8, &'a str)> {
+    let rtpmap = |(number, encoding): (&str, &'a str)| {
+        let (name, rate) = encoding.split_once('/').unwrap_or((encoding, "8000"));
+        Some((number.parse().ok()?, if matches!(rate, "8000" | "8000/1") { name } else { "" }))
     };
-    Some((number, law?))
+    let maps: Vec<_> = stream.attributes("rtpmap").filter_map(rtpmap).collect();
+    let fixed = Law::ALL.map(|law| (law as u8, law.name()));
+    let names: BTreeMap<u8, _> = fixed.into_iter().chain(maps.into_iter().rev()).collect();
+    let numbers = stream.formats.iter().take(128).filter_map(|number| number.parse().ok());
+    numbers.filter(|&number| number < 128).filter_map(|number| Some((number, *names.get(&number)?))).collect()
 }
 
-fn decline(stream: &Section) -> String {
-    let is_token = |word: &&str| word.len() <= 32 && word.bytes().all(|byte| byte.is_ascii_graphic());
-    let word = |at, default| stream[0].split_whitespace().nth(at).filter(is_token).unwrap_or(default);
-    format!("{} 0 {} {}\r\n", word(0, "m=audio"), word(2, "RTP/AVP"), word(3, "0"))
+fn decline<'a>(stream: &Stream<'a>) -> String {
+    let is_token =
+        |word: &str| (1..=32).contains(&word.len()) && word.bytes().all(|it| it.is_ascii_graphic());
+    let word = |word: &'a str, default| if is_token(word) { word } else { default };
+    let format = word(stream.formats.first().unwrap_or(&""), "0");
+    format!("m={} 0 {} {format}\r\n", word(stream.media, "audio"), word(stream.profile, "RTP/AVP"))
 }
 
 impl Remote {
     /// Takes the first stream that has G.711 at a host that `permits` accepts.
     pub fn parse(sdp: &[u8], permits: impl Fn(IpAddr) -> bool) -> Result<Self, &'static str> {
         let text = String::from_utf8_lossy(sdp);
-        let lines: Vec<_> = text.lines().map(str::trim).collect();
-        let sections: Vec<_> = lines.chunk_by(|_, next| !next.starts_with("m=")).collect();
-        let (session, streams) = sections.split_first().ok_or("the SDP is empty")?;
-        if streams.len() > MAX_STREAMS {
+        let streams: Vec<_> = sdp::streams(&text).take(MAX_STREAMS + 1).collect();
+        if text.is_empty() {
+            return Err("the SDP is empty");
+        } else if streams.len() > MAX_STREAMS {
             return Err("the SDP has more than 16 streams");
         }
         let mut cause = "the SDP has no RTP/AVP audio in PCMA or PCMU";
         for (at, stream) in streams.iter().enumerate() {
-            match Self::of_stream(session, stream) {
+            match Self::of_stream(stream) {
                 None => {}
                 Some(Err(fault)) => cause = fault,
                 Some(Ok(remote))
@@ -116,38 +115,32 @@ impl Remote {
     }
 
     /// `None` if the stream has no G.711 for us.
-    fn of_stream(session: Section, stream: Section) -> Option<Result<Self, &'static str>> {
-        let words: Vec<_> = stream[0].split_whitespace().collect();
-        let [media, ports, profile, payload_types @ ..] = &words[..] else { return None };
+    fn of_stream(stream: &Stream) -> Option<Result<Self, &'static str>> {
         // AVPF differs only in its RTCP (RFC 4585 5).
         let profile =
-            ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(profile))?;
-        let port = ports.split('/').next()?.parse().ok().filter(|&port| port != 0)?;
+            ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(stream.profile))?;
+        let (port, encodings) = (stream.port?, encodings(stream));
+        let law = |name: &str| Law::ALL.into_iter().find(|law| law.name().eq_ignore_ascii_case(name));
         let formats: Vec<_> =
-            payload_types.iter().take(128).filter_map(|name| format(stream, name)).collect();
-        if !media.eq_ignore_ascii_case("m=audio") || formats.is_empty() {
+            encodings.iter().filter_map(|&(number, name)| Some((number, law(name)?))).collect();
+        let events = encodings.iter().find(|(_, name)| name.eq_ignore_ascii_case(TELEPHONE_EVENT));
+        if !stream.media.eq_ignore_ascii_case("audio") || formats.is_empty() {
             return None;
         }
-        let lines = || stream.iter().chain(session).copied();
-        let name =
-            lines().find_map(|line| line.strip_prefix("c=")?.split_whitespace().nth(2)?.split('/').next());
-        let host = name
-            .and_then(|name| name.trim_matches(['[', ']']).parse().ok())
-            .map(|host: IpAddr| host.to_canonical());
-        if name.is_none() || host.is_some_and(|host| host.is_multicast()) {
+        let host = stream.address().map(|host| host.to_canonical());
+        if stream.host.is_none() || host.is_some_and(|host| host.is_multicast()) {
             return Some(Err("the SDP has no unicast IP address"));
         }
-        let direction =
-            lines().find(|line| ["a=sendrecv", "a=sendonly", "a=recvonly", "a=inactive"].contains(line));
         // An address of zeros is the old way to put a call on hold.
         let is_nowhere = host.is_some_and(|host| host.is_unspecified());
         Some(Ok(Self {
             host,
             port,
             formats,
+            events: events.map(|&(number, _)| number),
             profile,
-            sends: !matches!(direction, Some("a=recvonly" | "a=inactive")),
-            receives: !matches!(direction, Some("a=sendonly" | "a=inactive")) && !is_nowhere,
+            sends: !matches!(stream.direction, "recvonly" | "inactive"),
+            receives: !matches!(stream.direction, "sendonly" | "inactive") && !is_nowhere,
             declined: Default::default(),
         }))
     }
@@ -160,7 +153,7 @@ impl Remote {
     /// The meaning of a payload type that arrives. Our own offers use the static ones.
     pub fn law_of(&self, payload_type: u8) -> Option<Law> {
         let listed = self.formats.iter().find(|format| format.0 == payload_type);
-        listed.map(|format| format.1).or(Law::of(payload_type))
+        listed.map(|format| format.1).or(Law::of(payload_type)).filter(|_| self.events != Some(payload_type))
     }
 }
 
@@ -189,7 +182,7 @@ impl Local {
     /// An offer, which keeps the places of any streams that `earlier` had.
     pub fn offer(&mut self, laws: &[Law], earlier: Option<&Remote>) -> String {
         let formats: Vec<_> = laws.iter().map(|&law| (law as u8, law)).collect();
-        self.write(&formats, "sendrecv", earlier)
+        self.write(&formats, None, "sendrecv", earlier)
     }
 
     pub fn answer(&mut self, offer: &Remote) -> String {
@@ -199,17 +192,25 @@ impl Local {
             (false, true) => "recvonly",
             (false, false) => "inactive",
         };
-        self.write(&[offer.format()], direction, Some(offer))
+        // TS 26.114 G.3 wants telephone-event answered, though nothing here acts on one.
+        self.write(&[offer.format()], offer.events, direction, Some(offer))
     }
 
-    fn write(&mut self, formats: &[Format], direction: &str, remote: Option<&Remote>) -> String {
+    fn write(
+        &mut self,
+        formats: &[Format],
+        events: Option<u8>,
+        direction: &str,
+        remote: Option<&Remote>,
+    ) -> String {
         let [before, after] = remote.map(|remote| remote.declined.clone()).unwrap_or_default();
         let profile = remote.map_or("RTP/AVP", |remote| remote.profile);
-        let types: String = formats.iter().map(|(number, _)| format!(" {number}")).collect();
-        let maps: String = formats
-            .iter()
-            .map(|(number, law)| format!("a=rtpmap:{number} {}/8000\r\n", law.name()))
-            .collect();
+        let names = formats.iter().map(|&(number, law)| (number, law.name()));
+        let (types, maps): (String, String) = names
+            .chain(events.map(|number| (number, TELEPHONE_EVENT)))
+            .map(|(number, name)| (format!(" {number}"), format!("a=rtpmap:{number} {name}/8000\r\n")))
+            .unzip();
+        let maps = maps + &events.map(|number| format!("a=fmtp:{number} 0-15\r\n")).unwrap_or_default();
         let (host, port) = (connection(self.address.ip()), self.address.port());
         let stream = format!("m=audio {port} {profile}{types}\r\n{maps}a=ptime:20\r\na={direction}\r\n");
         let text = format!("s=-\r\nc={host}\r\nt=0 0\r\n{before}{stream}{after}");
@@ -250,6 +251,23 @@ mod tests {
         ] {
             assert!(answer(offer).unwrap().contains(expected), "{offer}");
         }
+    }
+
+    #[test]
+    fn telephone_event_is_answered_at_8_khz_and_is_no_audio() {
+        let wide = "m=audio 4 RTP/AVP 101 8 100\na=rtpmap:101 telephone-event/16000";
+        assert!(answer(wide).unwrap().contains("RTP/AVP 8\r\na=rtpmap:8 PCMA/8000\r\na=ptime"));
+        let both = answer(&format!("{wide}\na=rtpmap:100 Telephone-Event/8000")).unwrap();
+        let lines =
+            "8 100\r\na=rtpmap:8 PCMA/8000\r\na=rtpmap:100 telephone-event/8000\r\na=fmtp:100 0-15\r\n";
+        assert!(both.contains(lines), "{both}");
+        for number in [100, 0] {
+            let offer =
+                format!("c=IN IP4 ::1\nm=audio 4 RTP/AVP 8 {number}\na=rtpmap:{number} telephone-event/8000");
+            let remote = Remote::parse(offer.as_bytes(), |_| true).unwrap();
+            assert_eq!([remote.law_of(8), remote.law_of(number)], [Some(Law::Pcma), None]);
+        }
+        assert!(answer("m=audio 4 RTP/AVP 100\na=rtpmap:100 telephone-event/8000").is_err());
     }
 
     #[test]
