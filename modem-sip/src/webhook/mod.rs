@@ -1,6 +1,7 @@
 //! Posts each record of the journal, at least once and in order. It has a thread of its own and reads the
 //! journal's files, so no call ever waits for it.
 
+mod addresses;
 mod backlog;
 mod client;
 mod cursor;
@@ -16,12 +17,16 @@ use crate::events::Event;
 use crate::journal::{Journal, Volume};
 use crate::log::Log;
 use crate::metrics::Metrics;
-use anyhow::{Context, Result};
+use anyhow::{Context, Error, Result, anyhow};
 use backlog::Backlog;
 use client::Client;
+use std::net::ToSocketAddrs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
+use tokio::runtime::{Builder, Runtime};
 use tokio::sync::watch;
 use tokio::time::sleep;
 
@@ -31,73 +36,95 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
 /// Posts for as long as the journal is open.
 pub fn start(url: Url, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
-    let (client, changes) = (Client::new(url)?, journal.watch());
-    let (path, volume) = (journal.path().to_owned(), changes.borrow().clone());
-    let runtime =
-        tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(2).build()?;
-    std::thread::spawn(move || {
-        let backlog = Backlog::restore(&path, volume, log.clone(), metrics.clone());
-        runtime.block_on(Courier { backlog, changes }.run(&client, &log, &metrics));
-    });
+    let client = Client::new(url.clone(), |name| Ok((name, 0).to_socket_addrs()?.collect()))?;
+    let (path, changes) = (journal.path().into(), journal.watch());
+    let volume = changes.borrow().clone();
+    let post = async move |id: &str, json| client.post(id, json).await;
+    let courier = Courier { url, post, path, changes, log, metrics, pause: None, waiting: 0 };
+    let runtime = Builder::new_current_thread().enable_all().max_blocking_threads(2).build()?;
+    std::thread::Builder::new().name("webhook".into()).spawn(move || courier.persist(&runtime, volume))?;
     Ok(())
 }
 
-struct Courier {
-    backlog: Backlog,
-    changes: watch::Receiver<Arc<Volume>>,
+type Changes = watch::Receiver<Arc<Volume>>;
+
+struct Courier<P> {
+    url: Url,
+    post: P,
+    path: PathBuf,
+    changes: Changes,
+    log: Log,
+    metrics: Arc<Metrics>,
+    /// Some while posts fail.
+    pause: Option<Duration>,
+    /// The backlog's length when it was last known.
+    waiting: u64,
 }
 
-impl Courier {
-    async fn run(mut self, client: &Client, log: &Log, metrics: &Metrics) {
-        // Some while posts fail.
-        let mut pause = None;
+impl<P: AsyncFn(&str, String) -> Result<()>> Courier<P> {
+    /// After a panic it starts again from the cursor, as a new process would.
+    fn persist(mut self, runtime: &Runtime, mut volume: Arc<Volume>) {
+        while catch_unwind(AssertUnwindSafe(|| runtime.block_on(self.run(volume)))).is_err() {
+            volume = self.changes.borrow().clone();
+            let pause = self.fail(anyhow!("the webhook has crashed, and starts again"));
+            runtime.block_on(async { sleep(pause).await });
+        }
+    }
+
+    async fn run(&mut self, volume: Arc<Volume>) {
+        let mut backlog = Backlog::restore(&self.path, volume, self.log.clone(), self.metrics.clone());
         while self.changes.has_changed().is_ok() {
-            let result = self.deliver(client).await;
-            let tell = |name, text| log.print(Event::new(name, text).with("backlog", self.backlog.len()));
-            match result {
+            match self.deliver(&mut backlog).await {
                 Ok(has_delivered) => {
-                    if pause.take().is_some() {
-                        tell("webhook_recovered", format!("the webhook to {} works again", client.url));
+                    if self.pause.take().is_some() {
+                        let text = format!("the webhook to {} works again", self.url);
+                        self.log.print(Event::new("webhook_recovered", text).with("backlog", backlog.len()));
                     }
                     if !has_delivered {
                         let _ = self.changes.changed().await;
                     }
                 }
                 Err(error) => {
-                    metrics.failure("webhook_failed");
-                    if pause.is_none() {
-                        tell("webhook_failed", format!("{error:#}. Records wait in the journal"));
-                    }
-                    let time = pause.map_or(FIRST_PAUSE, |last: Duration| LONGEST_PAUSE.min(last * 2));
-                    pause = Some(time);
-                    self.watching(sleep(time)).await;
+                    self.waiting = backlog.len();
+                    let pause = self.fail(error);
+                    watching(&mut self.changes, &mut backlog, sleep(pause)).await;
                 }
             }
         }
     }
 
+    /// Gives the pause before the next try.
+    fn fail(&mut self, error: Error) -> Duration {
+        self.metrics.failure("webhook_failed");
+        if self.pause.is_none() {
+            let text = format!("{error:#}. Records wait in the journal");
+            self.log.print(Event::new("webhook_failed", text).with("backlog", self.waiting));
+        }
+        *self.pause.insert(self.pause.map_or(FIRST_PAUSE, |last| LONGEST_PAUSE.min(last * 2)))
+    }
+
     /// Delivers the oldest record, and says whether there was one.
-    async fn deliver(&mut self, client: &Client) -> Result<bool> {
-        let line = self.backlog.refresh().and_then(|()| self.backlog.peek());
+    async fn deliver(&mut self, backlog: &mut Backlog) -> Result<bool> {
+        let line = backlog.refresh().and_then(|()| backlog.peek());
+        self.waiting = backlog.len();
         let Some(line) = line.context("the webhook cannot read the journal")? else { return Ok(false) };
         if let Some((mark, record)) = &line.record {
             let json = record.event().with("id", &mark.id).line(Style::Json);
-            let posted = self.watching(client.post(&mark.id, json)).await;
-            posted.with_context(|| format!("cannot post to {}", client.url))?;
+            watching(&mut self.changes, backlog, (self.post)(&mark.id, json)).await?;
         }
-        self.backlog.pass(line);
+        backlog.pass(line);
         Ok(true)
     }
+}
 
-    /// Keeps the cursor and the backlog's gauge up to date while `work` goes on.
-    async fn watching<T>(&mut self, work: impl Future<Output = T>) -> T {
-        let mut work = pin!(work);
-        loop {
-            tokio::select! {
-                result = &mut work => return result,
-                // An error comes again in the next `deliver`.
-                Ok(()) = self.changes.changed() => drop(self.backlog.refresh()),
-            }
+/// Keeps the cursor and the backlog's gauge up to date while `work` goes on.
+async fn watching<T>(changes: &mut Changes, backlog: &mut Backlog, work: impl Future<Output = T>) -> T {
+    let mut work = pin!(work);
+    loop {
+        tokio::select! {
+            result = &mut work => return result,
+            // An error comes again in the next `deliver`.
+            Ok(()) = changes.changed() => drop(backlog.refresh()),
         }
     }
 }

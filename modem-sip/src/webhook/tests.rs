@@ -1,6 +1,7 @@
 //! The backlog's rule: whatever befalls the files, each stored record is delivered, and for the first time in
 //! the order of storing. If a file that holds unsent records has gone, an event says so.
 
+use super::Courier;
 use super::backlog::Backlog;
 use crate::console::{Console, Style};
 use crate::events::{Event, Party};
@@ -8,6 +9,7 @@ use crate::journal::{Journal, Record};
 use crate::log::Log;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -205,4 +207,32 @@ async fn a_cursor_of_version_1_is_followed_and_any_other_skips_nothing() {
         assert_eq!(site.drain().await, unsent, "{cursor}");
         assert_eq!(site.gaps().await.is_empty(), cursor == VERSION_1);
     }
+}
+
+#[tokio::test]
+async fn a_panic_is_reported_and_the_record_is_posted_again() {
+    let mut site = Site::new();
+    site.store().await;
+    let (journal, _) = site.running.take().unwrap();
+    let (has_crashed, (sender, mut posts)) = (Cell::new(false), tokio::sync::mpsc::unbounded_channel());
+    let post = async move |id: &str, _| {
+        sender.send(id.to_owned())?;
+        assert!(has_crashed.replace(true), "the first post panics");
+        Ok(())
+    };
+    let (url, changes, log) = ("http://desk.invalid".parse().unwrap(), journal.watch(), site.log.clone());
+    let (path, volume) = (site.path("j"), changes.borrow().clone());
+    let courier = Courier { url, post, path, changes, log, metrics: Arc::default(), pause: None, waiting: 0 };
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
+    let thread = std::thread::spawn(move || courier.persist(&runtime, volume));
+    assert_eq!(posts.recv().await.unwrap(), posts.recv().await.unwrap());
+    drop(journal);
+    thread.join().unwrap();
+
+    site.log.finish(Event::new("flushed", "")).await;
+    let events = fs::read_to_string(site.path("events")).unwrap();
+    let events: Vec<serde_json::Value> = events.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!([&events[0]["event"], &events[1]["event"]], ["webhook_failed", "webhook_recovered"]);
+    assert!(events[0]["backlog"] == 1 && events[0]["text"].to_string().contains("crashed"), "{events:?}");
 }
