@@ -81,7 +81,7 @@ fn a_failing_journal_acknowledges_nothing_and_ends_no_call() {
     let folder = Folder::new();
     folder.write("j", VERSION_1);
     let mut command = Command::new("sh");
-    let script = format!(r#"trap '' XFSZ; ulimit -f 0; exec "$0" {ANSWER} --journal "$1""#);
+    let script = format!(r#"ulimit -f 0; exec "$0" {ANSWER} --journal "$1""#);
     command.args(["-c", &script, env!("CARGO_BIN_EXE_ecall")]).arg(folder.path("j"));
     let mut centre = Centre::of(command);
     let mut peer = Peer::new(&centre);
