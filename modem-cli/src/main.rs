@@ -14,6 +14,7 @@ mod recording;
 mod simulate;
 mod sip;
 mod soak;
+mod stderr;
 mod tables;
 
 use clap::{Parser, Subcommand};
@@ -105,5 +106,6 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
 }
 
 fn main() -> ExitCode {
+    let _flush = stderr::Flush;
     output::exit_code(run(Cli::parse()))
 }

@@ -1,5 +1,6 @@
 //! How commands report: text or JSON on standard output, warnings and errors on standard error.
 
+use crate::stderr;
 use serde::Serialize;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -35,12 +36,12 @@ pub fn exit_code(result: anyhow::Result<Verdict>) -> ExitCode {
         Ok(Verdict::Failure(reason)) => (1, reason),
         Err(error) => (3, format!("{error:#}")),
     };
-    eprintln!("ecall: {message}");
+    stderr::print(format!("ecall: {message}"));
     ExitCode::from(code)
 }
 
 pub fn warn(message: impl Display) {
-    eprintln!("ecall: warning: {message}");
+    stderr::print(format!("ecall: warning: {message}"));
 }
 
 #[derive(clap::Args, Clone, Copy)]

@@ -12,7 +12,7 @@ pub enum Style {
     Json,
 }
 
-/// Tells the user of trouble that stops nothing. Any thread may call it.
+/// Tells the user of trouble that stops nothing. Any thread may call it, so it must neither wait nor panic.
 pub type Warn = fn(String);
 
 /// Where events and warnings go.

@@ -1,6 +1,7 @@
 //! Gives the SIP commands standard output for their events, and standard error for their warnings.
 
 use crate::output::{self, Format};
+use crate::stderr;
 use modem_sip::{Console, Style};
 use std::io;
 
@@ -9,5 +10,6 @@ pub fn style(format: Format) -> Style {
 }
 
 pub fn console(format: Format) -> Console {
+    stderr::never_wait();
     Console { events: Box::new(io::stdout()), style: style(format), warn: output::warn }
 }
