@@ -17,6 +17,7 @@ DAEMONS = ROOT / "target/daemons/usr"
 CARRIER, DESKS, PROXY, INSTANCES, STRANGER = (f"127.0.0.{n}" for n in (1, 1, 2, 3, 4))
 # Two rtpengines would bind the same port, and take each other's packets.
 MEDIA_PORTS = count(20000, 2000)
+OFFERS = count()
 VEHICLE_HZ, DESK_HZ = 620, 940
 
 
@@ -30,7 +31,7 @@ def udp(port=0):
 class Site:
     """Kamailio and rtpengine, before two instances and two desks. The first desk is baresip, and the second is off."""
 
-    def __init__(self, b, flags):
+    def __init__(self, b, flags, has_encoders=True):
         self.b, self.port, self.tls_port = b, free_port(host=PROXY), free_port(host=PROXY)
         self.certify("centre", PROXY)
         self.certify("carrier", CARRIER)
@@ -50,11 +51,13 @@ class Site:
 
         (libraries,) = DAEMONS.glob("lib/*-linux-*")
         unpacked = ["env", f"LD_LIBRARY_PATH={libraries}:{libraries}/kamailio"]
-        self.rtpengine = b.start(*unpacked, DAEMONS / "bin/rtpengine", "--config-file=rtpengine.conf", "-f", "-E")
+        # The system's own libavcodec can only decode AMR.
+        encoders = unpacked if has_encoders else []
+        self.rtpengine = b.start(*encoders, DAEMONS / "bin/rtpengine", "--config-file=rtpengine.conf", "-f", "-E")
         wait_for(lambda: "Startup complete" in self.rtpengine.log.read_text(), "rtpengine")
         folders = ["-L", libraries / "kamailio/modules", "-Y", b.folder, "-w", b.folder]
         options = ["-f", "kamailio.cfg", "-DD", "-E", "-n", 2, "-N", 2, "--atexit=no"]
-        b.start(*unpacked, DAEMONS / "sbin/kamailio", *options, *folders)
+        self.kamailio = b.start(*unpacked, DAEMONS / "sbin/kamailio", *options, *folders)
         wait_for(self.is_up, "Kamailio")
 
     def certify(self, name, host):
@@ -89,6 +92,24 @@ class Site:
             head += f"f: <{sender}>;tag={port}\r\nt: <sip:112@h>\r\ni: {call_id}\r\nCSeq: 1 {method}\r\n{more}"
             link.sendall(f"{head}c: text/plain\r\nl: 60000\r\n\r\n{'x' * 60000}".encode())
             return int(link.recv(4096).split()[1])
+
+    def offer(self, *encodings):
+        """The final response to an IMS eCall with these encodings, and its Call-ID."""
+        with udp() as end:
+            port, types = end.getsockname()[1], range(96, 96 + len(encodings))
+            sdp = f"v=0\r\no=- 1 1 IN IP4 {CARRIER}\r\ns=-\r\nc=IN IP4 {CARRIER}\r\nt=0 0\r\n"
+            sdp += f"m=audio {port} RTP/AVP {' '.join(map(str, types))}\r\n"
+            sdp += "".join(f"a=rtpmap:{number} {name}\r\n" for number, name in zip(types, encodings))
+            body = b"--b\r\nContent-Type: application/EmergencyCallData.eCall.MSD\r\nContent-ID: <m@h>\r\n\r\n"
+            body += bytes.fromhex(FIRST) + f"\r\n--b\r\nContent-Type: application/sdp\r\n\r\n{sdp}\r\n--b--\r\n".encode()
+            call_id = f"offer-{next(OFFERS)}"
+            head = f"INVITE urn:service:sos.ecall.manual SIP/2.0\r\nv: SIP/2.0/UDP {CARRIER}:{port};branch=z9hG4bK{call_id}\r\n"
+            head += f"f: <sip:a@h>;tag=a\r\nt: <sip:112@h>\r\ni: {call_id}\r\nCSeq: 1 INVITE\r\nm: <sip:{CARRIER}:{port}>\r\n"
+            head += f"Content-Type: multipart/mixed;boundary=b\r\nl: {len(body)}\r\n\r\n"
+            end.sendto(head.encode() + body, (PROXY, self.port))
+            while (response := end.recv(65535).decode()).startswith("SIP/2.0 1") or call_id not in response:
+                pass
+        return response, call_id
 
     def vehicle(self, sound):
         """It speaks only AMR, and sends all its calls to the proxy over TLS."""
@@ -193,6 +214,43 @@ def full(b):
     assert invite.startswith(b"INVITE urn:service:") and bytes.fromhex(FIRST) in invite, invite
     assert len(site.events("answered")) == 2
     return "the third call rang both desks"
+
+
+def expect_refusal(site, *encodings):
+    """The vehicle gets 488 and the acknowledgement, and one instance has the MSD."""
+    response, call_id = site.offer(*encodings)
+    assert response.startswith("SIP/2.0 488") and 'received="true"' in response, response
+    wait_for(lambda: call_id in field(site.events("msd"), "call_id"), "the MSD")
+    assert field(site.events("msd"), "call_id").count(call_id) == 1
+
+
+def expect_answer(site, chosen, *others):
+    response, _ = site.offer(*others, chosen)
+    assert response.startswith("SIP/2.0 200") and chosen in response, response
+
+
+def evs(b):
+    """An offer that rtpengine cannot transcode is refused, and its MSD is kept."""
+    site = Site(b, lambda _: [[], []])
+    wait_for(lambda: "Received command 'delete'" in site.rtpengine.log.read_text(), "the question for the encoders")
+    expect_refusal(site, "EVS/16000", "telephone-event/8000")
+    for chosen in ("AMR/8000", "AMR-WB/16000", "PCMA/8000"):
+        expect_answer(site, chosen, "EVS/16000")
+    assert "no encoder" not in site.kamailio.log.read_text()
+    for instance in site.instances:
+        instance.process.kill()
+    assert site.offer("EVS/16000")[0].startswith("SIP/2.0 488")
+    return "EVS alone got 488, with an instance and with none"
+
+
+def no_encoder(b):
+    """Kamailio reports that rtpengine cannot encode AMR before any call comes, and then refuses it."""
+    site = Site(b, lambda _: [[], []], has_encoders=False)
+    for name in ("AMR", "AMR-WB"):
+        wait_for(lambda: f"no encoder for {name}:" in site.kamailio.log.read_text(), f"the alert for {name}")
+    expect_refusal(site, "AMR-WB/16000", "AMR/8000")
+    expect_answer(site, "PCMA/8000", "AMR/8000")
+    return "reported at the start, and AMR alone got 488"
 
 
 def gaps(b):

@@ -10,7 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from bridge_load import NoiseAtDesk, bridge_load
-from carrier import amr, full, gaps, kamailio
+from carrier import amr, evs, full, gaps, kamailio, no_encoder
 from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
 HERE = Path(__file__).resolve().parent
@@ -119,7 +119,7 @@ def failures(b):
     centre = b.answer("--operator", "sip:desk@example.invalid")
     # Its journal is as large as its files may be, which leaves room for its output.
     (b.folder / "full").write_text("ecall-journal 1" + "\n" + "x" * 65536 + "\n")
-    full = b.answer("--journal", "full", wrapper=["sh", "-c", 'trap "" XFSZ; ulimit -f 64; exec "$@"', "sh"])
+    full = b.answer("--journal", "full", wrapper=["sh", "-c", 'ulimit -f 64; exec "$@"', "sh"])
     unstored = b.dial(full.port, "--mode", "in-band")
     deaf = b.dial(centre.port, "--mode", "in-band", "--loss", 100, "--hold", 20)
     voice = b.dial(centre.port, "--mode", "in-band", "--loss", 100, "--hold", 5, "--no-urn")
@@ -217,7 +217,8 @@ def run(check, *size):
 
 
 def main():
-    light, heavy = [failures, amr, kamailio, sipp, ways, cancel, full, gaps], [load, bridge_load, kill]
+    light = [failures, amr, kamailio, sipp, ways, cancel, full, gaps, evs, no_encoder]
+    heavy = [load, bridge_load, kill]
     names = sys.argv[2:] or [check.__name__ for check in light + heavy]
     assert set(names) <= {check.__name__ for check in light + heavy}, f"unknown check among {names}"
     for checks, workers in [(light, 4), (heavy, 1)]:
