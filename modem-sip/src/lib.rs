@@ -1,5 +1,5 @@
-//! eCall over SIP: the call centre's service in [`answer`], the test vehicle in [`dial`], and the
-//! [`journal`] of MSDs. Their events and warnings go to the [`Console`] that the program passes in.
+//! eCall over SIP: the call centre's service in [`answer`], the test vehicle in [`dial`], the [`journal`] of MSDs, and
+//! the benchmark in [`load`]. Their events and warnings go to the [`Console`] that the program passes in.
 //!
 //! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
 
@@ -11,6 +11,7 @@ pub mod dial;
 mod events;
 mod impairment;
 pub mod journal;
+pub mod load;
 mod log;
 mod media;
 mod metrics;

@@ -114,8 +114,7 @@ impl<'a, 'f> Call<'a, 'f> {
         if due.elapsed().as_millis() > FRAME_MS.into() && self.media.has_run_dry() {
             return None;
         }
-        let mut frame = self.media.play_out();
-        self.car.vehicle.process(self.now, &mut frame);
+        let frame = self.car.process(self.now, &self.media.play_out());
         self.media.send(&frame);
         self.now += FRAME_MS;
         while let Some(action) = self.car.vehicle.poll_action() {
@@ -135,7 +134,7 @@ impl<'a, 'f> Call<'a, 'f> {
         self.unsettled = None;
         let Fleet { settings, tally, .. } = self.attempt.fleet;
         let is_done = self.now - self.last_busy >= 1000 * settings.hold && tally.has_settled(settings.calls);
-        is_done.then_some(if self.attempt.acknowledged_after.is_some() {
+        (is_done && !self.car.occupant_stays()).then_some(if self.attempt.acknowledged_after.is_some() {
             "we have hung up"
         } else {
             self.failure

@@ -1,7 +1,10 @@
 //! The vehicle's procedure, set up to dial once in the way that the user has chosen.
 
+use super::caller::Caller;
 use super::fleet::Fleet;
 use super::settings::Mode;
+use modem_core::Frame;
+use modem_proto::Audio;
 use modem_proto::call::{Coverage, Millis, Trigger, Vehicle, VehicleAction, VehicleConfig};
 use modem_text::msd::Payload;
 
@@ -18,11 +21,11 @@ pub struct Order {
 /// Its clock counts the frames of the call, and so stands at 0 until the answer.
 pub struct Car<'f> {
     pub vehicle: Box<Vehicle<'static>>,
-    given: &'f [u8],
+    caller: &'f Caller,
 }
 
 impl<'f> Car<'f> {
-    pub fn trigger(fleet: &'f Fleet) -> (Self, Order) {
+    pub fn trigger(fleet: &Fleet, caller: &'f Caller) -> (Self, Order) {
         let mut config = VehicleConfig::DEFAULT;
         config.attempts = Some(1);
         config.t2 = LONGEST_CALL;
@@ -32,23 +35,33 @@ impl<'f> Car<'f> {
 
         let mut vehicle = Box::new(Vehicle::new(fleet.tables, config));
         vehicle.set_coverage(0, coverage);
-        vehicle.set_msd(&fleet.payload.bytes).expect("its length has been checked");
-        vehicle.trigger(0, fleet.trigger());
+        vehicle.set_msd(&caller.payload.bytes).expect("its length has been checked");
+        vehicle.trigger(0, fleet.trigger(&caller.payload));
         let order = std::iter::from_fn(|| vehicle.poll_action()).find_map(|action| match action {
             VehicleAction::DialIms(trigger) => Some(Order { trigger, has_msd: true }),
             VehicleAction::DialImsInBand(trigger) => Some(Order { trigger, has_msd: false }),
             _ => None,
         });
-        (
-            Self { vehicle, given: &fleet.payload.bytes },
-            order.expect("with only IMS and no T1, it dials at once"),
-        )
+        (Self { vehicle, caller }, order.expect("with only IMS and no T1, it dials at once"))
+    }
+
+    /// Takes the frame that is heard, and gives the one to send.
+    pub fn process(&mut self, now: Millis, heard: &Frame) -> Frame {
+        let mut frame = *heard;
+        match (self.vehicle.process(now, &mut frame), &self.caller.occupant) {
+            (Audio::Speech, Some(occupant)) => occupant.converse(heard),
+            _ => frame,
+        }
+    }
+
+    pub fn occupant_stays(&self) -> bool {
+        self.caller.occupant.as_ref().is_some_and(|occupant| occupant.stays())
     }
 
     /// The stamped MSD for a SIP message, if the vehicle has a call for one.
     pub fn send_msd(&mut self, now: Millis) -> Option<Payload> {
         let stamped = self.vehicle.send_msd(now)?;
         // The vehicle leaves padding out, but the user may want to see what a call centre makes of it.
-        Some(Payload { bytes: [&stamped, &self.given[stamped.len()..]].concat() })
+        Some(Payload { bytes: [&stamped, &self.caller.payload.bytes[stamped.len()..]].concat() })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::attempt::Attempt;
 use super::call::{Call, METHODS};
+use super::caller::Caller;
 use super::car::{Car, Order};
 use super::fleet::Fleet;
 use super::settings::Mode;
@@ -26,16 +27,11 @@ const CANCEL_TIME: Duration = Duration::from_secs(2);
 type Final = (Option<Box<Dialog>>, Message);
 
 /// Gives the time to the acknowledgement, or the reason why there was none.
-pub(super) async fn dial(fleet: &Fleet, index: u32) -> Result<Duration, String> {
-    let number = fleet
-        .settings
-        .from
-        .clone()
-        .unwrap_or_else(|| format!("+999{:012}", crate::random::random_range(0..10u64.pow(12))));
-    let caller = format!("sip:{number}@vehicle.invalid");
-    let (car, order) = Car::trigger(fleet);
-    let dialog = fleet.dialog(&caller, order.trigger);
-    let party = Party { call_id: dialog.call_id().into(), caller, ..Party::default() };
+pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Result<Duration, String> {
+    let uri = format!("sip:{}@vehicle.invalid", caller.number);
+    let (car, order) = Car::trigger(fleet, caller);
+    let dialog = fleet.dialog(&uri, order.trigger);
+    let party = Party { call_id: dialog.call_id().into(), caller: uri, ..Party::default() };
     let mut attempt = Attempt::begin(fleet, party);
     let reason = connect(&mut attempt, car, order, dialog, index).await.unwrap_or_else(|reason| reason);
     attempt.print("ended", format!("ended: {reason}"));

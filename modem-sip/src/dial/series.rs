@@ -1,5 +1,6 @@
 //! Starts the calls at a steady rate, and counts how they went.
 
+use super::caller::Caller;
 use super::fleet::Fleet;
 use super::setup;
 use crate::events::Event;
@@ -9,15 +10,15 @@ use tokio::task::JoinSet;
 use tokio::time::interval;
 
 /// Gives the reason for failure, if any call failed.
-pub(super) async fn run(fleet: Arc<Fleet>) -> Option<String> {
+pub async fn run(fleet: &Arc<Fleet>, callers: impl Iterator<Item = Caller>) -> Option<String> {
     let (mut pace, mut tasks) = (interval(Duration::from_secs(1) / fleet.settings.rate), JoinSet::new());
-    for index in 0..fleet.settings.calls {
+    for (index, caller) in (0..).zip(callers) {
         pace.tick().await;
         if fleet.stop.is_due() {
             break;
         }
         let fleet = fleet.clone();
-        tasks.spawn(async move { setup::dial(&fleet, index).await });
+        tasks.spawn(async move { setup::dial(&fleet, &caller, index).await });
     }
     let results = tasks.join_all().await;
     let (calls, acknowledged) = (fleet.settings.calls as usize, results.iter().flatten().count());
