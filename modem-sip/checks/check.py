@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
-from bridge_load import NoiseAtDesk, bridge_load
+from bridge_load import bridge_load
 from carrier import amr, full, gaps, kamailio
 from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
@@ -115,7 +115,7 @@ def ways(b):
 
 
 def failures(b):
-    """What takes too long for `cargo test`: no ACK, no MSD, and an in-band MSD that cannot be stored."""
+    """What takes long to fail: no ACK, no MSD, and an in-band MSD that cannot be stored."""
     centre = b.answer("--operator", "sip:desk@example.invalid")
     # Its journal is as large as its files may be, which leaves room for its output.
     (b.folder / "full").write_text("ecall-journal 1" + "\n" + "x" * 65536 + "\n")
@@ -189,31 +189,9 @@ def kill(b):
     return "; ".join(f"{mode}: {len(heard)} acknowledged, {len(all & stored)} stored" for mode, heard, all in counts)
 
 
-# A full load needs both cores. If a virtual machine's host takes more of them than this, a failure says nothing of us.
-MOST_STOLEN = 0.1
-LIGHTER = {load: 150, bridge_load: 100}
-
-
-def ticks():
-    """The processors' time so far: all that was not idle, and what the host has taken of that."""
-    counts = [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
-    return sum(counts) - counts[3], counts[7]
-
-
-def run(check, *size):
-    before = ticks()
-    try:
-        with bench() as b:
-            print(f"{check.__name__}: {check(b, *size)}", flush=True)
-    except Exception as error:
-        busy, stolen = (now - then for now, then in zip(ticks(), before))
-        may_be_starved = stolen > MOST_STOLEN * busy or isinstance(error, NoiseAtDesk)
-        if size or check not in LIGHTER or not may_be_starved:
-            raise
-        print(
-            f"{check.__name__}: FAILED at full load, while the host took {stolen / busy:.0%} of the time: {error!s:.400}"
-        )
-        run(check, LIGHTER[check])
+def run(check):
+    with bench() as b:
+        print(f"{check.__name__}: {check(b)}", flush=True)
 
 
 def main():

@@ -8,24 +8,29 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any, TypeVar
+
+Event = dict[str, Any]
+T = TypeVar("T")
 
 ECALL = Path(sys.argv[1]).resolve()
-GIVEN_PORTS = set()
+GIVEN_PORTS: set[int] = set()
 # A test call's MSD, with zero bytes.
 FIRST = "0324101E04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020"
 
 
-def padded(msd):
+def padded(msd: str) -> str:
     return msd.ljust(280, "0")
 
 
-def field(events, name):
+def field(events: Iterable[Event], name: str) -> list[Any]:
     return [event[name] for event in events]
 
 
-def wait_for(condition, what, seconds=60):
+def wait_for(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
@@ -33,11 +38,11 @@ def wait_for(condition, what, seconds=60):
     return result
 
 
-def free_port(*offsets, host="127.0.0.1"):
+def free_port(*offsets: int, host: str = "127.0.0.1") -> int:
     """A port that is free for UDP and TCP, as are those at the offsets from it. None is given out twice."""
     while True:
         with ExitStack() as sockets:
-            first = sockets.enter_context(socket.create_server((host, 0))).getsockname()[1]
+            first: int = sockets.enter_context(socket.create_server((host, 0))).getsockname()[1]
             ports = {first + offset for offset in (0, *offsets)}
             if ports & GIVEN_PORTS:
                 continue
@@ -51,26 +56,29 @@ def free_port(*offsets, host="127.0.0.1"):
 
 
 class Program:
-    def __init__(self, process, log):
+    # Where a call centre listens.
+    port: int
+
+    def __init__(self, process: subprocess.Popen[bytes], log: Path) -> None:
         self.process, self.log = process, log
 
-    def events(self, *names):
+    def events(self, *names: str) -> list[Event]:
         lines = self.log.read_text().split("\n")[:-1]
         return [event for line in lines if line.startswith("{") and (event := json.loads(line))["event"] in names]
 
-    def expect(self, name, count=1):
+    def expect(self, name: str, count: int = 1) -> Event:
         wait_for(lambda: len(self.events(name)) >= count, f"{count} of {name}")
         return self.events(name)[count - 1]
 
-    def finish(self, code=0):
-        assert self.process.wait(90) == code, f"{self.process.args}\n{self.log.read_text()[-3000:]}"
+    def finish(self, code: int = 0) -> "Program":
+        assert self.process.wait(90) == code, f"{self.process.args!r}\n{self.log.read_text()[-3000:]}"
         return self
 
-    def stop(self, code=0):
+    def stop(self, code: int = 0) -> "Program":
         self.process.terminate()
         return self.finish(code)
 
-    def usage(self):
+    def usage(self) -> tuple[float, float]:
         """Seconds of CPU so far, and the peak of resident memory in MB."""
         process = Path(f"/proc/{self.process.pid}")
         ticks = (process / "stat").read_text().split()[13:15]
@@ -79,10 +87,11 @@ class Program:
 
 
 class Bench:
-    def __init__(self, folder):
-        self.folder, self.programs = folder, []
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.programs: list[Program] = []
 
-    def start(self, *command):
+    def start(self, *command: object) -> Program:
         log = self.folder / f"{len(self.programs)}.log"
         with log.open("w") as out:
             process = subprocess.Popen(
@@ -96,24 +105,24 @@ class Bench:
         self.programs.append(Program(process, log))
         return self.programs[-1]
 
-    def output(self, *command):
-        command = list(map(str, command))
-        return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=True).stdout
+    def output(self, *command: object) -> str:
+        words = list(map(str, command))
+        return subprocess.run(words, cwd=self.folder, capture_output=True, text=True, check=True).stdout
 
-    def answer(self, *flags, wrapper=(), host="127.0.0.1"):
+    def answer(self, *flags: object, wrapper: Sequence[object] = (), host: str = "127.0.0.1") -> Program:
         centre = self.start(*wrapper, ECALL, "answer", "--listen", f"{host}:0", "--json", *flags)
         centre.port = int(centre.expect("listening")["address"].split(":")[1])
         return centre
 
-    def dial(self, port, *flags, host="127.0.0.1"):
+    def dial(self, port: int, *flags: object, host: str = "127.0.0.1") -> Program:
         return self.start(ECALL, "dial", f"sip:{host}:{port}", "--json", *flags)
 
-    def journal(self, name):
+    def journal(self, name: str) -> list[Event]:
         return [json.loads(line) for line in self.output(ECALL, "journal", name, "--json").splitlines()]
 
 
 @contextmanager
-def bench():
+def bench() -> Iterator[Bench]:
     with tempfile.TemporaryDirectory() as folder:
         made = Bench(Path(folder))
         try:
