@@ -12,6 +12,7 @@ mod output;
 mod progress;
 mod recording;
 mod simulate;
+#[cfg_attr(not(feature = "sip"), path = "sip/absent.rs")]
 mod sip;
 mod soak;
 mod tables;
@@ -61,9 +62,8 @@ enum Command {
     Encode(encode::Args),
     Decode(decode::Args),
     Msd(msd::Args),
-    Answer(sip::answer::Args),
-    Dial(sip::dial::Args),
-    Journal(sip::journal::Args),
+    #[command(flatten)]
+    Sip(sip::Command),
     Tables(tables::Args),
     Ctm(ctm::Args),
     Campaign(campaign::Args),
@@ -81,7 +81,7 @@ impl Command {
             Self::Ctm(args) => args.files(),
             Self::Campaign(args) => args.files(),
             // `answer` refuses a file that is no journal, and never replaces a recording.
-            Self::Answer(_) | Self::Dial(_) | Self::Journal(_) | Self::Soak(_) => Files::default(),
+            Self::Sip(_) | Self::Soak(_) => Files::default(),
         }
     }
 }
@@ -94,9 +94,7 @@ fn run(cli: Cli) -> anyhow::Result<Verdict> {
         Command::Tables(args) => tables::run(&args, tables),
         Command::Campaign(args) => campaign::run(&args, tables),
         Command::Soak(args) => soak::run(&args, tables),
-        Command::Answer(args) => sip::answer::run(args, tables),
-        Command::Dial(args) => sip::dial::run(args, tables),
-        Command::Journal(args) => sip::journal::run(&args),
+        Command::Sip(command) => sip::run(command, tables),
         Command::Msd(args) => msd::run(&args),
         Command::Ctm(args) => ctm::run(&args),
         Command::Encode(args) => encode::run(&args, tables),

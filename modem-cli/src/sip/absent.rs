@@ -1,0 +1,26 @@
+//! Stands in for the SIP commands in a build without them, so that it can say why they are missing.
+
+use crate::output::Verdict;
+use anyhow::{Result, bail};
+use modem_core::Tables;
+use std::ffi::OsString;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Answer(Args),
+    Dial(Args),
+    Journal(Args),
+}
+
+/// Not in this build, which has no SIP
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(hide = true, allow_hyphen_values = true)]
+    _ignored: Vec<OsString>,
+}
+
+pub fn run(_: Command, _: Tables<'static>) -> Result<Verdict> {
+    bail!(
+        "this build has no SIP, so it lacks `answer`, `dial` and `journal`: build it with the feature `sip`"
+    )
+}
