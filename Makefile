@@ -11,7 +11,8 @@ test: lint
 
 lint:
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --workspace --all-targets --locked --features modem-load/unix -- -D warnings
+	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) clippy --workspace --test sip --locked -- -D warnings
 
 c-test: lib
 	c-tests/api/run.sh

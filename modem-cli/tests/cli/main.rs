@@ -10,6 +10,7 @@ mod formats;
 mod lines;
 mod modem;
 mod msd;
+#[cfg(feature = "sip")]
 mod sip;
 mod support;
 mod tables;

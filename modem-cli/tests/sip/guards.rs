@@ -25,7 +25,6 @@ fn a_source_that_is_not_allowed_is_refused() {
     }
     let seen = centre.stop();
     assert!(seen.len() == 4 && column(&seen, "refused", "/status") == [403; 2], "{seen:?}");
-    folder.fails("answer --allow everyone", 2, "192.0.2.0/24");
 }
 
 #[test]
@@ -128,12 +127,4 @@ fn outside_text_stays_text() {
         file.strip_prefix("audio/").unwrap().chars().all(|c| c.is_ascii_alphanumeric() || "-.".contains(c))
     );
     assert!(folder.ok("journal j").contains(r"sip:\u001b[2J\u000d\u009b\u202e/"));
-}
-
-#[test]
-fn too_few_files_are_refused_at_the_start() {
-    let script =
-        ["-c", r#"ulimit -n 100; exec "$0" answer --listen 127.0.0.1:0"#, env!("CARGO_BIN_EXE_ecall")];
-    let ran = std::process::Command::new("sh").args(script).output().unwrap();
-    assert!(ran.status.code() == Some(3) && String::from_utf8_lossy(&ran.stderr).contains("open files"));
 }

@@ -1,4 +1,5 @@
-//! `ecall answer`, `dial` and `journal`, on loopback. `.ci/sip` adds other people's tools, and load.
+//! `ecall answer` and `dial` as real processes, in real time and on loopback. `.ci/sip` runs these, and so does
+//! `cargo test -p modem-cli --test sip`.
 #![cfg(unix)]
 
 mod bridge;
@@ -10,6 +11,9 @@ mod journal;
 mod peer;
 mod safety;
 mod signalling;
+#[allow(dead_code, reason = "the other tests use the rest")]
+#[path = "../cli/support.rs"]
+mod support;
 
 use crate::support::Folder;
 use serde_json::Value;

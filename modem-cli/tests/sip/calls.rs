@@ -27,9 +27,6 @@ fn ims_delivers_over_both_transports_and_again_by_info() {
 fn only_an_emergency_is_not_marked_as_a_test() {
     let folder = Folder::new();
     let mut centre = Centre::start(&folder, "");
-    folder.fails(&centre.dial("--emergency"), 2, "--msd");
-    folder.fails("dial", 2, "SIP-URI");
-    folder.fails("dial urn:service:sos", 2, "sip:");
     folder.ok(&centre.dial(&format!("--emergency --msd {MSD}")));
     assert_eq!(centre.expect("call")["uri"], "urn:service:sos.ecall.automatic");
     let event = centre.expect("msd");

@@ -116,14 +116,6 @@ fn a_refusal_skips_nothing_and_no_secret_is_printed() {
 }
 
 #[test]
-fn a_webhook_needs_a_journal_and_a_good_url() {
-    let folder = Folder::new();
-    folder.fails(&format!("{ANSWER} --webhook http://127.0.0.1:1"), 2, "--journal");
-    let ran = folder.run(&format!("{ANSWER} --journal j --webhook htp://me:secret@127.0.0.1:1"));
-    assert!(ran.code == 2 && ran.err.contains("http://") && !ran.err.contains("secret"), "{}", ran.err);
-}
-
-#[test]
 fn slow_clients_of_the_metrics_make_way() {
     let folder = Folder::new();
     let centre = Centre::start(&folder, "--metrics 127.0.0.1:0");

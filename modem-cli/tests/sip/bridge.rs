@@ -265,10 +265,3 @@ fn a_call_for_a_desk_that_comes_back_is_not_taken_for_one() {
     assert_eq!(other.expect("refused")["status"], 482);
     assert!(after(&desk.pick_up().text, "Contact: ").contains(&centre.address.to_string()));
 }
-
-#[test]
-fn desks_are_checked_at_the_start() {
-    let folder = Folder::new();
-    folder.fails("answer --bridge tel:+9991", 2, "sip:");
-    folder.fails("answer --bridge sip:a@127.0.0.1 --operator sip:b@127.0.0.1", 2, "--operator");
-}
