@@ -28,7 +28,7 @@ drop_tables() {
 }
 for crate in "${CRATES[@]}"; do drop_tables dev-dependencies "$crate/Cargo.toml"; done
 drop_tables 'profile.dev.package' Cargo.toml
-sed -i '/^# Of the other crates/d; /path = "\(tools\/\|modem-sim\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library"]|' Cargo.toml
+sed -i '/^# Of the other crates/d; /path = "\(tools\/\|modem-sim\|modem-sip\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library"]|' Cargo.toml
 
 # Cargo keeps the versions in the lock file, and drops the crates that nothing needs any more.
 mkdir .cargo
