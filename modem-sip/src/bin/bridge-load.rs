@@ -1,9 +1,8 @@
 //! Puts `ecall answer --bridge` under load, on loopback. `checks/bridge_load.py` starts both.
 
-use anyhow::{Result, bail};
-use modem_sip::dial::Mode;
-use modem_sip::load::{self, Plan};
-use modem_sip::{Console, Style};
+use anyhow::{Error, Result, bail};
+use modem_sip::dial::{Mode, Settings};
+use modem_sip::{Console, Law, Style, load};
 use std::time::Duration;
 
 const USAGE: &str = "usage: bridge-load BRIDGE_PORT DESK_PORT CALLS SECONDS in-band|ims";
@@ -11,17 +10,28 @@ const USAGE: &str = "usage: bridge-load BRIDGE_PORT DESK_PORT CALLS SECONDS in-b
 fn main() -> Result<()> {
     let words: Vec<_> = std::env::args().skip(1).collect();
     let [bridge_port, desk_port, calls, seconds, mode] = &words[..] else { bail!(USAGE) };
-    let plan = Plan {
-        bridge_port: bridge_port.parse()?,
-        desk_port: desk_port.parse()?,
-        calls: calls.parse()?,
-        talk: Duration::from_secs(seconds.parse()?),
+    let settings = Settings {
+        destination: format!("sip:127.0.0.1:{}", bridge_port.parse::<u16>()?).parse().map_err(Error::msg)?,
         mode: match mode.as_str() {
             "in-band" => Mode::InBand,
             "ims" => Mode::Ims,
             _ => bail!(USAGE),
         },
+        // The bridge keeps test calls off the desks.
+        emergency: true,
+        no_urn: false,
+        from: None,
+        transport: None,
+        codec: Law::Pcma,
+        allow: Vec::new(),
+        loss: 0.0,
+        jitter: 0,
+        seed: 0,
+        hold: 0,
+        calls: calls.parse()?,
+        rate: 250,
     };
+    let (desk, talk) = (([127, 0, 0, 1], desk_port.parse()?).into(), Duration::from_secs(seconds.parse()?));
     let events = Box::new(std::io::stdout());
-    load::run(&plan, Console { events, style: Style::Json, warn: |text| eprintln!("{text}") })
+    load::run(settings, desk, talk, Console { events, style: Style::Json, warn: |text| eprintln!("{text}") })
 }

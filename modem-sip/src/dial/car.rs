@@ -11,21 +11,17 @@ use modem_text::msd::Payload;
 /// T2. It outlasts any hold, since the user says when to hang up.
 const LONGEST_CALL: Millis = 12 * 3_600_000;
 
-/// The INVITE that the vehicle has asked for.
-#[derive(Clone, Copy)]
-pub struct Order {
-    pub trigger: Trigger,
-    pub has_msd: bool,
-}
-
 /// Its clock counts the frames of the call, and so stands at 0 until the answer.
 pub struct Car<'f> {
     pub vehicle: Box<Vehicle<'static>>,
     caller: &'f Caller,
+    pub trigger: Trigger,
+    /// Whether the vehicle has asked for an INVITE with its MSD.
+    pub invites_with_msd: bool,
 }
 
 impl<'f> Car<'f> {
-    pub fn trigger(fleet: &Fleet, caller: &'f Caller) -> (Self, Order) {
+    pub fn trigger(fleet: &Fleet, caller: &'f Caller) -> Self {
         let mut config = VehicleConfig::DEFAULT;
         config.attempts = Some(1);
         config.t2 = LONGEST_CALL;
@@ -36,13 +32,16 @@ impl<'f> Car<'f> {
         let mut vehicle = Box::new(Vehicle::new(fleet.tables, config));
         vehicle.set_coverage(0, coverage);
         vehicle.set_msd(&caller.payload.bytes).expect("its length has been checked");
-        vehicle.trigger(0, fleet.trigger(&caller.payload));
-        let order = std::iter::from_fn(|| vehicle.poll_action()).find_map(|action| match action {
-            VehicleAction::DialIms(trigger) => Some(Order { trigger, has_msd: true }),
-            VehicleAction::DialImsInBand(trigger) => Some(Order { trigger, has_msd: false }),
-            _ => None,
-        });
-        (Self { vehicle, caller }, order.expect("with only IMS and no T1, it dials at once"))
+        let trigger = match (fleet.settings.emergency, caller.payload.is_automatic()) {
+            (false, _) => Trigger::Test,
+            (true, true) => Trigger::Automatic,
+            (true, false) => Trigger::Manual,
+        };
+        vehicle.trigger(0, trigger);
+        let dial = std::iter::from_fn(|| vehicle.poll_action())
+            .find(|action| matches!(action, VehicleAction::DialIms(_) | VehicleAction::DialImsInBand(_)))
+            .expect("with only IMS and no T1, it dials at once");
+        Self { vehicle, caller, trigger, invites_with_msd: dial == VehicleAction::DialIms(trigger) }
     }
 
     /// Takes the frame that is heard, and gives the one to send.

@@ -4,7 +4,6 @@ use super::settings::Settings;
 use super::tally::Tally;
 use crate::console::Console;
 use crate::log::Log;
-use crate::media::Hosts;
 use crate::network;
 use crate::process::Stop;
 use crate::stack::{Arrival, Destination, Dialog, Endpoint, Link, MAX_CONNECTIONS};
@@ -13,7 +12,6 @@ use ipnet::IpNet;
 use modem_core::Tables;
 use modem_ip::ims;
 use modem_proto::call::Trigger;
-use modem_text::msd::Payload;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -40,18 +38,6 @@ impl Fleet {
         allowed.push(link.peer.ip().to_canonical().into());
         let (log, stop, tally) = (Log::new(console), Stop::on_signal()?, Tally::default());
         Ok(Arc::new(Self { settings, tables, allowed, endpoint, link, log, stop, tally }))
-    }
-
-    pub fn media_hosts(&self) -> Hosts {
-        Hosts::Among(self.allowed[..].into())
-    }
-
-    pub fn trigger(&self, payload: &Payload) -> Trigger {
-        match (self.settings.emergency, payload.is_automatic()) {
-            (false, _) => Trigger::Test,
-            (true, true) => Trigger::Automatic,
-            (true, false) => Trigger::Manual,
-        }
     }
 
     /// A vehicle has its test URI from the USIM. Ours is the test URN.

@@ -3,12 +3,12 @@
 use super::attempt::Attempt;
 use super::call::{Call, METHODS};
 use super::caller::Caller;
-use super::car::{Car, Order};
+use super::car::Car;
 use super::fleet::Fleet;
 use super::settings::Mode;
 use crate::events::Party;
 use crate::impairment::Impairment;
-use crate::media::Media;
+use crate::media::{Hosts, Media};
 use crate::sdp;
 use crate::stack::{Dialog, Invitation, Message, Progress, token};
 use modem_ip::esms::{self, Kind, Pdu, Route};
@@ -29,11 +29,11 @@ type Final = (Option<Box<Dialog>>, Message);
 /// Gives the time to the acknowledgement, or the reason why there was none.
 pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Result<Duration, String> {
     let uri = format!("sip:{}@vehicle.invalid", caller.number);
-    let (car, order) = Car::trigger(fleet, caller);
-    let dialog = fleet.dialog(&uri, order.trigger);
+    let car = Car::trigger(fleet, caller);
+    let dialog = fleet.dialog(&uri, car.trigger);
     let party = Party { call_id: dialog.call_id().into(), caller: uri, ..Party::default() };
     let mut attempt = Attempt::begin(fleet, party);
-    let reason = connect(&mut attempt, car, order, dialog, index).await.unwrap_or_else(|reason| reason);
+    let reason = connect(&mut attempt, car, dialog, index).await.unwrap_or_else(|reason| reason);
     attempt.print("ended", format!("ended: {reason}"));
     attempt.acknowledged_after.ok_or(reason)
 }
@@ -42,30 +42,29 @@ pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Result<D
 async fn connect<'f>(
     attempt: &mut Attempt<'f>,
     mut car: Car<'f>,
-    order: Order,
     mut dialog: Dialog,
     index: u32,
 ) -> Result<String, String> {
     let (fleet, settings) = (attempt.fleet, &attempt.fleet.settings);
     let unsettled = fleet.tally.begin();
-    let mut media = Media::bind(fleet.link.local().ip(), fleet.media_hosts())
+    let mut media = Media::bind(fleet.link.local().ip(), Hosts::Among(fleet.allowed[..].into()))
         .map_err(|error| format!("no port for media: {error}"))?;
     if settings.loss > 0.0 || settings.jitter > 0 {
         let seed = |way: u64| settings.seed ^ (2 * u64::from(index) + way) << 32;
         media.impairments =
             Some([0, 1].map(|way| Impairment::new(seed(way), settings.loss, settings.jitter)));
     }
-    attempt.print("dialling", format!("calls {} at {}", fleet.uri(order.trigger), fleet.link.peer));
+    attempt.print("dialling", format!("calls {} at {}", fleet.uri(car.trigger), fleet.link.peer));
     if settings.mode == Mode::Esms
         && let Some(msd) = car.send_msd(0)
     {
         tokio::select! {
-            () = send_sms(attempt, order.trigger, &msd) => {}
+            () = send_sms(attempt, car.trigger, &msd) => {}
             () = fleet.stop.wait() => return Err("interrupted".into()),
         }
     }
 
-    let msd = if order.has_msd { car.send_msd(0) } else { None };
+    let msd = if car.invites_with_msd { car.send_msd(0) } else { None };
     let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
     let invite = dialog.request("INVITE").with("Allow", METHODS);
     let invitation = dialog.invite(match &msd {

@@ -30,11 +30,11 @@ pub struct Call {
 
 impl Call {
     /// Each has a number and an MSD of its own. The country code 999 is not assigned.
-    pub fn new(index: u16) -> Result<Arc<Self>> {
+    pub fn new(index: u32) -> Result<Arc<Self>> {
         let mut msd = modem_msd::decode(&hex::decode(EXAMPLE)?)?.msd;
-        msd.timestamp = msd.timestamp.map(|time| time + u32::from(index));
+        msd.timestamp = msd.timestamp.map(|time| time + index);
         Ok(Arc::new(Self {
-            number: format!("+9990{index:05}"),
+            number: format!("+9990{index:010}"),
             msd: msd.encode()?.to_vec(),
             timestamp: msd.timestamp,
             uplink: Stream::new(),

@@ -1,4 +1,4 @@
-//! The bridge's benchmark: test vehicles on one side of it and a desk on the other, all on loopback.
+//! The bridge's benchmark: test vehicles on one side of it and a desk on the other.
 //!
 //! Beside the vehicles' events it prints `talking` and `talked` around the speech that it times, and then `measured`.
 
@@ -7,15 +7,14 @@ mod desk;
 mod speech;
 
 use crate::console::Console;
-use crate::dial::{Fleet, Mode, Settings, series};
+use crate::dial::{Fleet, Settings, series};
 use crate::events::Event;
-use crate::sdp::Law;
 use crate::{clock, process};
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use call::Call;
 use modem_core::Tables;
 use std::collections::BTreeMap;
-use std::net::Ipv4Addr;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -25,57 +24,20 @@ use tokio::time::{Instant, sleep};
 const PATIENCE: Duration = Duration::from_secs(75);
 const POLL: Duration = Duration::from_millis(100);
 
-/// What to put the bridge through.
-#[derive(Debug)]
-pub struct Plan {
-    /// Where it listens.
-    pub bridge_port: u16,
-    /// Where it calls its desk.
-    pub desk_port: u16,
-    /// How many calls there are at once.
-    pub calls: u16,
-    /// How long they talk once all have begun to.
-    pub talk: Duration,
-    /// How their MSDs travel.
-    pub mode: Mode,
-}
-
+/// Makes the calls of `settings` to a bridge that calls its desk at `desk`, and lets them all `talk` for so long.
 /// Fails if a call's MSD does not reach the desk, or if its speech does not flow both ways at the end.
-pub fn run(plan: &Plan, console: Console) -> Result<()> {
-    process::reserve_files(2 * u64::from(plan.calls))?;
-    let calls = (0..plan.calls).map(Call::new).collect::<Result<Vec<_>>>()?;
+pub fn run(settings: Settings, desk: SocketAddr, talk: Duration, console: Console) -> Result<()> {
+    process::reserve_files(2 * u64::from(settings.calls))?;
+    let calls = (0..settings.calls).map(Call::new).collect::<Result<Vec<_>>>()?;
     tokio::runtime::Runtime::new()?.block_on(async {
-        desk::open((Ipv4Addr::LOCALHOST, plan.desk_port).into(), calls.clone()).await?;
-        let fleet = Fleet::open(settings(plan)?, Tables::built_in(), console).await?;
+        desk::open(desk, calls.clone()).await?;
+        let fleet = Fleet::open(settings, Tables::built_in(), console).await?;
+        let vehicles = series::run(&fleet, calls.iter().map(Call::caller));
         // A vehicle that has missed its ACK is in the summary. Its MSD is lost only if the desk lacks it.
-        let (_, (figures, faults)) = tokio::join!(
-            series::run(&fleet, calls.iter().map(Call::caller)),
-            measure(&fleet, &calls, plan.talk)
-        );
+        let (_, (figures, faults)) = tokio::join!(vehicles, measure(&fleet, &calls, talk));
         fleet.log.finish(figures).await;
         ensure!(faults.is_empty(), "{} of {} calls failed: {}", faults.len(), calls.len(), faults.join("; "));
         Ok(())
-    })
-}
-
-fn settings(plan: &Plan) -> Result<Settings> {
-    let uri = format!("sip:{}:{}", Ipv4Addr::LOCALHOST, plan.bridge_port);
-    Ok(Settings {
-        destination: uri.parse().map_err(|cause| anyhow!("{uri}: {cause}"))?,
-        mode: plan.mode,
-        // The bridge keeps test calls off the desks.
-        emergency: true,
-        no_urn: false,
-        from: None,
-        transport: None,
-        codec: Law::Pcma,
-        allow: Vec::new(),
-        loss: 0.0,
-        jitter: 0,
-        seed: 0,
-        hold: 0,
-        calls: plan.calls.into(),
-        rate: 250,
     })
 }
 
