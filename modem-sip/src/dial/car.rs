@@ -1,28 +1,27 @@
 //! The vehicle's procedure, set up to dial once in the way that the user has chosen.
 
+use super::caller::Caller;
 use super::fleet::Fleet;
 use super::settings::Mode;
+use modem_core::Frame;
+use modem_proto::Audio;
 use modem_proto::call::{Coverage, Millis, Trigger, Vehicle, VehicleAction, VehicleConfig};
 use modem_text::msd::Payload;
 
 /// T2. It outlasts any hold, since the user says when to hang up.
 const LONGEST_CALL: Millis = 12 * 3_600_000;
 
-/// The INVITE that the vehicle has asked for.
-#[derive(Clone, Copy)]
-pub struct Order {
-    pub trigger: Trigger,
-    pub has_msd: bool,
-}
-
 /// Its clock counts the frames of the call, and so stands at 0 until the answer.
 pub struct Car<'f> {
     pub vehicle: Box<Vehicle<'static>>,
-    given: &'f [u8],
+    caller: &'f Caller,
+    pub trigger: Trigger,
+    /// Whether the vehicle has asked for an INVITE with its MSD.
+    pub invites_with_msd: bool,
 }
 
 impl<'f> Car<'f> {
-    pub fn trigger(fleet: &'f Fleet) -> (Self, Order) {
+    pub fn trigger(fleet: &Fleet, caller: &'f Caller) -> Self {
         let mut config = VehicleConfig::DEFAULT;
         config.attempts = Some(1);
         config.t2 = LONGEST_CALL;
@@ -32,23 +31,36 @@ impl<'f> Car<'f> {
 
         let mut vehicle = Box::new(Vehicle::new(fleet.tables, config));
         vehicle.set_coverage(0, coverage);
-        vehicle.set_msd(&fleet.payload.bytes).expect("its length has been checked");
-        vehicle.trigger(0, fleet.trigger());
-        let order = std::iter::from_fn(|| vehicle.poll_action()).find_map(|action| match action {
-            VehicleAction::DialIms(trigger) => Some(Order { trigger, has_msd: true }),
-            VehicleAction::DialImsInBand(trigger) => Some(Order { trigger, has_msd: false }),
-            _ => None,
-        });
-        (
-            Self { vehicle, given: &fleet.payload.bytes },
-            order.expect("with only IMS and no T1, it dials at once"),
-        )
+        vehicle.set_msd(&caller.payload.bytes).expect("its length has been checked");
+        let trigger = match (fleet.settings.emergency, caller.payload.is_automatic()) {
+            (false, _) => Trigger::Test,
+            (true, true) => Trigger::Automatic,
+            (true, false) => Trigger::Manual,
+        };
+        vehicle.trigger(0, trigger);
+        let dial = std::iter::from_fn(|| vehicle.poll_action())
+            .find(|action| matches!(action, VehicleAction::DialIms(_) | VehicleAction::DialImsInBand(_)))
+            .expect("with only IMS and no T1, it dials at once");
+        Self { vehicle, caller, trigger, invites_with_msd: dial == VehicleAction::DialIms(trigger) }
+    }
+
+    /// Takes the frame that is heard, and gives the one to send.
+    pub fn process(&mut self, now: Millis, heard: &Frame) -> Frame {
+        let mut frame = *heard;
+        match (self.vehicle.process(now, &mut frame), &self.caller.occupant) {
+            (Audio::Speech, Some(occupant)) => occupant.converse(heard),
+            _ => frame,
+        }
+    }
+
+    pub fn occupant_stays(&self) -> bool {
+        self.caller.occupant.as_ref().is_some_and(|occupant| occupant.stays())
     }
 
     /// The stamped MSD for a SIP message, if the vehicle has a call for one.
     pub fn send_msd(&mut self, now: Millis) -> Option<Payload> {
         let stamped = self.vehicle.send_msd(now)?;
         // The vehicle leaves padding out, but the user may want to see what a call centre makes of it.
-        Some(Payload { bytes: [&stamped, &self.given[stamped.len()..]].concat() })
+        Some(Payload { bytes: [&stamped, &self.caller.payload.bytes[stamped.len()..]].concat() })
     }
 }
