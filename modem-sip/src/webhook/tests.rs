@@ -220,7 +220,8 @@ async fn a_panic_is_reported_and_the_record_is_posted_again() {
         assert!(has_crashed.replace(true), "the first post panics");
         Ok(())
     };
-    let (url, changes, log) = ("http://desk.invalid".parse().unwrap(), journal.watch(), site.log.clone());
+    let (url, changes, log) =
+        ("http://desk.invalid".parse().unwrap(), journal.file().unwrap().1, site.log.clone());
     let (path, volume) = (site.path("j"), changes.borrow().clone());
     let courier = Courier { url, post, path, changes, log, metrics: Arc::default(), pause: None, waiting: 0 };
     let runtime =

@@ -29,8 +29,8 @@ pub enum Rule {
     HealthIsTrue,
 }
 
-/// The desk's patience, the pip's delay, and some to spare.
-const LONGEST_SILENCE: Millis = 12_000;
+/// A pause in the ringback, then a silent desk's 10 s, and the pip's delay.
+const LONGEST_SILENCE: Millis = 15_500;
 /// Packets of speech in a row each way that make a conversation.
 const CONVERSATION: u32 = 25;
 /// Above the pip.
