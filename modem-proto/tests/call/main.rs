@@ -6,7 +6,7 @@ mod ims;
 mod reset;
 
 use bench::{Bench, EPOCH, TABLES, msd};
-use modem_core::{Message, Word};
+use modem_core::{MESSAGE_FRAMES, Message, Word};
 use modem_proto::call::Indication::{Cancelled, Dialling, Ended, Failed, SendingData, Speaking, Triggered};
 use modem_proto::call::Trigger::{Automatic, Manual};
 use modem_proto::call::VehicleAction::*;
@@ -14,7 +14,7 @@ use modem_proto::call::{
     Centre, CentreAction, CentreConfig, Handover, Millis, Network, Timeout, Vehicle, VehicleAction,
     VehicleConfig,
 };
-use modem_proto::{Audio, Psap, PsapConfig};
+use modem_proto::{Audio, Ivs, IvsConfig, IvsEvent, Psap, PsapConfig};
 
 #[test]
 fn a_call_from_trigger_to_clear_down_and_deregistration() {
@@ -417,6 +417,38 @@ fn the_centre_runs_on_transmit_alone_and_can_be_cancelled() {
         assert!(muted.count().abs_diff(frames) <= 1, "{why:?}");
         assert_eq!(has_sounded, is_flagged);
         assert_eq!(centre_actions(&mut centre), [CentreAction::Mute, CentreAction::Unmute(why)]);
+    }
+}
+
+#[test]
+fn a_centre_that_withholds_its_ack_hears_the_vehicle_until_that_stops() {
+    for stop in [100, 250, 400] {
+        let mut centre = Centre::answer(TABLES, CentreConfig::DEFAULT, 0, true);
+        let mut ivs = Ivs::new(TABLES, IvsConfig::DEFAULT);
+        ivs.set_msd(b"no valid MSD").unwrap();
+        let (mut frame, mut downlink, mut withheld) = ([0; 160], Vec::new(), None);
+        for index in 0.. {
+            centre.transmit(20 * index as Millis, &mut frame);
+            downlink.push(frame);
+            // The vehicle goes on hearing the last NACK, and so goes on sending.
+            let heard =
+                withheld.map_or(index, |at| at - MESSAGE_FRAMES + 1 + (index - at - 1) % MESSAGE_FRAMES);
+            ivs.receive(&downlink[heard]);
+            ivs.transmit(&mut frame);
+            let age = withheld.map_or(0, |at| index - at);
+            centre.receive(20 * index as Millis, if age > stop { &[0; 160] } else { &frame });
+            if centre_actions(&mut centre).iter().any(|action| matches!(action, CentreAction::MsdRejected(_)))
+            {
+                centre.withhold_ack();
+                withheld = Some(index);
+            }
+            if withheld.is_some() && !centre.hears_vehicle() {
+                assert!((stop..=stop + 50).contains(&age), "{stop}: {age}");
+                assert!(!centre.mutes() && !centre.is_sending() && !centre.has_request());
+                break;
+            }
+        }
+        assert!(std::iter::from_fn(|| ivs.poll_event()).all(|event| event != IvsEvent::AckReceived));
     }
 }
 

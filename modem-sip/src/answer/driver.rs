@@ -128,11 +128,11 @@ impl<'s> Driver<'s> {
             let (mut input, mut news, mut readable) = (None, None, None);
             tokio::select! {
                 biased;
+                it = &mut interruption, if !is_interrupted => (input, is_interrupted) = (Some(it), true),
                 Some(Ok(outcome)) = self.outcomes.join_next() => input = Some(outcome),
                 next = desk.next() => news = Some((Side::Desk, next)),
                 next = caller.next() => news = Some((Side::Caller, next)),
                 sms = or_never(self.live.as_mut().map(|live| live.mailbox.next())) => input = Some(Input::Sms(sms)),
-                it = &mut interruption, if !is_interrupted => (input, is_interrupted) = (Some(it), true),
                 () = or_never(from_caller) => readable = Some(Side::Caller),
                 () = or_never(from_desk) => readable = Some(Side::Desk),
                 () = &mut timer => {}

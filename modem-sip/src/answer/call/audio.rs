@@ -87,7 +87,11 @@ impl Call {
 
     /// Reports once each time that one side falls silent while the other talks on.
     pub(super) fn watch_speech(&mut self) {
-        let desk = self.desks.as_ref().and_then(Desks::leg).filter(|_| self.relays(Side::Caller));
+        if !self.relays(Side::Caller) {
+            return;
+        }
+        self.reach_person();
+        let desk = self.desks.as_ref().and_then(Desks::leg);
         let Some(desk) = desk.filter(|desk| !desk.is_on_hold() && !self.leg.is_on_hold()) else { return };
         let is_sending = |leg: &Leg| leg.has_heard() && leg.silence() < SENDING;
         let silent = [(Side::Caller, &self.leg, desk), (Side::Desk, desk, &self.leg)]
@@ -98,6 +102,5 @@ impl Call {
         } else if let Some(side) = silent.filter(|&side| self.one_way.replace(side) != Some(side)) {
             self.cx.report(Report::OneWay(side));
         }
-        self.reach_person();
     }
 }
