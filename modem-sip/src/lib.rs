@@ -21,6 +21,7 @@ pub mod probing;
 mod process;
 mod random;
 mod sdp;
+mod shared;
 mod stack;
 mod tick;
 mod webhook;

@@ -1,9 +1,10 @@
 //! Where eSMS segments wait for the rest, and an MSD for the voice call from the same number.
 
+use crate::shared::lock;
 use crate::stack::{Message, header};
 use modem_ip::esms::{self, Assembler, Kind, Pdu};
 use std::collections::{HashMap, VecDeque};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 use tokio::sync::mpsc;
 use tokio::time::Instant;
@@ -69,14 +70,10 @@ pub fn number(request: &Message) -> Option<String> {
 }
 
 impl Inbox {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
         let ((sender, arrivals), number) = (mpsc::channel(16), number(invite));
         if let Some(number) = &number {
-            let mut state = self.state();
+            let mut state = lock(&self.0);
             if let Some(sms) = state.early.take(number) {
                 let _ = sender.try_send(sms);
             }
@@ -88,7 +85,7 @@ impl Inbox {
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
     /// cannot be stored, its repeat completes it again.
     pub fn assemble(&self, sender: &str, body: &[u8]) -> Result<Option<(Kind, Vec<u8>)>, esms::Error> {
-        let (pdu, mut state) = (Pdu::from_rp_data(body)?, self.state());
+        let (pdu, mut state) = (Pdu::from_rp_data(body)?, lock(&self.0));
         let before = state.segments.take(sender).unwrap_or_else(|| Box::new(Assembler::EMPTY));
         let mut after = before.clone();
         let result =
@@ -99,11 +96,11 @@ impl Inbox {
 
     /// For when the MSD that they make has been kept.
     pub fn forget_segments(&self, sender: &str) {
-        self.state().segments.take(sender);
+        lock(&self.0).segments.take(sender);
     }
 
     pub fn forward(&self, number: &str, sms: Sms) {
-        let mut state = self.state();
+        let mut state = lock(&self.0);
         match state.calls.get(number).and_then(|calls| calls.last()) {
             Some(call) => drop(call.try_send(sms)),
             None => state.early.put(number, sms),
@@ -124,7 +121,7 @@ impl Mailbox<'_> {
 impl Drop for Mailbox<'_> {
     fn drop(&mut self) {
         self.arrivals.close();
-        let mut state = self.inbox.state();
+        let mut state = lock(&self.inbox.0);
         if let Some((number, mut calls)) =
             self.number.as_ref().and_then(|number| state.calls.remove_entry(number))
         {

@@ -1,8 +1,9 @@
 //! Hands a call to the operator by REFER (RFC 3515), and notices if the operator's call comes back to us.
 
+use crate::shared::lock;
 use crate::stack::{Dialog, Message, header};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 /// The user in our Contact, and so in our Referred-By.
 const OUR_USER: &str = "sip:ecall@";
@@ -33,7 +34,7 @@ fn is_same(one: &str, other: &str) -> bool {
 
 impl Transfers {
     fn list(&self) -> MutexGuard<'_, Vec<Weak<Transfer>>> {
-        let mut list = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut list = lock(&self.0);
         list.retain(|transfer| transfer.strong_count() > 0);
         list
     }

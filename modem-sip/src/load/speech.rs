@@ -1,10 +1,11 @@
 //! Numbered frames of noise that stand for speech, and what became of each.
 
 use crate::random::random;
+use crate::shared::lock;
 use modem_core::Frame;
 use serde_json::{Value, json};
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::Mutex;
 use std::time::Duration;
 use tokio::time::Instant;
 
@@ -33,12 +34,8 @@ impl Stream {
         Self { key: random(), history: Mutex::default() }
     }
 
-    fn history(&self) -> MutexGuard<'_, History> {
-        self.history.lock().expect("nothing panics while it is held")
-    }
-
     pub fn speak(&self) -> Frame {
-        let frames = &mut self.history().frames;
+        let frames = &mut lock(&self.history).frames;
         let word = random::<u64>() << 32 | frames.len() as u64;
         frames.push((Instant::now(), None));
         let words = [word, word ^ self.key, random()];
@@ -46,7 +43,7 @@ impl Stream {
     }
 
     pub fn hear(&self, frame: &Frame) {
-        let History { frames, signs, loud_frames } = &mut *self.history();
+        let History { frames, signs, loud_frames } = &mut *lock(&self.history);
         *loud_frames += usize::from(frame.iter().any(|sample| sample.unsigned_abs() > LOUD));
         for &sample in frame {
             *signs = *signs << 1 | u128::from(sample < 0);
@@ -61,13 +58,13 @@ impl Stream {
 
     /// How many of the frames spoken since then have been heard.
     pub fn heard_since(&self, time: Instant) -> usize {
-        let frames = &self.history().frames;
+        let frames = &lock(&self.history).frames;
         let recent = frames.iter().rev().take_while(|(spoken, _)| *spoken >= time);
         recent.filter(|(_, delay)| delay.is_some()).count()
     }
 
     pub fn loud_frames(&self) -> usize {
-        self.history().loud_frames
+        lock(&self.history).loud_frames
     }
 }
 
@@ -75,7 +72,7 @@ impl Stream {
 pub fn figures<'s>(streams: impl Iterator<Item = &'s Stream>, span: &Range<Instant>) -> Value {
     let mut frames: Vec<(Instant, Option<Duration>)> = Vec::new();
     for stream in streams {
-        frames.extend(stream.history().frames.iter().filter(|(spoken, _)| span.contains(spoken)));
+        frames.extend(lock(&stream.history).frames.iter().filter(|(spoken, _)| span.contains(spoken)));
     }
     let mut delays: Vec<Duration> = frames.iter().filter_map(|&(_, delay)| delay).collect();
     delays.sort_unstable();

@@ -1,8 +1,9 @@
 //! What is counted, and its form in Prometheus's text format 0.0.4.
 
 use crate::events::Failure;
+use crate::shared::lock;
 use std::fmt::{self, Display, Formatter};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 const WAYS: [&str; 5] = ["invite", "info", "in-band", "esms", "other"];
@@ -32,32 +33,32 @@ pub struct LiveCall(Metrics);
 
 impl Drop for LiveCall {
     fn drop(&mut self) {
-        self.0.counts().live_calls -= 1;
+        lock(&self.0.0).live_calls -= 1;
     }
 }
 
 impl Metrics {
     pub fn call(&self) {
-        self.counts().calls += 1;
+        lock(&self.0).calls += 1;
     }
 
     pub fn live_calls(&self) -> LiveCall {
-        self.counts().live_calls += 1;
+        lock(&self.0).live_calls += 1;
         LiveCall(self.clone())
     }
 
     pub fn msd(&self, via: &str, is_valid: bool) {
         let way = WAYS.iter().position(|&way| way == via).unwrap_or(WAYS.len() - 1);
-        self.counts().msds[way][usize::from(is_valid)] += 1;
+        lock(&self.0).msds[way][usize::from(is_valid)] += 1;
     }
 
     pub fn failure(&self, kind: Failure) {
-        self.counts().failures[kind as usize] += 1;
+        lock(&self.0).failures[kind as usize] += 1;
     }
 
     /// A person has answered a call, so long after its INVITE.
     pub fn reached_person(&self, wait: Duration) {
-        let mut counts = self.counts();
+        let mut counts = lock(&self.0);
         counts.reached += 1;
         counts.waited += wait;
         for (count, end) in counts.reached_within.iter_mut().zip(BUCKETS) {
@@ -66,11 +67,7 @@ impl Metrics {
     }
 
     pub fn set_backlog(&self, records: u64) {
-        self.counts().backlog = Some(records);
-    }
-
-    fn counts(&self) -> MutexGuard<'_, Counts> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0).backlog = Some(records);
     }
 }
 
@@ -85,7 +82,7 @@ fn single(f: &mut Formatter, name: &str, kind: &str, help: &str, value: u64) -> 
 
 impl Display for Metrics {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let counts = self.counts();
+        let counts = lock(&self.0);
         single(f, "ecall_calls_total", "counter", "Calls that have come.", counts.calls)?;
         single(f, "ecall_live_calls", "gauge", "Calls in progress.", counts.live_calls)?;
         head(f, "ecall_msds_total", "counter", "MSDs that have come, by way.")?;
@@ -104,15 +101,8 @@ impl Display for Metrics {
         }
         writeln!(f, r#"{name}_bucket{{le="+Inf"}} {}"#, counts.reached)?;
         writeln!(f, "{name}_sum {}\n{name}_count {}", counts.waited.as_secs_f64(), counts.reached)?;
-        counts.backlog.map_or(Ok(()), |records| {
-            single(
-                f,
-                "ecall_webhook_backlog",
-                "gauge",
-                "Records that the webhook has yet to deliver.",
-                records,
-            )
-        })
+        let Some(records) = counts.backlog else { return Ok(()) };
+        single(f, "ecall_webhook_backlog", "gauge", "Records that the webhook has yet to deliver.", records)
     }
 }
 

@@ -1,10 +1,10 @@
 //! The way to a neighbour, which outlives any one TCP connection.
 
 use super::message::Message;
-use super::shared::{Watched, lock};
 use super::{destination::DEFAULT_PORT, header};
 use crate::net::UdpSocket;
 use crate::network;
+use crate::shared::{Watched, lock};
 use std::io;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};

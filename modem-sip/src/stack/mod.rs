@@ -12,7 +12,6 @@ mod message;
 mod path;
 mod session;
 mod session_timer;
-mod shared;
 #[cfg(test)]
 mod tests;
 mod timers;

@@ -9,10 +9,10 @@ use super::header;
 use super::message::Message;
 use super::path::Path;
 use super::session_timer::SessionTimer;
-use super::shared::lock;
 use super::timers::LIFETIME;
 use super::transaction::Server;
 use crate::clock::Time;
+use crate::shared::lock;
 use std::sync::Arc;
 use tokio::sync::{Notify, mpsc};
 

@@ -1,7 +1,7 @@
 //! The timers of RFC 3261 17, in running time.
 
-use super::shared::lock;
 use crate::clock::{Clock, Time};
+use crate::shared::lock;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use tokio::time::{Instant, sleep};

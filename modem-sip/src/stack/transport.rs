@@ -2,10 +2,10 @@
 
 use super::framing::{self, Fault, Frame, Reader, Start};
 use super::link::{Dialer, Link, Phase, Stream};
-use super::shared::lock;
 use crate::clock::{sleep, timeout};
 use crate::net::{self, OwnedReadHalf, TcpListener, TcpStream, UdpSocket};
 use crate::network;
+use crate::shared::lock;
 use ipnet::IpNet;
 use std::collections::{HashMap, HashSet};
 use std::io;

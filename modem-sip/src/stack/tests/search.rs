@@ -4,8 +4,8 @@
 //! The seed fixes each choice, and the order of all that happens.
 
 use super::*;
+use crate::shared::lock;
 use crate::stack::Progress;
-use crate::stack::shared::lock;
 use crate::stack::timers::LIFETIME;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};

@@ -2,10 +2,10 @@
 
 use super::{Key, key};
 use crate::clock::Time;
+use crate::shared::lock;
 use crate::stack::endpoint::Endpoint;
 use crate::stack::link::Link;
 use crate::stack::message::Message;
-use crate::stack::shared::lock;
 use crate::stack::timers::{LIFETIME, T1, T2};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};

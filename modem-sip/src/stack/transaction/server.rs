@@ -1,12 +1,12 @@
 //! The requests that we receive (RFC 3261 17.2), and the repeats of our responses.
 
 use super::{Key, key, origin};
+use crate::shared::{Watched, lock};
 use crate::stack::endpoint::Request;
 use crate::stack::framing::Fault;
 use crate::stack::header::token;
 use crate::stack::link::Link;
 use crate::stack::message::Message;
-use crate::stack::shared::{Watched, lock};
 use crate::stack::timers::{LIFETIME, T1, T2, Timers};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};

@@ -1,4 +1,4 @@
-//! How the stack's tasks share their state.
+//! How tasks share their state.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use tokio::sync::Notify;
