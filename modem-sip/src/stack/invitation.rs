@@ -186,8 +186,7 @@ impl Caller {
         if session.stage == Stage::Early {
             session.path.routes = response.list("Record-Route").map(String::from).collect();
             session.path.routes.reverse();
-            let sockets = session.endpoint.sockets.clone();
-            session.path.retarget(response, &sockets);
+            session.path.retarget(response);
         }
         drop(session);
         Some(fork)

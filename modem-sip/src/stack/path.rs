@@ -7,7 +7,6 @@ use super::destination::{Destination, Transport};
 use super::header;
 use super::link::Link;
 use super::message::Message;
-use super::transport::Sockets;
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 
@@ -44,33 +43,34 @@ impl Path {
     }
 
     /// Takes the target from a message's Contact, and finds the next hop.
-    pub fn retarget(&mut self, message: &Message, sockets: &Arc<Sockets>) {
+    pub fn retarget(&mut self, message: &Message) {
         if let Some(contact) = message.list("Contact").next() {
             self.target = header::uri(contact).into();
         }
-        self.aim(sockets);
+        self.aim();
     }
 
     /// No request waits for DNS: until a name is known, they go to the neighbour.
-    pub fn aim(&mut self, sockets: &Arc<Sockets>) {
+    pub fn aim(&mut self) {
         self.hop = Arc::default();
         let uri = self.routes.first().map_or(self.target.as_str(), |route| header::uri(route));
         let Ok(next) = uri.parse::<Destination>() else { return };
         if let Some(address) = next.address() {
-            return self.choose(&next, &[address], sockets);
+            return self.choose(&next, &[address]);
         }
-        let (path, sockets) = (self.clone(), sockets.clone());
+        let path = self.clone();
         tokio::spawn(async move {
-            if let Ok(_lookup) = sockets.lookups.try_acquire()
+            if let Ok(_lookup) = path.neighbour.sockets.lookups.try_acquire()
                 && let Ok(addresses) = next.resolve().await
             {
-                path.choose(&next, &addresses, &sockets);
+                path.choose(&next, &addresses);
             }
         });
     }
 
-    fn choose(&self, next: &Destination, addresses: &[SocketAddr], sockets: &Arc<Sockets>) {
+    fn choose(&self, next: &Destination, addresses: &[SocketAddr]) {
         let is_tcp = next.transport.map_or(self.neighbour.is_tcp(), |transport| transport == Transport::Tcp);
+        let sockets = &self.neighbour.sockets;
         let mut known = addresses.iter().filter(|address| sockets.knows(address.ip()));
         let link = known.find_map(|&address| match is_tcp && self.neighbour.is_connected_to(address) {
             true => Some(self.neighbour.reopening_at(address.port())),
