@@ -112,9 +112,9 @@ impl Admission {
             (*since, *count) = (Instant::now(), 0);
         }
         *count = count.saturating_add(1);
-        let text =
-            format!("a request from {} refused with {}: {}", refusal.source, refusal.status, refusal.cause);
-        let event = Event::new("refused", text).with("status", refusal.status).with("source", refusal.source);
+        let source = refusal.request.link.peer;
+        let text = format!("a request from {source} refused with {}: {}", refusal.status, refusal.cause);
+        let event = Event::new("refused", text).with("status", refusal.status).with("source", source);
         self.service.metrics.failure(Failure::Refused);
         if *count <= STRANGERS_A_SECOND {
             self.service.log.print(event);
@@ -134,8 +134,8 @@ async fn keep_msds(service: &Arc<Service>, request: &Message, refusal: Message) 
 /// Dropping the refusal sends it.
 async fn keep_and_refuse(service: Arc<Service>, mut refusal: Refusal) {
     let party;
-    (party, refusal.response) = keep_msds(&service, &refusal.message, refusal.response.clone()).await;
-    service.report_refusal(&party, &refusal.message, refusal.status, &refusal.cause);
+    (party, refusal.response) = keep_msds(&service, &refusal.request, refusal.response.clone()).await;
+    service.report_refusal(&party, &refusal.request, refusal.status, &refusal.cause);
 }
 
 async fn refuse_stray(service: Arc<Service>, request: Request) {

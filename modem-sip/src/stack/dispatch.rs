@@ -118,8 +118,7 @@ impl Endpoint {
         };
         match door(request.tag("From")).or_else(|| door("")) {
             Some(door) => door(request),
-            None if request.method() == "ACK" => None,
-            None => Some(request.refusal(481, "there is no such call")),
+            None => request.stray(),
         }
     }
 }

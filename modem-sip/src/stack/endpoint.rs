@@ -8,7 +8,6 @@ use super::transaction::{Clients, Server, Servers};
 use super::transport::Sockets;
 use std::collections::HashMap;
 use std::io;
-use std::net::SocketAddr;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 use tokio::sync::mpsc;
@@ -116,10 +115,13 @@ impl Request {
         self.server.clone().cancelled()
     }
 
+    /// For one that finds no dialog. An ACK gets no response.
+    pub(super) fn stray(self) -> Option<Refusal> {
+        (self.method() != "ACK").then(|| self.refusal(481, "there is no such call"))
+    }
+
     pub(super) fn refusal(self, status: u16, cause: &str) -> Refusal {
         Refusal {
-            message: self.message.clone(),
-            source: self.link.peer,
             status,
             cause: cause.into(),
             is_allowed: self.endpoint.sockets.knows(self.link.peer.ip()),
@@ -141,15 +143,13 @@ impl Drop for Request {
 /// request can be stored first.
 pub struct Refusal {
     /// With as much of its body as was read.
-    pub message: Message,
-    pub source: SocketAddr,
+    pub request: Request,
     pub status: u16,
     pub cause: String,
     /// Whether the source is in the allowed networks, or a destination that the user has named.
     pub is_allowed: bool,
     /// What will be sent. The holder may add to it.
     pub response: Message,
-    request: Request,
 }
 
 impl Refusal {

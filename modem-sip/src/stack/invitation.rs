@@ -57,11 +57,8 @@ impl Dialog {
         let ((sender, progress), (is_wanted, unwanted)) = (mpsc::channel(QUEUE_PROGRESS), oneshot::channel());
         let invite = lock(&self.session).introduce(invite);
         let (door, early) = mpsc::channel(MAX_FORKS);
-        lock(&self.session).register(Arc::new(move |request: Request| {
-            let is_ack = request.method() == "ACK";
-            let request = door.try_send(request).err().filter(|_| !is_ack)?.into_inner();
-            Some(request.refusal(481, "there is no such call"))
-        }));
+        lock(&self.session)
+            .register(Arc::new(move |request| door.try_send(request).err()?.into_inner().stray()));
         let client = self.begin(&invite);
         let caller =
             Caller { template: self, invite, client, forks: BTreeMap::new(), progress: Some(sender) };
@@ -154,7 +151,7 @@ impl Caller {
         let most = if self.progress.is_some() { MAX_FORKS } else { 0 };
         let refusal = match self.fork(request.get("From"), most) {
             Some(fork) => lock(&fork.session).admit(request),
-            None => (request.method() != "ACK").then(|| request.refusal(481, "there is no such call")),
+            None => request.stray(),
         };
         if let Some(refusal) = refusal {
             refusal.hand_up();

@@ -27,7 +27,7 @@ async fn a_refusal_waits_for_the_service_and_is_handed_up_once() {
     let invite = with_sdp(peer.request("INVITE").with("Require", "timer, precondition"));
     peer.send(&invite);
     let refusal = ours.refusal(420).await;
-    assert_eq!((&*refusal.message.body, refusal.source), (SDP.as_bytes(), peer.address));
+    assert_eq!((&*refusal.request.body, refusal.request.link.peer), (SDP.as_bytes(), peer.address));
     peer.send(&invite);
     assert!(peer.gets_no("420", "INVITE").await);
     drop(refusal);

@@ -54,7 +54,7 @@ async fn no_message_whose_end_can_be_found_closes_the_trunk() {
         let bytes = request.to_bytes();
         let (written, refusal) = tokio::join!(trunk.stream.write_all(&bytes), ours.refusal(413));
         assert!(
-            written.is_ok() && refusal.message.body.iter().eq(request.body.iter().take(MAX_MESSAGE_BYTES))
+            written.is_ok() && refusal.request.body.iter().eq(request.body.iter().take(MAX_MESSAGE_BYTES))
         );
         drop(refusal);
         assert_eq!(read(&mut trunk, "413", "INFO").await.number(), request.number());
@@ -168,7 +168,7 @@ async fn a_compressed_body_is_inflated_within_the_limit() {
         send("deflate", &deflate(b"v=0")).await;
         assert_eq!(ours.request().await.body, b"v=0");
         send("deflate", &deflate(&[0; MAX_MESSAGE_BYTES + 1])).await;
-        assert_eq!(ours.refusal(413).await.message.body, [0; MAX_MESSAGE_BYTES]);
+        assert_eq!(ours.refusal(413).await.request.body, [0; MAX_MESSAGE_BYTES]);
         for encoding in ["deflate", "br"] {
             send(encoding, b"v=0").await;
             assert_eq!(ours.request().await.body, b"v=0");
