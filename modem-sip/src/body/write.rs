@@ -5,7 +5,7 @@ use super::location::{entries, is_reference, purpose};
 use super::read::Msd;
 use crate::sdp;
 use crate::stack::{Message, token};
-use modem_ip::ims::{self, Composer, Outgoing, Refusal, Request, centre};
+use modem_ip::ims::{self, Composer, Refusal, Request, centre};
 
 const CONTROL: &str = "EmergencyCallData.Control";
 const MSD_TYPE: &str = "application/EmergencyCallData.eCall.MSD";
@@ -14,24 +14,13 @@ fn content_id() -> String {
     format!("{}@ecall.invalid", token())
 }
 
-/// RFC 6086 4.2.1, 4.3.1.
-fn in_package(info: Message) -> Message {
-    info.with("Info-Package", ims::INFO_PACKAGE).with("Content-Disposition", "Info-Package")
-}
-
-fn with_control(message: Message, control: &Outgoing) -> Message {
-    let mut buffer = vec![0; control.length().unwrap_or_default()];
-    let written = control.write(&mut buffer).expect("our ids are plain, and a control block has no limit");
-    message.with("Call-Info", written.call_info).with_body(written.content_type, written.body)
-}
-
 /// Tells the vehicle in a final response whether its MSD was `received`.
 pub fn acknowledge(response: Message, sdp: Option<&str>, msd: &Msd, received: bool) -> Message {
-    with_control(response, &centre::acknowledge(&content_id(), sdp.map(str::as_bytes), msd.id, received))
+    response.with_parts(&centre::acknowledge(&content_id(), sdp.map(str::as_bytes), msd.id, received))
 }
 
 pub fn ask_for_msd(info: Message) -> Message {
-    with_control(in_package(info), &centre::request_msd(&content_id()))
+    info.with_parts(&centre::request_msd(&content_id()))
 }
 
 /// Tells a desk that none of these requests can be done. `None` if there are none.
@@ -46,12 +35,12 @@ pub fn pass_msd(info: Message, msd: &[u8]) -> Message {
 
 fn with_part(info: Message, media_type: &str, purpose: &str, content: &[u8]) -> Message {
     let id = content_id();
-    let info = in_package(info).with("Call-Info", format!("<cid:{id}>;purpose={purpose}"));
-    with_parts(info, None, &[(media_type, id, content)])
+    let info = info.with_call_info(&format!("<cid:{id}>;purpose={purpose}"));
+    with_multipart(info, None, &[(media_type, id, content)])
 }
 
 /// Each part is its type, its id and its content.
-fn with_parts(message: Message, sdp: Option<&str>, parts: &[(&str, String, &[u8])]) -> Message {
+fn with_multipart(message: Message, sdp: Option<&str>, parts: &[(&str, String, &[u8])]) -> Message {
     // Drawn after the content came, so no sender can have put it there.
     let (boundary, mut body) = (token(), Vec::<u8>::new());
     let mut composer = Composer::new(&boundary, sdp.map(str::as_bytes), |bytes| body.extend(bytes));
@@ -106,6 +95,6 @@ pub fn forward(
     if parts.is_empty() {
         invite.with_body(sdp::CONTENT_TYPE, sdp)
     } else {
-        with_parts(invite, Some(sdp), &parts)
+        with_multipart(invite, Some(sdp), &parts)
     }
 }

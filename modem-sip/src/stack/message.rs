@@ -149,13 +149,18 @@ impl Message {
     }
 
     /// Adds an RFC 8147 body, with the headers that go with it.
-    pub fn with_parts(mut self, parts: &Outgoing) -> Self {
-        let mut buffer = vec![0; Outgoing::BUFFER_BYTES + ims::MAX_BODY_BYTES];
-        let written = parts.write(&mut buffer).expect("our ids are plain, and MSD and SDP are bounded");
+    pub fn with_parts(self, parts: &Outgoing) -> Self {
+        let mut buffer = vec![0; parts.length().unwrap_or_default()];
+        let written = parts.write(&mut buffer).expect("our ids are plain, and an MSD is bounded");
+        self.with_call_info(written.call_info).with_body(written.content_type, written.body)
+    }
+
+    /// Names a part of RFC 8147. An INFO gets the headers of its package too (RFC 6086 4.2.1, 4.3.1).
+    pub fn with_call_info(mut self, call_info: &str) -> Self {
         if self.method() == "INFO" {
             self = self.with("Info-Package", ims::INFO_PACKAGE).with("Content-Disposition", "Info-Package");
         }
-        self.with("Call-Info", written.call_info).with_body(written.content_type, written.body)
+        self.with("Call-Info", call_info)
     }
 
     pub fn contents(&self) -> Contents<'_> {
