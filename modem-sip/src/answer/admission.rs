@@ -4,9 +4,10 @@ use super::service::{self, METHODS, Service, TYPES};
 use super::{invite, sms};
 use crate::body::Body;
 use crate::events::{Event, Failure, Party};
+use crate::shared::lock;
 use crate::stack::{Arrival, Message, Refusal, Request};
 use modem_ip::esms;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use tokio::sync::Semaphore;
 use tokio::time::Instant;
@@ -18,39 +19,27 @@ const STRANGERS_A_SECOND: u32 = 10;
 
 pub struct Admission {
     service: Arc<Service>,
-    places: Places,
-    /// When the present second began, and how many strangers have been refused since.
-    strangers: (Instant, u32),
-}
-
-/// The room for work that is under way.
-#[derive(Clone)]
-pub struct Places {
-    max_calls: u32,
+    /// The room for calls, and for other work that is under way.
     calls: Arc<Semaphore>,
     waiting: Arc<Semaphore>,
-}
-
-impl Places {
-    /// Waits until all work has ended.
-    pub async fn drain(&self) {
-        let _calls = self.calls.acquire_many(self.max_calls).await;
-        let _ = self.waiting.acquire_many(MAX_WAITING).await;
-    }
+    /// When the present second began, and how many strangers have been refused since.
+    strangers: Mutex<(Instant, u32)>,
 }
 
 impl Admission {
     pub fn new(service: Arc<Service>) -> Self {
-        let max_calls = service.settings.max_calls;
-        let [calls, waiting] = [max_calls, MAX_WAITING].map(|count| Arc::new(Semaphore::new(count as usize)));
-        Self { service, places: Places { max_calls, calls, waiting }, strangers: (Instant::now(), 0) }
+        let [calls, waiting] =
+            [service.settings.max_calls, MAX_WAITING].map(|count| Arc::new(Semaphore::new(count as usize)));
+        Self { service, calls, waiting, strangers: Mutex::new((Instant::now(), 0)) }
     }
 
-    pub fn places(&self) -> Places {
-        self.places.clone()
+    /// Waits until all work has ended.
+    pub async fn drain(&self) {
+        let _calls = self.calls.acquire_many(self.service.settings.max_calls).await;
+        let _ = self.waiting.acquire_many(MAX_WAITING).await;
     }
 
-    pub async fn take(&mut self, arrival: Arrival) {
+    pub async fn take(&self, arrival: Arrival) {
         let service = self.service.clone();
         match arrival {
             Arrival::Refusal(refusal) if !refusal.is_allowed => self.report_stranger(&refusal),
@@ -66,7 +55,7 @@ impl Admission {
 
     /// With no room, what arrives next waits its turn: no request holds a place for more than 2 s.
     async fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
-        let place = self.places.waiting.clone().acquire_owned().await;
+        let place = self.waiting.clone().acquire_owned().await;
         tokio::spawn(async move {
             work.await;
             drop(place);
@@ -77,7 +66,7 @@ impl Admission {
         if self.service.stop.is_due() {
             Some("the call centre is stopping")
         } else {
-            (self.places.calls.available_permits() == 0).then_some("the call centre is full")
+            (self.calls.available_permits() == 0).then_some("the call centre is full")
         }
     }
 
@@ -87,7 +76,7 @@ impl Admission {
         if obstacle.is_some() {
             return self.spawn(work).await;
         }
-        let place = self.places.calls.clone().try_acquire_owned();
+        let place = self.calls.clone().try_acquire_owned();
         tokio::spawn(async move {
             work.await;
             drop(place);
@@ -106,8 +95,8 @@ impl Admission {
     }
 
     /// Nothing that a stranger has written is shown.
-    fn report_stranger(&mut self, refusal: &Refusal) {
-        let (since, count) = &mut self.strangers;
+    fn report_stranger(&self, refusal: &Refusal) {
+        let (since, count) = &mut *lock(&self.strangers);
         if since.elapsed() > Duration::from_secs(1) {
             (*since, *count) = (Instant::now(), 0);
         }

@@ -96,8 +96,7 @@ fn start(service: &Arc<Service>, address: SocketAddr) -> Result<()> {
 }
 
 async fn serve(service: Arc<Service>, mut arrivals: mpsc::Receiver<Arrival>) {
-    let mut admission = Admission::new(service.clone());
-    let places = admission.places();
+    let admission = Admission::new(service.clone());
     let stopped = async {
         service.stop.wait().await;
         let overdue = async {
@@ -112,7 +111,7 @@ async fn serve(service: Arc<Service>, mut arrivals: mpsc::Receiver<Arrival>) {
         };
         tokio::select! {
             biased;
-            () = places.drain() => {}
+            () = admission.drain() => {}
             () = overdue => {}
         }
     };
