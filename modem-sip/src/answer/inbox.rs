@@ -3,7 +3,7 @@
 use crate::shared::lock;
 use crate::stack::{Message, header};
 use modem_ip::esms::{self, Assembler, Kind, Pdu};
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::time::Duration;
 use tokio::sync::mpsc;
@@ -51,8 +51,8 @@ impl<T> Waiting<T> {
 struct State {
     segments: Waiting<Box<Assembler>>,
     early: Waiting<Sms>,
-    /// The live calls from each number, the latest last.
-    calls: HashMap<String, Vec<mpsc::Sender<Sms>>>,
+    /// The live calls with their numbers, the latest last.
+    calls: Vec<(String, mpsc::Sender<Sms>)>,
 }
 
 #[derive(Default)]
@@ -61,7 +61,6 @@ pub struct Inbox(Mutex<State>);
 /// Where a call finds the MSDs from its number.
 pub struct Mailbox<'a> {
     inbox: &'a Inbox,
-    number: Option<String>,
     arrivals: mpsc::Receiver<Sms>,
 }
 
@@ -71,15 +70,15 @@ pub fn number(request: &Message) -> Option<String> {
 
 impl Inbox {
     pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
-        let ((sender, arrivals), number) = (mpsc::channel(16), number(invite));
-        if let Some(number) = &number {
+        let (sender, arrivals) = mpsc::channel(16);
+        if let Some(number) = number(invite) {
             let mut state = lock(&self.0);
-            if let Some(sms) = state.early.take(number) {
+            if let Some(sms) = state.early.take(&number) {
                 let _ = sender.try_send(sms);
             }
-            state.calls.entry(number.clone()).or_default().push(sender);
+            state.calls.push((number, sender));
         }
-        Mailbox { inbox: self, number, arrivals }
+        Mailbox { inbox: self, arrivals }
     }
 
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
@@ -101,8 +100,8 @@ impl Inbox {
 
     pub fn forward(&self, number: &str, sms: Sms) {
         let mut state = lock(&self.0);
-        match state.calls.get(number).and_then(|calls| calls.last()) {
-            Some(call) => drop(call.try_send(sms)),
+        match state.calls.iter().rfind(|(from, _)| from == number) {
+            Some((_, call)) => drop(call.try_send(sms)),
             None => state.early.put(number, sms),
         }
     }
@@ -121,15 +120,7 @@ impl Mailbox<'_> {
 impl Drop for Mailbox<'_> {
     fn drop(&mut self) {
         self.arrivals.close();
-        let mut state = lock(&self.inbox.0);
-        if let Some((number, mut calls)) =
-            self.number.as_ref().and_then(|number| state.calls.remove_entry(number))
-        {
-            calls.retain(|call| !call.is_closed());
-            if !calls.is_empty() {
-                state.calls.insert(number, calls);
-            }
-        }
+        lock(&self.inbox.0).calls.retain(|(_, call)| !call.is_closed());
     }
 }
 
