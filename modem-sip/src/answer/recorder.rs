@@ -12,8 +12,7 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 
 /// One second. So much is written at a time, and one channel may lead the other by so much.
 const CHUNK_FRAMES: usize = 50;
@@ -25,7 +24,7 @@ const MAX_SAMPLES: u32 = 24 * 3600 * SAMPLE_RATE as u32;
 type Writer = WavWriter<BufWriter<File>>;
 
 enum Job {
-    Write(PathBuf, Vec<[Frame; 2]>),
+    Write(PathBuf, Vec<[Frame; 2]>, OwnedSemaphorePermit),
     Close(PathBuf, usize),
     Flush(oneshot::Sender<()>),
 }
@@ -35,7 +34,7 @@ pub struct Recorder {
     folder: PathBuf,
     jobs: mpsc::UnboundedSender<Job>,
     /// Only audio is bounded, so that a file is always closed.
-    chunks: Arc<AtomicUsize>,
+    room: Arc<Semaphore>,
 }
 
 fn create(path: &Path) -> Result<Writer> {
@@ -55,18 +54,17 @@ fn write(mut writer: Writer, chunk: &[[Frame; 2]]) -> Result<Writer> {
     Ok(writer)
 }
 
-fn work(mut queue: mpsc::UnboundedReceiver<Job>, chunks: &AtomicUsize, warn: Warn) {
+fn work(mut queue: mpsc::UnboundedReceiver<Job>, warn: Warn) {
     // `None` for a file that has failed.
     let mut files = HashMap::<PathBuf, Option<Writer>>::new();
     while let Some(job) = queue.blocking_recv() {
         match job {
-            Job::Write(path, chunk) => {
+            Job::Write(path, chunk, _place) => {
                 let writer = files.remove(&path).map_or_else(|| Some(create(&path)), |writer| writer.map(Ok));
                 let written = writer.map(|writer| write(writer?, &chunk)).transpose();
                 let report = |error: &_| warn(format!("cannot write {}: {error:#}", path.display()));
                 let writer = written.inspect_err(report).ok().flatten();
                 files.insert(path, writer);
-                chunks.fetch_sub(1, Ordering::Relaxed);
             }
             Job::Close(path, lost) => {
                 files.remove(&path);
@@ -85,10 +83,9 @@ impl Recorder {
         (std::fs::create_dir_all(folder).and_then(|()| File::create_new(&probe).map(drop)))
             .and_then(|()| std::fs::remove_file(&probe))
             .with_context(|| format!("cannot record in {}", folder.display()))?;
-        let ((jobs, queue), chunks) = (mpsc::unbounded_channel(), Arc::new(AtomicUsize::new(0)));
-        let recorder = Self { folder: folder.into(), jobs, chunks: chunks.clone() };
-        std::thread::spawn(move || work(queue, &chunks, warn));
-        Ok(recorder)
+        let (jobs, queue) = mpsc::unbounded_channel();
+        std::thread::spawn(move || work(queue, warn));
+        Ok(Self { folder: folder.into(), jobs, room: Arc::new(Semaphore::new(QUEUE_CHUNKS)) })
     }
 
     /// The file's name holds nothing that the caller has sent.
@@ -141,9 +138,8 @@ impl Recording {
     fn write(&mut self, frames: usize) {
         let pair = |_| self.channels.each_mut().map(|channel| channel.pop_front().unwrap_or(SILENCE));
         let chunk = (0..frames).map(pair).collect();
-        let claim = |chunks| (chunks < QUEUE_CHUNKS).then_some(chunks + 1);
-        match self.recorder.chunks.fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim) {
-            Ok(_) => drop(self.recorder.jobs.send(Job::Write(self.path.clone(), chunk))),
+        match self.recorder.room.clone().try_acquire_owned() {
+            Ok(place) => drop(self.recorder.jobs.send(Job::Write(self.path.clone(), chunk, place))),
             Err(_) => self.lost += 1,
         }
     }
