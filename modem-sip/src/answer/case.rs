@@ -5,6 +5,7 @@ use super::urn::Urn;
 use crate::body::{self, Part};
 use crate::stack::{Destination, Dialog, Endpoint, Link, Message, header, token};
 use modem_ip::ims;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 /// On our calls to the desks. One that arrives at a bridge has gone in a circle.
 pub const MARK: &str = "X-Ecall-Bridged";
@@ -34,11 +35,8 @@ fn fits(value: &str) -> bool {
 
 /// A URI that can stand between angle brackets, unless it is too long.
 fn escape(uri: &str) -> Option<String> {
-    let escape = |byte: u8| match byte.is_ascii_graphic() && !b"<>\"".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
-    };
-    Some(uri.bytes().map(escape).collect::<String>()).filter(|uri| fits(uri))
+    const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'<').add(b'>').add(b'"');
+    Some(utf8_percent_encode(uri, UNSAFE).to_string()).filter(|uri| fits(uri))
 }
 
 fn call_info<'a>(invite: &'a Message, purpose: &str) -> Option<&'a str> {

@@ -13,7 +13,7 @@ const LINE_BYTES: u64 = 256 * 1024;
 /// Before the header.
 const MAX_BLANKS: u64 = 16;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
     pub time: String,
     #[serde(flatten)]
@@ -53,12 +53,7 @@ impl Record {
         let fitting = |record: &Self| Some(seal(record)).filter(|line| line.len() as u64 <= LINE_BYTES);
         fitting(self).or_else(|| {
             let party = Party { identities: Vec::new(), location: None, ..self.party.clone() };
-            fitting(&Self {
-                time: self.time.clone(),
-                party,
-                via: self.via.clone(),
-                msd_hex: self.msd_hex.clone(),
-            })
+            fitting(&Self { party, ..self.clone() })
         })
     }
 
