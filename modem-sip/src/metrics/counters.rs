@@ -13,7 +13,8 @@ const BUCKETS: [f64; 12] = [0.5, 1., 2., 3., 5., 7.5, 10., 15., 20., 30., 60., 1
 #[derive(Default)]
 struct Counts {
     calls: u64,
-    live_calls: u64,
+    /// Each live call holds a copy.
+    live: LiveCall,
     /// For each way, the invalid and the valid.
     msds: [[u64; 2]; WAYS.len()],
     failures: [u64; Failure::NAMES.len()],
@@ -24,18 +25,13 @@ struct Counts {
     backlog: Option<u64>,
 }
 
-#[derive(Clone, Default)]
-pub struct Metrics(Arc<Mutex<Counts>>);
+#[derive(Default)]
+pub struct Metrics(Mutex<Counts>);
 
 /// Counts as a live call until it is dropped.
+#[derive(Clone, Default)]
 #[must_use]
-pub struct LiveCall(Metrics);
-
-impl Drop for LiveCall {
-    fn drop(&mut self) {
-        lock(&self.0.0).live_calls -= 1;
-    }
-}
+pub struct LiveCall(Arc<()>);
 
 impl Metrics {
     pub fn call(&self) {
@@ -43,8 +39,7 @@ impl Metrics {
     }
 
     pub fn live_calls(&self) -> LiveCall {
-        lock(&self.0).live_calls += 1;
-        LiveCall(self.clone())
+        lock(&self.0).live.clone()
     }
 
     pub fn msd(&self, via: &str, is_valid: bool) {
@@ -83,8 +78,9 @@ fn single(f: &mut Formatter, name: &str, kind: &str, help: &str, value: u64) -> 
 impl Display for Metrics {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let counts = lock(&self.0);
+        let live_calls = Arc::strong_count(&counts.live.0) as u64 - 1;
         single(f, "ecall_calls_total", "counter", "Calls that have come.", counts.calls)?;
-        single(f, "ecall_live_calls", "gauge", "Calls in progress.", counts.live_calls)?;
+        single(f, "ecall_live_calls", "gauge", "Calls in progress.", live_calls)?;
         head(f, "ecall_msds_total", "counter", "MSDs that have come, by way.")?;
         for (via, [invalid, valid]) in WAYS.iter().zip(counts.msds) {
             writeln!(f, r#"ecall_msds_total{{via="{via}",valid="true"}} {valid}"#)?;
