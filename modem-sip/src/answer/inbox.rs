@@ -1,9 +1,10 @@
 //! Where eSMS segments wait for the rest, and an MSD for the voice call from the same number.
 
+use crate::shared::lock;
 use crate::stack::{Message, header};
 use modem_ip::esms::{self, Assembler, Kind, Pdu};
-use std::collections::{HashMap, VecDeque};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::time::Duration;
 use tokio::sync::mpsc;
 use tokio::time::Instant;
@@ -50,8 +51,8 @@ impl<T> Waiting<T> {
 struct State {
     segments: Waiting<Box<Assembler>>,
     early: Waiting<Sms>,
-    /// The live calls from each number, the latest last.
-    calls: HashMap<String, Vec<mpsc::Sender<Sms>>>,
+    /// The live calls with their numbers, the latest last.
+    calls: Vec<(String, mpsc::Sender<Sms>)>,
 }
 
 #[derive(Default)]
@@ -60,7 +61,6 @@ pub struct Inbox(Mutex<State>);
 /// Where a call finds the MSDs from its number.
 pub struct Mailbox<'a> {
     inbox: &'a Inbox,
-    number: Option<String>,
     arrivals: mpsc::Receiver<Sms>,
 }
 
@@ -69,26 +69,22 @@ pub fn number(request: &Message) -> Option<String> {
 }
 
 impl Inbox {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
-        let ((sender, arrivals), number) = (mpsc::channel(16), number(invite));
-        if let Some(number) = &number {
-            let mut state = self.state();
-            if let Some(sms) = state.early.take(number) {
+        let (sender, arrivals) = mpsc::channel(16);
+        if let Some(number) = number(invite) {
+            let mut state = lock(&self.0);
+            if let Some(sms) = state.early.take(&number) {
                 let _ = sender.try_send(sms);
             }
-            state.calls.entry(number.clone()).or_default().push(sender);
+            state.calls.push((number, sender));
         }
-        Mailbox { inbox: self, number, arrivals }
+        Mailbox { inbox: self, arrivals }
     }
 
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
     /// cannot be stored, its repeat completes it again.
     pub fn assemble(&self, sender: &str, body: &[u8]) -> Result<Option<(Kind, Vec<u8>)>, esms::Error> {
-        let (pdu, mut state) = (Pdu::from_rp_data(body)?, self.state());
+        let (pdu, mut state) = (Pdu::from_rp_data(body)?, lock(&self.0));
         let before = state.segments.take(sender).unwrap_or_else(|| Box::new(Assembler::EMPTY));
         let mut after = before.clone();
         let result =
@@ -99,13 +95,13 @@ impl Inbox {
 
     /// For when the MSD that they make has been kept.
     pub fn forget_segments(&self, sender: &str) {
-        self.state().segments.take(sender);
+        lock(&self.0).segments.take(sender);
     }
 
     pub fn forward(&self, number: &str, sms: Sms) {
-        let mut state = self.state();
-        match state.calls.get(number).and_then(|calls| calls.last()) {
-            Some(call) => drop(call.try_send(sms)),
+        let mut state = lock(&self.0);
+        match state.calls.iter().rfind(|(from, _)| from == number) {
+            Some((_, call)) => drop(call.try_send(sms)),
             None => state.early.put(number, sms),
         }
     }
@@ -124,15 +120,7 @@ impl Mailbox<'_> {
 impl Drop for Mailbox<'_> {
     fn drop(&mut self) {
         self.arrivals.close();
-        let mut state = self.inbox.state();
-        if let Some((number, mut calls)) =
-            self.number.as_ref().and_then(|number| state.calls.remove_entry(number))
-        {
-            calls.retain(|call| !call.is_closed());
-            if !calls.is_empty() {
-                state.calls.insert(number, calls);
-            }
-        }
+        lock(&self.inbox.0).calls.retain(|(_, call)| !call.is_closed());
     }
 }
 

@@ -5,10 +5,10 @@ use super::framing::Frame;
 use super::link::Link;
 use super::message::Message;
 use super::session_timer::{self, MIN_SECONDS};
-use super::shared::lock;
 use super::timers::Timers;
 use super::transaction::Server;
 use super::transport::{FORBIDDEN, Sockets};
+use crate::shared::lock;
 use ipnet::IpNet;
 use std::io;
 use std::net::SocketAddr;
@@ -118,8 +118,7 @@ impl Endpoint {
         };
         match door(request.tag("From")).or_else(|| door("")) {
             Some(door) => door(request),
-            None if request.method() == "ACK" => None,
-            None => Some(request.refusal(481, "there is no such call")),
+            None => request.stray(),
         }
     }
 }
