@@ -2,7 +2,7 @@
 
 use super::call::{Action, Call, Input, Outgoing, Report, Ringing, Side, Ticket};
 use super::case::Case;
-use super::inbox::Mailbox;
+use super::inbox::Sms;
 use super::recorder::Recording;
 use super::service::Service;
 use super::sms;
@@ -17,6 +17,7 @@ use std::future::pending;
 use std::io;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
+use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 
@@ -55,8 +56,8 @@ impl Signalling {
 }
 
 /// What a call holds from its answer to its end.
-struct Live<'s> {
-    mailbox: Mailbox<'s>,
+struct Live {
+    mailbox: mpsc::Receiver<Sms>,
     recording: Option<Recording>,
     _counted: LiveCall,
 }
@@ -75,7 +76,7 @@ pub struct Driver<'s> {
     outcomes: JoinSet<Input>,
     /// What the call's end waits for.
     chores: JoinSet<()>,
-    live: Option<Live<'s>>,
+    live: Option<Live>,
     transfer: Option<Arc<Transfer>>,
 }
 
@@ -132,7 +133,7 @@ impl<'s> Driver<'s> {
                 Some(Ok(outcome)) = self.outcomes.join_next() => input = Some(outcome),
                 next = desk.next() => news = Some((Side::Desk, next)),
                 next = caller.next() => news = Some((Side::Caller, next)),
-                sms = or_never(self.live.as_mut().map(|live| live.mailbox.next())) => input = Some(Input::Sms(sms)),
+                Some(sms) = or_never(self.live.as_mut().map(|live| live.mailbox.recv())) => input = Some(Input::Sms(sms)),
                 () = or_never(from_caller) => readable = Some(Side::Caller),
                 () = or_never(from_desk) => readable = Some(Side::Desk),
                 () = &mut timer => {}
@@ -176,12 +177,13 @@ impl<'s> Driver<'s> {
                 self.signalling[side as usize] = Signalling::Open(link);
                 Ok(Ringing::Opened(self.ports[side as usize].insert(port).address))
             }),
-            News::Progress(Progress::Provisional(response)) => Ok(Ringing::Provisional(response)),
+            News::Progress(Progress::Provisional) => Ok(Ringing::Provisional),
             News::Progress(Progress::Failed(response)) => Ok(Ringing::Failed(response)),
             News::Progress(Progress::Answered(dialog, response)) => {
+                let early_sdp = dialog.early_sdp.clone();
                 self.signalling[side as usize] = Signalling::Dialog(*dialog);
                 self.ports[side as usize].as_mut()?.watch();
-                Ok(Ringing::Answered(response))
+                Ok(Ringing::Answered(response, early_sdp))
             }
         };
         Some(Input::Ringing(ringing.unwrap_or_else(|error| Ringing::Unreachable(error.to_string()))))

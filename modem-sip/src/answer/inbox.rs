@@ -58,27 +58,23 @@ struct State {
 #[derive(Default)]
 pub struct Inbox(Mutex<State>);
 
-/// Where a call finds the MSDs from its number.
-pub struct Mailbox<'a> {
-    inbox: &'a Inbox,
-    arrivals: mpsc::Receiver<Sms>,
-}
-
 pub fn number(request: &Message) -> Option<String> {
     request.identities().find_map(header::number)
 }
 
 impl Inbox {
-    pub fn mailbox(&self, invite: &Message) -> Mailbox<'_> {
+    /// Where a call finds the MSDs from its number.
+    pub fn mailbox(&self, invite: &Message) -> mpsc::Receiver<Sms> {
         let (sender, arrivals) = mpsc::channel(16);
         if let Some(number) = number(invite) {
             let mut state = lock(&self.0);
             if let Some(sms) = state.early.take(&number) {
                 let _ = sender.try_send(sms);
             }
+            state.calls.retain(|(_, call)| !call.is_closed());
             state.calls.push((number, sender));
         }
-        Mailbox { inbox: self, arrivals }
+        arrivals
     }
 
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
@@ -100,27 +96,10 @@ impl Inbox {
 
     pub fn forward(&self, number: &str, sms: Sms) {
         let mut state = lock(&self.0);
-        match state.calls.iter().rfind(|(from, _)| from == number) {
+        match state.calls.iter().rfind(|(from, call)| from == number && !call.is_closed()) {
             Some((_, call)) => drop(call.try_send(sms)),
             None => state.early.put(number, sms),
         }
-    }
-}
-
-impl Mailbox<'_> {
-    /// Cancel-safe.
-    pub async fn next(&mut self) -> Sms {
-        match self.arrivals.recv().await {
-            Some(sms) => sms,
-            None => std::future::pending().await,
-        }
-    }
-}
-
-impl Drop for Mailbox<'_> {
-    fn drop(&mut self) {
-        self.arrivals.close();
-        lock(&self.inbox.0).calls.retain(|(_, call)| !call.is_closed());
     }
 }
 

@@ -86,7 +86,7 @@ async fn connect<'f>(
         attempt.acknowledge("invite", msd.number());
     }
     let dialog = *dialog.ok_or_else(|| response.outcome())?;
-    if let Err(cause) = media.take_answer(contents.sdp) {
+    if let Err(cause) = media.take_answer(contents.sdp.or(dialog.early_sdp.as_deref())) {
         dialog.hang_up().await;
         return Err(cause.into());
     }
@@ -115,7 +115,7 @@ async fn final_response(fleet: &Fleet, mut invitation: Invitation) -> Result<Fin
 async fn await_final(invitation: &mut Invitation) -> Final {
     loop {
         match invitation.next().await {
-            Progress::Provisional(_) => {}
+            Progress::Provisional => {}
             Progress::Answered(dialog, response) => return (Some(dialog), response),
             Progress::Failed(response) => return (None, response),
         }

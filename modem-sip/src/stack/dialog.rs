@@ -24,6 +24,8 @@ type Shared = Arc<Mutex<Session>>;
 /// Dropping it hangs up in the background.
 pub struct Dialog {
     pub(super) session: Shared,
+    /// The answer in a provisional response, which the 2xx then need not repeat (RFC 3262 5).
+    pub early_sdp: Option<Vec<u8>>,
     call_id: String,
     /// The session bounds what it holds.
     events: mpsc::UnboundedReceiver<DialogEvent>,
@@ -35,7 +37,7 @@ impl Dialog {
     pub(super) fn new(endpoint: &Endpoint, names: [String; 3], path: Path) -> Self {
         let (call_id, (sender, events)) = (names[0].clone(), mpsc::unbounded_channel());
         let session = Arc::new(Mutex::new(Session::new(endpoint, names, path, sender)));
-        Self { keeper: Some(tokio::spawn(keep(session.clone()))), session, call_id, events }
+        Self { keeper: Some(tokio::spawn(keep(session.clone()))), session, early_sdp: None, call_id, events }
     }
 
     /// From now on, the peer's requests find this dialog.

@@ -4,7 +4,7 @@
 
 use super::dialog::{self, Dialog};
 use super::endpoint::Request;
-use super::header::{self, token};
+use super::header;
 use super::message::Message;
 use super::path::Path;
 use super::session::{Session, Stage};
@@ -24,8 +24,8 @@ const MAX_RETRIES: usize = 4;
 
 pub enum Progress {
     /// 100 too.
-    Provisional(Message),
-    /// It has been acknowledged. If the SDP answer came in a provisional response, it is in this one too.
+    Provisional,
+    /// It has been acknowledged.
     Answered(Box<Dialog>, Message),
     Failed(Message),
 }
@@ -78,7 +78,6 @@ struct Fork {
     dialog: Option<Dialog>,
     session: Arc<Mutex<Session>>,
     rseq: Option<u32>,
-    sdp: Option<Vec<u8>>,
 }
 
 struct Caller {
@@ -103,7 +102,7 @@ impl Caller {
                 response = self.client.next() => {
                     if response.status() < Some(200) {
                         is_ringing = true;
-                        self.ring(response);
+                        self.ring(&response);
                     } else if is_wanted && refused.len() < MAX_RETRIES && let Some(client) = self.retry(&response) {
                         // It is kept, to acknowledge any repeat of its 422.
                         refused.push(client);
@@ -170,7 +169,7 @@ impl Caller {
             (session.sent, session.sdp, session.offers) = (template.sent, template.sdp.clone(), 1);
             drop(session);
             dialog.register();
-            let fork = Fork { session: dialog.session.clone(), dialog: Some(dialog), rseq: None, sdp: None };
+            let fork = Fork { session: dialog.session.clone(), dialog: Some(dialog), rseq: None };
             self.forks.insert(tag.into(), fork);
         }
         self.forks.get_mut(tag)
@@ -189,11 +188,11 @@ impl Caller {
         Some(fork)
     }
 
-    fn ring(&mut self, response: Message) {
+    fn ring(&mut self, response: &Message) {
         let Some(progress) = self.progress.clone() else { return };
         if response.status() > Some(100)
             && !response.tag("To").is_empty()
-            && let Some(fork) = self.responder(&response, MAX_FORKS)
+            && let Some(fork) = self.responder(response, MAX_FORKS)
             && let Some(dialog) = &mut fork.dialog
         {
             if let Ok(rseq) = response.get("RSeq").parse::<u32>()
@@ -207,11 +206,11 @@ impl Caller {
                     dialog.request("PRACK").with("RAck", format!("{rseq} {} INVITE", response.number()));
                 drop(dialog.send(prack));
             }
-            fork.sdp = fork.sdp.take().or(response.contents().sdp.map(Vec::from));
+            dialog.early_sdp = dialog.early_sdp.take().or(response.contents().sdp.map(Vec::from));
         }
         // The last place is the outcome's.
         if progress.capacity() > 1 {
-            let _ = progress.try_send(Progress::Provisional(response));
+            let _ = progress.try_send(Progress::Provisional);
         }
     }
 
@@ -235,29 +234,6 @@ impl Caller {
             session.succeed(&invite, &response);
         }
         dialog::acknowledge(&session, &response);
-        let response = match fork.sdp.take() {
-            Some(sdp) if response.contents().sdp.is_none() => with_sdp(response, &sdp),
-            _ => response,
-        };
         Some(Progress::Answered(Box::new(dialog?), response))
     }
-}
-
-/// Puts `sdp` beside whatever body the response has.
-fn with_sdp(response: Message, sdp: &[u8]) -> Message {
-    let mut response = response.with_default("Content-Type", "");
-    let (kind, body) = if response.body.is_empty() {
-        ("application/sdp".into(), sdp.into())
-    } else {
-        let (boundary, [kind, id]) = (token(), ["Content-Type", "Content-ID"].map(|name| response.get(name)));
-        let id = if id.is_empty() { String::new() } else { format!("Content-ID: {id}\r\n") };
-        let first = format!("--{boundary}\r\nContent-Type: application/sdp\r\n\r\n");
-        let second = format!("\r\n--{boundary}\r\nContent-Type: {kind}\r\n{id}\r\n");
-        let end = format!("\r\n--{boundary}--\r\n");
-        let parts = [first.as_bytes(), sdp, second.as_bytes(), &response.body, end.as_bytes()];
-        (format!("multipart/mixed;boundary={boundary}"), parts.concat())
-    };
-    response.set("Content-Type", kind);
-    response.body = body;
-    response
 }

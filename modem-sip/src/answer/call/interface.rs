@@ -52,8 +52,9 @@ pub enum Ringing {
     /// The way to it is open, and our port for its media has this address.
     Opened(SocketAddr),
     Unreachable(String),
-    Provisional(Message),
-    Answered(Message),
+    Provisional,
+    /// With the SDP of a provisional response.
+    Answered(Message, Option<Vec<u8>>),
     Failed(Message),
 }
 

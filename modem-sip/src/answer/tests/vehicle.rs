@@ -59,7 +59,7 @@ pub async fn run(world: World) {
     let mut invitation = dialog.invite(invite);
     let (dialog, answer) = loop {
         match invitation.next().await {
-            Progress::Provisional(_) => {}
+            Progress::Provisional => {}
             Progress::Answered(dialog, answer) => break (*dialog, answer),
             Progress::Failed(response) => return world.story().tell(response.outcome()),
         }

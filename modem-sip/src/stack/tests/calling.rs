@@ -20,7 +20,7 @@ async fn call() -> (Ours, Peer, Invitation, Message) {
 async fn outcome(invitation: &mut Invitation) -> Result<(Box<Dialog>, Message), Option<u16>> {
     loop {
         match soon(invitation.next()).await {
-            Progress::Provisional(response) => assert!(response.status() < Some(200)),
+            Progress::Provisional => {}
             Progress::Answered(dialog, response) => return Ok((dialog, response)),
             Progress::Failed(response) => return Err(response.status()),
         }
@@ -108,7 +108,8 @@ async fn a_422_is_retried_and_an_early_answer_is_kept() {
         assert_eq!(peer.expect("", "PRACK").await.get("RAck"), "7 2 INVITE");
         peer.send(&peer.reply(&invite, 200, "b").with_body(kind, body));
         let (mut dialog, answer) = outcome(&mut invitation).await.unwrap();
-        assert_eq!((answer.contents().sdp, dialog.request("BYE").number()), (Some(SDP.as_bytes()), 4));
+        assert_eq!((answer.status(), dialog.request("BYE").number()), (Some(200), 4));
+        assert_eq!(dialog.early_sdp.as_deref(), Some(SDP.as_bytes()));
         assert!(String::from_utf8_lossy(&answer.body).contains(body));
     }
 }

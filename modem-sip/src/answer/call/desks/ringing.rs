@@ -54,7 +54,7 @@ pub struct Answer {
 enum Step {
     Pausing,
     Reaching,
-    Inviting { leg: Leg, msd: Option<Vec<u8>>, is_ringing: bool, early_sdp: Option<Vec<u8>> },
+    Inviting { leg: Leg, msd: Option<Vec<u8>>, is_ringing: bool },
 }
 
 pub struct Search {
@@ -113,27 +113,25 @@ impl Search {
                 let (mut leg, msd) =
                     (if terms.is_recorded { leg } else { leg.without_frames() }, latest.map(Vec::from));
                 cx.act(Action::Invite { desk, form, sdp: leg.offer(&terms.laws), msd: msd.clone() });
-                self.step = Step::Inviting { leg, msd, is_ringing: false, early_sdp: None };
+                self.step = Step::Inviting { leg, msd, is_ringing: false };
                 self.deadline = cx.clock.now() + self.patience();
             }
             (Ringing::Unreachable(cause), _) => self.miss(cx, terms, Miss::Silent, cause),
-            (Ringing::Provisional(response), Step::Inviting { leg, msd, is_ringing, early_sdp }) => {
-                // A reliable one may hold the answer, which the 200 then need not repeat (RFC 3262 5).
-                let early_sdp = Body::read(&response).sdp.or(early_sdp);
-                self.step = Step::Inviting { leg, msd, is_ringing: true, early_sdp };
-                self.deadline = if is_ringing { self.deadline } else { cx.clock.now() + terms.ring_time };
+            (Ringing::Provisional, Step::Inviting { leg, msd, is_ringing: false }) => {
+                self.step = Step::Inviting { leg, msd, is_ringing: true };
+                self.deadline = cx.clock.now() + terms.ring_time;
             }
             (Ringing::Failed(response), _) => {
                 self.miss(cx, terms, Miss::of(response.status().unwrap_or_default()), response.outcome());
             }
-            (Ringing::Answered(response), Step::Inviting { mut leg, msd, early_sdp, .. }) => {
+            (Ringing::Answered(response, early_sdp), Step::Inviting { mut leg, msd, .. }) => {
                 let msd = msd.filter(|_| form != Form::Plain && body::received(&response) != Some(false));
                 match leg.take_answer(Body::read(&response).sdp.or(early_sdp).as_deref()) {
                     Ok(()) => return Some(Answer { uri: terms.uris[desk].clone(), leg, msd }),
                     Err(cause) => self.miss(cx, terms, Miss::Unavailable, cause.into()),
                 }
             }
-            (Ringing::Provisional(_) | Ringing::Answered(_), step) => self.step = step,
+            (Ringing::Provisional | Ringing::Answered(..), step) => self.step = step,
         }
         None
     }
