@@ -6,6 +6,7 @@
 
 mod fakes;
 mod rules;
+mod watch;
 mod world;
 
 use crate::call::timer::{HOUR, Millis, SECOND};

@@ -1,7 +1,7 @@
 //! A vehicle with its host, its network and its call centre, and all that may happen to them.
 
 use super::fakes::{Dialled, Downlink, FakeModem, Line, Stamp};
-use super::rules::Watch;
+use super::watch::Watch;
 use super::{DIAL_TIMEOUT, Histories, T10, TICK};
 use crate::call::vehicle::modem::Modem;
 use crate::call::vehicle::procedure::Procedure;
