@@ -1,6 +1,7 @@
 //! Takes what belongs to no call. Whatever is refused, its MSD is kept first, and it leaves an event.
 
-use super::service::{self, METHODS, Service, TYPES};
+use super::reply::{self, METHODS, TYPES};
+use super::service::{self, Service};
 use super::{invite, sms};
 use crate::body::Body;
 use crate::events::{Event, Failure, Party};
@@ -115,9 +116,9 @@ impl Admission {
 async fn keep_msds(service: &Arc<Service>, request: &Message, refusal: Message) -> (Party, Message) {
     let body = Body::read(request);
     let party = service::party(request, &body);
-    let is_kept = service.keep_all(&party, service::via(request), &body).await;
+    let is_kept = service.keep_all(&party, reply::via(request), &body).await;
     let is_owed = request.method() == "INVITE" && !service.settings.ignore_invite_msd;
-    (party, service::acknowledging(refusal, None, service::chief_msd(&body).filter(|_| is_owed), is_kept))
+    (party, reply::acknowledging(refusal, None, reply::chief_msd(&body).filter(|_| is_owed), is_kept))
 }
 
 /// Dropping the refusal sends it.

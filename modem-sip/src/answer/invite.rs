@@ -3,6 +3,7 @@
 use super::call::{Call, Invite};
 use super::case::{self, Case};
 use super::driver::Driver;
+use super::reply;
 use super::service::{self, Service};
 use super::urn::Urn;
 use crate::body::Body;
@@ -31,8 +32,7 @@ pub async fn take(service: &Arc<Service>, invite: Request, obstacle: Option<&str
         Ok(session) => session,
         Err((status, cause)) => {
             let is_kept = service.keep_all(&party, "invite", &body).await;
-            let response =
-                service::acknowledging(invite.reply(status), None, service::chief_msd(&body), is_kept);
+            let response = reply::acknowledging(invite.reply(status), None, reply::chief_msd(&body), is_kept);
             return service.refuse(&party, &invite, response, &cause);
         }
     };

@@ -7,6 +7,7 @@ mod driver;
 mod inbox;
 mod invite;
 mod recorder;
+mod reply;
 mod service;
 mod settings;
 mod sms;

@@ -5,12 +5,11 @@ use super::inbox::Inbox;
 use super::recorder::Recorder;
 use super::settings::Settings;
 use super::transfer::Transfers;
-use crate::body::{self, Body, Msd};
+use crate::body::{self, Body};
 use crate::clock;
 use crate::events::{self, Failure, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
-use crate::media;
 use crate::metrics::Metrics;
 use crate::process::Stop;
 use crate::stack::{Endpoint, Message, Request};
@@ -18,10 +17,6 @@ use modem_core::Tables;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, PRACK, NOTIFY, MESSAGE";
-/// The bodies that we take within a call (RFC 8147 figure 9).
-pub const TYPES: &str = "application/sdp, multipart/mixed, application/pidf+xml, \
-                         application/EmergencyCallData.eCall.MSD, application/EmergencyCallData.Control+xml";
 /// No call waits longer for the disk. The MSD may still be stored, but it is not acknowledged.
 const KEEP_TIME: Duration = Duration::from_secs(2);
 
@@ -47,28 +42,6 @@ pub fn party(request: &Message, body: &Body) -> Party {
         identities,
         location: body.location.as_ref().map(|location| serde_json::json!(location)),
         incident: None,
-    }
-}
-
-/// How events and the journal name the way of an MSD in this request.
-pub fn via(request: &Message) -> &'static str {
-    match request.method() {
-        "INVITE" => "invite",
-        "INFO" => "info",
-        _ => "other",
-    }
-}
-
-/// The first valid MSD of a body, or else the first: the one that an acknowledgement speaks of.
-pub fn chief_msd(body: &Body) -> Option<&Msd> {
-    body.msds.iter().find(|msd| msd.is_valid()).or(body.msds.first())
-}
-
-/// Adds the SDP, and the acknowledgement of a request's MSD (RFC 8147 9.1.1).
-pub fn acknowledging(response: Message, sdp: Option<&str>, msd: Option<&Msd>, is_kept: bool) -> Message {
-    match msd {
-        Some(msd) => body::acknowledge(response, sdp, msd, is_kept && msd.is_valid()),
-        None => media::with_sdp(response, sdp),
     }
 }
 

@@ -1,11 +1,11 @@
 //! Where the network says that the caller is.
 
-use super::pidf::Place;
+use super::pidf::{MAX_PLACES, Place};
 use crate::stack::{Message, header};
 use serde::Serialize;
 
-/// The most places, and the most entries of each header, that are kept of one message.
-pub const MAX_ENTRIES: usize = 8;
+/// The most entries of each header that are kept of one message.
+const MAX_ENTRIES: usize = 8;
 const MAX_ENTRY_BYTES: usize = 512;
 /// For all places, as JSON. Each event and each record of the call repeats them.
 pub const MAX_PLACES_BYTES: usize = 8 * 1024;
@@ -68,7 +68,7 @@ impl Cell {
 impl Location {
     /// `None` if the message says nothing of it.
     pub(super) fn new(mut places: Vec<Place>, message: &Message) -> Option<Self> {
-        places.truncate(MAX_ENTRIES);
+        places.truncate(MAX_PLACES);
         let references: Vec<_> =
             entries(message, "Geolocation", is_reference).map(|entry| header::uri(entry).into()).collect();
         let cells: Vec<_> =

@@ -1,11 +1,12 @@
 //! Reads a PIDF-LO document (RFC 4119, 5139, 5491). Elements are known by their names, in any namespace.
 
-use super::location::MAX_ENTRIES;
 use super::shape::{Shape, child, text};
 use roxmltree::{Document, Node};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
+/// The most places that are kept of one message.
+pub const MAX_PLACES: usize = 8;
 /// The most elements and attributes that are open at once. The parser recurses into each element, and compares each
 /// attribute and namespace with every other.
 const MAX_OPEN: usize = 80;
@@ -90,7 +91,7 @@ pub fn read(bytes: &[u8], faults: &mut Vec<String>) -> Result<Vec<Place>, String
     let mut geoprivs = Vec::new();
     find_geoprivs(document.root(), HOLDERS.len(), &mut geoprivs);
     geoprivs.sort_by_key(|&(rank, _)| rank);
-    Ok(geoprivs.into_iter().filter_map(|(_, node)| Place::read(node, faults)).take(MAX_ENTRIES).collect())
+    Ok(geoprivs.into_iter().filter_map(|(_, node)| Place::read(node, faults)).take(MAX_PLACES).collect())
 }
 
 /// Each with the rank of its holder. One within another would only have the same shape read again.

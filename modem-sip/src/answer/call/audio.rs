@@ -1,10 +1,10 @@
 //! Who hears what: the modem, the other leg's speech, or a tone.
 
-use super::Call;
 use super::desks::{DESK_PATIENCE, Desks};
 use super::interface::{Action, Side};
 use super::probe::RECENT;
 use super::report::Report;
+use super::state::Call;
 use super::tones::{RINGBACK, WAITING};
 use crate::media::Leg;
 use std::net::SocketAddr;

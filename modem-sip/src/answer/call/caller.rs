@@ -2,23 +2,13 @@
 
 use super::interface::{Action, Incoming, Side};
 use super::report::{End, Report};
-use super::request::Request;
-use super::{Call, Stage};
-use crate::answer::service::{self, METHODS, TYPES};
+use super::state::{Call, Keeping, Request, Stage};
+use crate::answer::reply::{self, METHODS, TYPES};
 use crate::answer::transfer::Outcome;
-use crate::body::{Body, Msd};
+use crate::body::Body;
 use crate::events::Failure;
 use crate::stack::Message;
 use modem_ip::ims;
-
-/// A request whose MSDs are on their way to the disk.
-pub struct Keeping {
-    pub request: Incoming,
-    /// The one that the acknowledgement speaks of.
-    pub msd: Option<Msd>,
-    /// For an INVITE or UPDATE, our SDP if one is due, or why the offer is refused.
-    pub sdp: Result<Option<String>, &'static str>,
-}
 
 impl Call {
     pub(super) fn serve_caller(&mut self, request: Incoming, mut body: Body) {
@@ -40,7 +30,7 @@ impl Call {
                 self.takes_info = message.has("Recv-Info", ims::INFO_PACKAGE);
             }
         }
-        self.keep(Keeping { msd: service::chief_msd(&body).cloned(), request, sdp }, &body);
+        self.keep(Keeping { msd: reply::chief_msd(&body).cloned(), request, sdp }, &body);
     }
 
     /// Stores the MSDs of a request, and responds at once if there are none.
@@ -51,7 +41,7 @@ impl Call {
         }
         let Incoming { ticket, message, .. } = &keeping.request;
         let msds = body.msds.iter().map(|msd| msd.bytes.clone()).collect();
-        self.cx.act(Action::Keep(*ticket, service::via(message), msds));
+        self.cx.act(Action::Keep(*ticket, reply::via(message), msds));
         self.keeping.push(keeping);
         body.msds.iter().filter(|msd| msd.is_valid()).for_each(|msd| self.take_msd_by_sip(&msd.bytes));
     }
@@ -63,7 +53,7 @@ impl Call {
         body: Option<&Body>,
         is_kept: bool,
     ) {
-        let acknowledging = |response, sdp| service::acknowledging(response, sdp, msd.as_ref(), is_kept);
+        let acknowledging = |response, sdp| reply::acknowledging(response, sdp, msd.as_ref(), is_kept);
         match (request.message.method(), &sdp, body) {
             ("ACK", ..) => {}
             ("BYE", ..) => {

@@ -1,6 +1,6 @@
 //! What goes into a call, and what comes out.
 
-use super::desks::Form;
+use super::hunt::Form;
 use super::report::Report;
 use crate::answer::inbox::Sms;
 use crate::body::Body;

@@ -7,36 +7,39 @@ mod audio;
 mod beat;
 mod caller;
 mod desks;
+mod hunt;
 mod inband;
 mod interface;
 mod probe;
 mod report;
 mod request;
+mod state;
 mod tones;
 
-pub use desks::{Form, METHODS as DESK_METHODS};
+pub use desks::METHODS as DESK_METHODS;
+pub use hunt::Form;
 pub use interface::{Action, Input, Outgoing, Ringing, Side, Ticket};
 pub use report::Report;
+pub use state::Call;
 
-use super::service;
+use super::reply;
 use super::settings::Settings;
 use super::urn::Urn;
 use crate::body::Body;
-use crate::clock::{Clock, Time};
+use crate::clock::Clock;
 use crate::events::Failure;
 use crate::media::Leg;
 use crate::stack::Message;
 use beat::Beat;
-use caller::Keeping;
 use desks::{Demand, Desks};
 use inband::InBand;
 use interface::{Context, Incoming};
-use modem_core::{Frame, Tables};
+use modem_core::Tables;
 use modem_ip::ims;
 use modem_proto::call::Handover;
 use probe::Probe;
 use report::{End, Readiness};
-use request::{Opening, Request};
+use state::{Keeping, Opening, Request, Stage, Transfer};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::Instant;
@@ -48,41 +51,6 @@ const TRANSFER_TIME: Duration = Duration::from_secs(60);
 /// For the desk to take its last MSDs.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Copy, PartialEq)]
-enum Stage {
-    /// The INVITE's MSDs are on their way to the disk, and the desk rings meanwhile.
-    Storing,
-    /// Nothing is sent before the caller has shown that it is where it says.
-    Answered,
-    Collecting,
-    /// The first exchange is over.
-    Open,
-    /// An MSD is reported before the end of its call.
-    Ending(End),
-    Cancelled,
-    Closing {
-        deadline: Time,
-    },
-    Over,
-}
-
-impl Stage {
-    fn is_confirmed(self) -> bool {
-        matches!(self, Self::Collecting | Self::Open)
-    }
-
-    fn is_live(self) -> bool {
-        self.is_confirmed() || matches!(self, Self::Storing | Self::Answered)
-    }
-}
-
-struct Transfer {
-    ticket: Ticket,
-    /// `None` once it has been given up. Word that it has worked after all is still taken.
-    deadline: Option<Time>,
-    may_have_returned: bool,
-}
-
 /// An INVITE that is to be answered.
 pub struct Invite {
     /// With our tag in To.
@@ -91,34 +59,6 @@ pub struct Invite {
     pub is_ecall: bool,
     pub leg: Leg,
     pub sdp: String,
-}
-
-pub struct Call {
-    settings: Arc<Settings>,
-    cx: Context,
-    beat: Beat,
-    stage: Stage,
-    keeping: Vec<Keeping>,
-    leg: Leg,
-    probe: Probe,
-    modem: InBand,
-    /// Why the modem last gave up the line.
-    handover: Option<Handover>,
-    request: Request,
-    has_msd: bool,
-    /// Whether the first MSD by modem is to be followed by a request for a second.
-    asks_again: bool,
-    /// Whether the vehicle has said that it takes requests by INFO, and has not since used its modem.
-    takes_info: bool,
-    desks: Option<Desks>,
-    transfer: Option<Transfer>,
-    has_reached_person: bool,
-    /// The side that has been reported as silent.
-    one_way: Option<Side>,
-    /// For the caller, and for the desk.
-    tones: [tones::Player; 2],
-    /// For the recording.
-    heard: Vec<Frame>,
 }
 
 impl Call {
@@ -130,7 +70,7 @@ impl Call {
         now: Instant,
     ) -> (Self, Ticket) {
         let (Invite { message, body, is_ecall, leg, sdp }, mut cx) = (invite, Context::new(Clock::new(now)));
-        let (msd, ticket) = (service::chief_msd(&body).cloned(), cx.ticket());
+        let (msd, ticket) = (reply::chief_msd(&body).cloned(), cx.ticket());
         let has_msd = msd.as_ref().is_some_and(|msd| msd.is_valid());
         let takes_info = message.has("Recv-Info", ims::INFO_PACKAGE);
         let desks = Desks::new(&settings, Urn::of(&message).is_test(), leg.law());

@@ -1,9 +1,8 @@
 //! A request for an MSD. There is one at a time, whoever asks, and it ends once: with an MSD or a refusal.
 
-use super::interface::{Outgoing, Side, Ticket};
+use super::interface::{Outgoing, Side};
 use super::report::Report;
-use super::{Call, Stage};
-use crate::clock::Time;
+use super::state::{Call, Opening, Request, Stage};
 use crate::events::Failure;
 use modem_ip::ims;
 use modem_proto::PsapEvent;
@@ -17,31 +16,6 @@ const INFO_TIME: Duration = Duration::from_secs(5);
 const ASK_TIME: Duration = Duration::from_secs(6);
 /// A desk's requests that may wait for one MSD. Any more are refused at once.
 const MAX_ASKED: usize = 16;
-
-/// What is asked for as soon as the caller has shown that it is there.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Opening {
-    /// An eCall has come without its MSD.
-    Modem,
-    /// Or with one that is not valid. Nothing says whether the vehicle will use INFO or its modem (RFC 8147 6).
-    Both,
-    /// A second MSD, for the flag or for a desk.
-    Fresh,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Request {
-    None,
-    Unsent(Opening),
-    ByInfo {
-        ticket: Ticket,
-        deadline: Time,
-    },
-    /// The deadline runs from the first START until the vehicle begins. After that the modem has its own.
-    InBand {
-        deadline: Option<Time>,
-    },
-}
 
 impl Call {
     pub(super) fn ask_for_desk(&mut self, mut asked: Vec<ims::Request>) {

@@ -1,9 +1,6 @@
 //! The desks' side of a bridged call: finds a desk, keeps it supplied with MSDs, and finds another if it is lost.
 
-mod hunt;
 mod ringing;
-
-pub use hunt::Form;
 
 use super::interface::{Action, Context, Incoming, Input, Outgoing, Side, Ticket};
 use super::probe::{self, Probe};

@@ -1,6 +1,6 @@
 //! Rings the desks until one answers.
 
-use super::hunt::{Form, Hunt, Miss};
+use crate::answer::call::hunt::{Form, Hunt, Miss};
 use crate::answer::call::interface::{Action, Context, Ringing, Side};
 use crate::answer::call::report::Report;
 use crate::answer::settings::Settings;
