@@ -8,13 +8,15 @@ use std::net::{IpAddr, SocketAddr};
 
 /// However fast a peer sends, its call gets only so much time.
 const DATAGRAMS_A_TICK: usize = 64;
+/// What it may save up: more than a socket holds, so that all that has waited through a stall is read at once.
+const MOST_DATAGRAMS: usize = 1024;
 const DATAGRAM_BYTES: usize = 2048;
 
 pub struct Port {
     socket: RtpSocket,
     pub address: SocketAddr,
     is_watched: bool,
-    /// What is left of [`DATAGRAMS_A_TICK`].
+    /// How many more may be read.
     allowance: usize,
 }
 
@@ -48,7 +50,7 @@ impl Port {
 
     /// Call it once a tick.
     pub fn refill(&mut self) {
-        self.allowance = DATAGRAMS_A_TICK;
+        self.allowance = MOST_DATAGRAMS.min(self.allowance + DATAGRAMS_A_TICK);
     }
 
     /// Waits until [`Self::read`] may have something to do.
