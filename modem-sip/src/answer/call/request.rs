@@ -34,7 +34,7 @@ impl Call {
     /// Sends the request that waits, if the caller can be asked.
     pub(super) fn send_request(&mut self) {
         let (Request::Unsent(opening), true) = (self.request, self.stage.is_confirmed()) else { return };
-        let by_info = self.takes_info && opening != Opening::Modem && !self.modem.centre.is_sending();
+        let by_info = self.takes_info && opening != Opening::Modem && !self.modem.centre.has_request();
         if by_info {
             let ticket = self.cx.send(Side::Caller, Outgoing::AskForMsd);
             self.request = Request::ByInfo { ticket, deadline: self.cx.clock.now() + INFO_TIME };

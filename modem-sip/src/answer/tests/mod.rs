@@ -12,7 +12,7 @@ mod vehicle;
 mod world;
 
 use scenario::Scenario;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const CALLS: u64 = 1000;
 
@@ -20,23 +20,26 @@ fn number(variable: &str) -> Option<u64> {
     std::env::var(variable).ok().map(|text| text.parse().expect("a number"))
 }
 
+/// Seeds that have once broken a rule, past the first [`CALLS`].
+const LESSONS: &[u64] = &[3482];
+
+/// Prints the rule that the call breaks, if any.
+fn keeps_the_rules(seed: u64) -> bool {
+    world::run(seed).broken.inspect(|rule| println!("{rule:?} is broken by ECALL_SEED={seed}")).is_none()
+}
+
 #[test]
 fn no_call_breaks_a_rule() {
-    let replayed = number("ECALL_SEED");
-    let end = replayed.map_or(number("ECALL_CALLS").unwrap_or(CALLS), |seed| seed + 1);
-    let next = AtomicU64::new(replayed.unwrap_or(0));
+    if let Some(seed) = number("ECALL_SEED") {
+        println!("{:?}\n{}", Scenario::draw(seed), world::run(seed).lines.join("\n"));
+        return assert!(keeps_the_rules(seed));
+    }
+    let (calls, next, broken) = (number("ECALL_CALLS"), AtomicU64::new(0), AtomicU64::new(0));
+    // A long run goes on, to show every seed that fails.
+    let goes_on = |&seed: &u64| calls.map_or(seed < CALLS && broken.load(Relaxed) == 0, |calls| seed < calls);
     let search = || {
-        let seeds =
-            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&seed| seed < end);
-        for seed in seeds {
-            let (scenario, story) = (Scenario::draw(seed), world::run(seed));
-            if replayed.is_some() {
-                println!("{scenario:#?}\n{}", story.lines.join("\n"));
-            }
-            if let Some(rule) = story.broken {
-                next.store(end, Ordering::Relaxed);
-                panic!("{rule:?} is broken by ECALL_SEED={seed}");
-            }
+        for seed in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(goes_on) {
+            broken.fetch_add(u64::from(!keeps_the_rules(seed)), Relaxed);
         }
     };
     std::thread::scope(|scope| {
@@ -44,6 +47,8 @@ fn no_call_breaks_a_rule() {
             scope.spawn(search);
         }
     });
+    assert_eq!(broken.into_inner(), 0);
+    assert!(LESSONS.iter().all(|&seed| keeps_the_rules(seed)));
 }
 
 #[test]
