@@ -151,7 +151,11 @@ impl<'s> Driver<'s> {
                 if now >= deadline {
                     port.refill();
                 }
-                port.read(|from, datagram| self.call.receive(side, from, datagram));
+                port.read(|from, datagram| {
+                    // A stall may also begin between two datagrams.
+                    self.call.advance(Instant::now());
+                    self.call.receive(side, from, datagram);
+                });
             }
             self.call.run();
             self.perform_all();
