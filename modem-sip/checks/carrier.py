@@ -101,7 +101,9 @@ class Site:
             sdp += f"m=audio {port} RTP/AVP {' '.join(map(str, types))}\r\n"
             sdp += "".join(f"a=rtpmap:{number} {name}\r\n" for number, name in zip(types, encodings))
             body = b"--b\r\nContent-Type: application/EmergencyCallData.eCall.MSD\r\nContent-ID: <m@h>\r\n\r\n"
-            body += bytes.fromhex(FIRST) + f"\r\n--b\r\nContent-Type: application/sdp\r\n\r\n{sdp}\r\n--b--\r\n".encode()
+            body += (
+                bytes.fromhex(FIRST) + f"\r\n--b\r\nContent-Type: application/sdp\r\n\r\n{sdp}\r\n--b--\r\n".encode()
+            )
             call_id = f"offer-{next(OFFERS)}"
             head = f"INVITE urn:service:sos.ecall.manual SIP/2.0\r\nv: SIP/2.0/UDP {CARRIER}:{port};branch=z9hG4bK{call_id}\r\n"
             head += f"f: <sip:a@h>;tag=a\r\nt: <sip:112@h>\r\ni: {call_id}\r\nCSeq: 1 INVITE\r\nm: <sip:{CARRIER}:{port}>\r\n"
