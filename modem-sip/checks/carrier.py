@@ -249,7 +249,7 @@ def no_encoder(b):
     """Kamailio reports that rtpengine cannot encode AMR before any call comes, and then refuses it."""
     site = Site(b, lambda _: [[], []], has_encoders=False)
     for name in ("AMR", "AMR-WB"):
-        wait_for(lambda: f"no encoder for {name}:" in site.kamailio.log.read_text(), f"the alert for {name}")
+        wait_for(lambda name=name: f"no encoder for {name}:" in site.kamailio.log.read_text(), f"the alert for {name}")
     expect_refusal(site, "AMR-WB/16000", "AMR/8000")
     expect_answer(site, "PCMA/8000", "AMR/8000")
     return "reported at the start, and AMR alone got 488"
