@@ -182,7 +182,8 @@ impl Caller {
         if session.stage == Stage::Early {
             session.path.routes = response.list("Record-Route").map(String::from).collect();
             session.path.routes.reverse();
-            session.path.retarget(response);
+            let sockets = session.endpoint.sockets.clone();
+            session.path.retarget(response, &sockets);
         }
         drop(session);
         Some(fork)

@@ -1,8 +1,8 @@
 //! The way to a neighbour, which outlives any one TCP connection.
 
 use super::message::Message;
-use super::transport::Sockets;
 use super::{destination::DEFAULT_PORT, header};
+use crate::net::UdpSocket;
 use crate::network;
 use crate::shared::{Watched, lock};
 use std::io;
@@ -32,32 +32,42 @@ impl Stream {
     }
 }
 
+pub trait Dialer: Send + Sync {
+    /// The connection to `peer`, which may still be opening.
+    fn dial(self: Arc<Self>, peer: SocketAddr) -> Arc<Stream>;
+}
+
 #[derive(Clone)]
 enum Way {
-    Udp,
+    Udp(Arc<UdpSocket>),
     Tcp {
         stream: Arc<Mutex<Option<Arc<Stream>>>>,
         /// Where the peer takes connections.
         listener: SocketAddr,
+        dialer: Arc<dyn Dialer>,
     },
 }
 
 #[derive(Clone)]
 pub struct Link {
     pub peer: SocketAddr,
-    pub(super) sockets: Arc<Sockets>,
+    bound: SocketAddr,
     way: Way,
 }
 
 impl Link {
-    pub(super) fn udp(sockets: &Arc<Sockets>, peer: SocketAddr) -> Self {
-        Self { peer, sockets: sockets.clone(), way: Way::Udp }
+    pub(super) fn udp(peer: SocketAddr, bound: SocketAddr, socket: Arc<UdpSocket>) -> Self {
+        Self { peer, bound, way: Way::Udp(socket) }
     }
 
     /// With no stream, one is opened when it is first needed.
-    pub(super) fn tcp(sockets: &Arc<Sockets>, peer: SocketAddr, stream: Option<Arc<Stream>>) -> Self {
-        let way = Way::Tcp { stream: Arc::new(Mutex::new(stream)), listener: peer };
-        Self { peer, sockets: sockets.clone(), way }
+    pub(super) fn tcp(
+        peer: SocketAddr,
+        bound: SocketAddr,
+        stream: Option<Arc<Stream>>,
+        dialer: Arc<dyn Dialer>,
+    ) -> Self {
+        Self { peer, bound, way: Way::Tcp { stream: Arc::new(Mutex::new(stream)), listener: peer, dialer } }
     }
 
     pub fn is_tcp(&self) -> bool {
@@ -66,9 +76,8 @@ impl Link {
 
     /// Our address as the peer sees it.
     pub fn local(&self) -> SocketAddr {
-        let bound = self.sockets.bound;
-        let routed = bound.ip().is_unspecified().then(|| network::address_towards(self.peer).ok());
-        SocketAddr::new(routed.flatten().unwrap_or(bound.ip()).to_canonical(), bound.port())
+        let routed = self.bound.ip().is_unspecified().then(|| network::address_towards(self.peer).ok());
+        SocketAddr::new(routed.flatten().unwrap_or(self.bound.ip()).to_canonical(), self.bound.port())
     }
 
     pub(super) fn contact(&self) -> String {
@@ -84,7 +93,7 @@ impl Link {
     /// What cannot leave is lost like a datagram, and the transaction's timers see to it.
     pub(super) fn send(&self, bytes: &[u8]) {
         match &self.way {
-            Way::Udp => drop(self.sockets.udp.try_send_to(bytes, self.peer)),
+            Way::Udp(socket) => drop(socket.try_send_to(bytes, self.peer)),
             Way::Tcp { .. } => {
                 // A peer that has shut only its sending side still reads responses.
                 let shut = self.stream().filter(|stream| !stream.is_usable() && bytes.starts_with(b"SIP/"));
@@ -102,10 +111,10 @@ impl Link {
 
     /// Connects again if need be (RFC 3261 18.1.1, 18.2.2).
     pub(super) fn usable_stream(&self) -> Option<Arc<Stream>> {
-        let Way::Tcp { stream, listener } = &self.way else { return None };
+        let Way::Tcp { stream, listener, dialer } = &self.way else { return None };
         let mut stream = lock(stream);
         stream.take_if(|stream| !stream.is_usable());
-        Some(stream.get_or_insert_with(|| self.sockets.dial(*listener)).clone())
+        Some(stream.get_or_insert_with(|| dialer.clone().dial(*listener)).clone())
     }
 
     /// Connects, if it is over TCP.
@@ -156,8 +165,8 @@ impl Link {
         let port = header::base(via).rsplit_once(':').and_then(|(_, port)| port.trim().parse().ok());
         match &mut self.way {
             Way::Tcp { listener, .. } => listener.set_port(port.unwrap_or(DEFAULT_PORT)),
-            Way::Udp if has_rport => {}
-            Way::Udp => self.peer.set_port(port.unwrap_or(DEFAULT_PORT)),
+            Way::Udp(_) if has_rport => {}
+            Way::Udp(_) => self.peer.set_port(port.unwrap_or(DEFAULT_PORT)),
         }
         if has_rport {
             let filled = format!("rport={}", self.peer.port());

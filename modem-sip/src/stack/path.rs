@@ -7,6 +7,7 @@ use super::destination::{Destination, Transport};
 use super::header;
 use super::link::Link;
 use super::message::Message;
+use super::transport::Sockets;
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 
@@ -43,34 +44,33 @@ impl Path {
     }
 
     /// Takes the target from a message's Contact, and finds the next hop.
-    pub fn retarget(&mut self, message: &Message) {
+    pub fn retarget(&mut self, message: &Message, sockets: &Arc<Sockets>) {
         if let Some(contact) = message.list("Contact").next() {
             self.target = header::uri(contact).into();
         }
-        self.aim();
+        self.aim(sockets);
     }
 
     /// No request waits for DNS: until a name is known, they go to the neighbour.
-    pub fn aim(&mut self) {
+    pub fn aim(&mut self, sockets: &Arc<Sockets>) {
         self.hop = Arc::default();
         let uri = self.routes.first().map_or(self.target.as_str(), |route| header::uri(route));
         let Ok(next) = uri.parse::<Destination>() else { return };
         if let Some(address) = next.address() {
-            return self.choose(&next, &[address]);
+            return self.choose(&next, &[address], sockets);
         }
-        let path = self.clone();
+        let (path, sockets) = (self.clone(), sockets.clone());
         tokio::spawn(async move {
-            if let Ok(_lookup) = path.neighbour.sockets.lookups.try_acquire()
+            if let Ok(_lookup) = sockets.lookups.try_acquire()
                 && let Ok(addresses) = next.resolve().await
             {
-                path.choose(&next, &addresses);
+                path.choose(&next, &addresses, &sockets);
             }
         });
     }
 
-    fn choose(&self, next: &Destination, addresses: &[SocketAddr]) {
+    fn choose(&self, next: &Destination, addresses: &[SocketAddr], sockets: &Arc<Sockets>) {
         let is_tcp = next.transport.map_or(self.neighbour.is_tcp(), |transport| transport == Transport::Tcp);
-        let sockets = &self.neighbour.sockets;
         let mut known = addresses.iter().filter(|address| sockets.knows(address.ip()));
         let link = known.find_map(|&address| match is_tcp && self.neighbour.is_connected_to(address) {
             true => Some(self.neighbour.reopening_at(address.port())),

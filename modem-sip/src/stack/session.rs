@@ -161,7 +161,7 @@ impl Session {
 
     /// Takes what the peer says of itself, in an exchange that has succeeded.
     fn learn(&mut self, message: &Message) {
-        self.path.retarget(message);
+        self.path.retarget(message, &self.endpoint.sockets);
         if !message.get("Allow").is_empty() {
             self.allows_update = message.has("Allow", "UPDATE");
         }
@@ -240,7 +240,7 @@ impl Session {
         } else if self.path.neighbour.is_tcp() && request.link.is_tcp() && !self.path.link().is_open() {
             // The peer has had to connect again.
             self.path.neighbour = request.link.clone();
-            self.path.aim();
+            self.path.aim(&self.endpoint.sockets);
         }
         self.open.push(Open { server: request.server.clone(), negotiates });
         self.tell(DialogEvent::Request(request));

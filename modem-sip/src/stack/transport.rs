@@ -1,7 +1,7 @@
 //! Messages over UDP and TCP, within limits of source, time and number.
 
 use super::framing::{self, Fault, Frame, Reader, Start};
-use super::link::{Link, Phase, Stream};
+use super::link::{Dialer, Link, Phase, Stream};
 use crate::clock::{sleep, timeout};
 use crate::net::{self, OwnedReadHalf, TcpListener, TcpStream, UdpSocket};
 use crate::network;
@@ -33,7 +33,7 @@ pub const FORBIDDEN: Fault = (403, "the source is not allowed");
 
 pub struct Sockets {
     pub bound: SocketAddr,
-    pub udp: UdpSocket,
+    udp: Arc<UdpSocket>,
     allowed: Vec<IpNet>,
     /// The hosts of the destinations that the user has named.
     named: Mutex<HashSet<IpAddr>>,
@@ -77,7 +77,7 @@ impl Sockets {
         let (inlet, frames) = mpsc::channel(QUEUE_MESSAGES);
         let sockets = Arc::new(Self {
             bound: udp.local_addr()?,
-            udp,
+            udp: Arc::new(udp),
             allowed: allowed.into(),
             named: Mutex::default(),
             places: Arc::new(Semaphore::new(connections as usize)),
@@ -116,8 +116,8 @@ impl Sockets {
         };
         let peer = if host == peer.ip() { peer } else { SocketAddr::new(host, peer.port()) };
         Some(match is_tcp {
-            true => Link::tcp(self, peer, None),
-            false => Link::udp(self, peer),
+            true => Link::tcp(peer, self.bound, None, self.clone()),
+            false => Link::udp(peer, self.bound, self.udp.clone()),
         })
     }
 
@@ -127,7 +127,7 @@ impl Sockets {
             if let Ok((length, peer)) = self.udp.recv_from(&mut buffer).await
                 && let Some(frame) = framing::datagram(&buffer[..length])
             {
-                let _ = self.inlet.send((frame, Link::udp(&self, peer))).await;
+                let _ = self.inlet.send((frame, Link::udp(peer, self.bound, self.udp.clone()))).await;
             }
         }
     }
@@ -215,7 +215,7 @@ impl Sockets {
                     begun?;
                     let mut frame = timeout(patience, reader.frame()).await??;
                     frame.fault = refusal.or(frame.fault);
-                    let link = Link::tcp(self, peer, Some(stream.clone()));
+                    let link = Link::tcp(peer, self.bound, Some(stream.clone()), self.clone());
                     self.inlet.send((frame, link)).await.ok()?;
                     if refusal.is_some() || timeout(patience, reader.skip_rest()).await?.is_none() {
                         return Some(());
@@ -228,9 +228,10 @@ impl Sockets {
             wait = IDLE_TIME;
         }
     }
+}
 
-    /// The connection to `peer`, which may still be opening.
-    pub fn dial(self: &Arc<Self>, peer: SocketAddr) -> Arc<Stream> {
+impl Dialer for Sockets {
+    fn dial(self: Arc<Self>, peer: SocketAddr) -> Arc<Stream> {
         let mut dialled = lock(&self.dialled);
         if let Some(stream) = dialled.get(&peer).and_then(Weak::upgrade).filter(|stream| stream.is_usable()) {
             return stream;
