@@ -2,6 +2,7 @@
 
 use super::hunt::Form;
 use super::report::Report;
+pub use super::report::Side;
 use crate::answer::inbox::Sms;
 use crate::body::Body;
 use crate::clock::Clock;
@@ -11,12 +12,6 @@ use modem_core::Frame;
 use modem_ip::ims;
 use std::collections::VecDeque;
 use std::net::SocketAddr;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Side {
-    Caller,
-    Desk,
-}
 
 /// Ties an outcome to what it is the outcome of. None is given twice in a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,10 +1,15 @@
 //! What a call tells of itself, and the event that each report makes.
 
-use super::interface::Side;
 use crate::answer::inbox::Sms;
 use crate::events::{Event, Failure, Party};
 use serde_json::Value;
 use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Caller,
+    Desk,
+}
 
 /// Why the line is free for the operator.
 #[derive(Clone, Copy, PartialEq)]
