@@ -65,6 +65,9 @@ impl Line {
             let is_held = holds && from.ip() == VEHICLE.ip() && !is_sip;
             if is_held { &mut self.held } else { &mut arriving }.push(datagram);
         }
+        let is_modems =
+            |it: &&Datagram| it.from.ip() == VEHICLE.ip() && it.from != VEHICLE && mark(&it.bytes).is_none();
+        story.modem_frames = arriving.iter().filter(is_modems).count() as u32;
         for mut datagram in arriving {
             if mark(&datagram.bytes).is_some() {
                 datagram.bytes[HEADER_BYTES..][..2].copy_from_slice(&stamp(now));

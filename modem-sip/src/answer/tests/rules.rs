@@ -53,6 +53,8 @@ pub struct Story {
     pub stored: usize,
     pub has_vanished: bool,
     pub is_held: bool,
+    /// Packets of the vehicle's modem that have just reached the service. Relayed, they look like frames of its own.
+    pub modem_frames: u32,
     pub has_hung_up: bool,
     /// Packets in a row that the desk has been sent, and the caller.
     pub desk_speech: u32,
@@ -86,6 +88,7 @@ impl Story {
             stored: 0,
             has_vanished: false,
             is_held: false,
+            modem_frames: 0,
             has_hung_up: false,
             desk_speech: 0,
             caller_speech: 0,
@@ -233,7 +236,7 @@ impl Story {
         stream.own_frames += u32::from(mark.is_none());
         let (played, passed) = (header.timestamp.wrapping_sub(stream.first.0) / 8, now - stream.first.1);
         let own_frames = stream.own_frames;
-        self.require(Rule::NoBurst, own_frames <= 4);
+        self.require(Rule::NoBurst, own_frames <= 4 + if is_for_caller { 0 } else { self.modem_frames });
         self.require(Rule::SenderKeepsItsTiming, Millis::from(played) <= passed + 200);
 
         let peak = payload.iter().map(|&byte| Law::Pcma.decode(byte)).max().unwrap_or(0);
