@@ -68,8 +68,9 @@ fn after_a_refusal_the_line_is_held_for_the_request_by_modem() {
     assert!(ran.code == 1 && ran.err.contains("no higher-layer ACK"), "{}", ran.err);
     assert_eq!(column(&events(&ran.out), "fallback", "/event").len(), 1);
     let seen = centre.stop();
-    assert_eq!(column(&seen, "msd", "/via"), ["invite", "in-band"]);
-    assert_eq!(column(&seen, "msd", "/msd_hex"), ["FF00".into(), padded("FF00")]);
+    assert_eq!(column(&seen, "msd", "/via"), ["invite", "info", "in-band"]);
+    assert_eq!(column(&seen, "msd", "/msd_hex"), ["FF00".into(), "FF00".into(), padded("FF00")]);
+    assert_eq!(column(&seen, "refused", "/status"), [400]);
 }
 
 #[test]

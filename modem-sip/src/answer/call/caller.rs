@@ -85,6 +85,10 @@ impl Call {
             ("INFO" | "MESSAGE", ..) if !is_kept => {
                 request.refuse(&mut self.cx, request.reply(500), "the MSD could not be stored");
             }
+            // A vehicle would take 200 for word that its MSD has been received.
+            ("INFO" | "MESSAGE", ..) if msd.as_ref().is_some_and(|msd| !msd.is_valid()) => {
+                request.refuse(&mut self.cx, request.reply(400), "the MSD is not valid");
+            }
             ("INFO" | "MESSAGE", ..) => request.respond(&mut self.cx, request.reply(200)),
             ("NOTIFY", ..) => self.take_notify(&request),
             ("OPTIONS", ..) => request.respond(&mut self.cx, request.reply(200).with("Allow", METHODS)),

@@ -21,7 +21,7 @@ fn number(variable: &str) -> Option<u64> {
 }
 
 /// Seeds that have once broken a rule, past the first [`CALLS`].
-const LESSONS: &[u64] = &[3482];
+const LESSONS: &[u64] = &[3482, 43_422];
 
 /// Prints the rule that the call breaks, if any.
 fn keeps_the_rules(seed: u64) -> bool {
