@@ -27,7 +27,7 @@ pub(super) struct Call<'a, 'f> {
     dialog: Dialog,
     media: Media,
     car: Car<'f>,
-    /// Whether the INVITE's MSD was refused, and no other has been asked for.
+    /// Whether an MSD by SIP was refused, and no other has been asked for.
     awaits_request: bool,
     /// The number of the latest MSD that the modem has begun.
     in_band_number: Option<u8>,
@@ -195,6 +195,8 @@ impl<'a, 'f> Call<'a, 'f> {
         self.car.vehicle.info_outcome(self.now, response.is_success());
         if response.is_success() {
             self.attempt.acknowledge("info", number);
+        } else {
+            self.awaits_request = true;
         }
     }
 
