@@ -47,7 +47,7 @@ extern "C" {
 #define ECALL_VERSION_MINOR 1
 
 /** The third number of this header's version. */
-#define ECALL_VERSION_PATCH 0
+#define ECALL_VERSION_PATCH 1
 
 /** This header's version as one number that grows with each release. Version 1.2.3 is 1002003. */
 #define ECALL_VERSION_NUMBER (((ECALL_VERSION_MAJOR * 1000000) + (ECALL_VERSION_MINOR * 1000)) + ECALL_VERSION_PATCH)

@@ -8,7 +8,7 @@ pub const ECALL_VERSION_MAJOR: c_int = 0;
 /// The second number of this header's version.
 pub const ECALL_VERSION_MINOR: c_int = 1;
 /// The third number of this header's version.
-pub const ECALL_VERSION_PATCH: c_int = 0;
+pub const ECALL_VERSION_PATCH: c_int = 1;
 /// This header's version as one number that grows with each release. Version 1.2.3 is 1002003.
 pub const ECALL_VERSION_NUMBER: c_int =
     ECALL_VERSION_MAJOR * 1_000_000 + ECALL_VERSION_MINOR * 1000 + ECALL_VERSION_PATCH;
