@@ -22,6 +22,7 @@ pub fn print(line: String) {
 }
 
 /// From here on nobody waits for the reader, not even to tell of a panic. For a program that holds calls.
+#[cfg_attr(not(feature = "sip"), expect(dead_code, reason = "only the SIP commands hold calls"))]
 pub fn never_wait() {
     QUEUE.get_or_init(|| Queue::new(io::stderr()));
     std::panic::set_hook(Box::new(|panic| {
