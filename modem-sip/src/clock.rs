@@ -10,7 +10,7 @@ pub const STALL: Duration = Duration::from_millis(300);
 /// After a stall, for the sockets to be emptied.
 const CATCHING_UP: Duration = Duration::from_millis(200);
 /// A long wait wakes this often, to see whether it is being held up.
-const SLICE: Duration = Duration::from_millis(250);
+pub const SLICE: Duration = Duration::from_millis(250);
 
 /// Running time since a clock was started.
 pub type Time = Duration;

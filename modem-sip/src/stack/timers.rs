@@ -1,6 +1,6 @@
 //! The timers of RFC 3261 17, in running time.
 
-use crate::clock::{Clock, Time};
+use crate::clock::{Clock, SLICE, Time};
 use crate::shared::lock;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -11,8 +11,6 @@ pub const T1: Duration = Duration::from_millis(500);
 pub const T2: Duration = Duration::from_secs(4);
 /// For a response or an ACK to come: Timers B, F, H and J, and RFC 6026's L and M.
 pub const LIFETIME: Duration = T1.saturating_mul(64);
-/// How often the clock looks for a stall.
-const TICK: Duration = Duration::from_millis(250);
 
 /// One clock for an endpoint, so that thousands of waits need not each wake to look for a stall.
 pub struct Timers(Mutex<Clock>);
@@ -23,7 +21,7 @@ impl Timers {
         let watched = Arc::downgrade(&timers);
         tokio::spawn(async move {
             while watched.upgrade().map(|timers| timers.now()).is_some() {
-                sleep(TICK).await;
+                sleep(SLICE).await;
             }
         });
         timers
@@ -31,7 +29,7 @@ impl Timers {
 
     pub fn now(&self) -> Time {
         let mut clock = lock(&self.0);
-        let due = clock.wall() + TICK;
+        let due = clock.wall() + SLICE;
         clock.advance(Instant::now(), due);
         clock.now()
     }
