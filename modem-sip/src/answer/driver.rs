@@ -217,7 +217,7 @@ impl<'s> Driver<'s> {
     /// `None` if what the action is about has gone.
     fn perform(&mut self, action: Action) -> Option<()> {
         let (service, [_, towards_desk]) = (self.service, &mut self.signalling);
-        let desks = service.settings.desks_for(self.case.urn.is_test());
+        let desks = || service.settings.desks_for(self.case.urn.is_test());
         match action {
             Action::Transmit(side, datagram) => {
                 let port = self.ports[side as usize].as_ref()?;
@@ -235,7 +235,7 @@ impl<'s> Driver<'s> {
                 self.outcomes.spawn(async move { Input::Kept(ticket, keeping.await) });
             }
             Action::Resolve(desk) => {
-                let (endpoint, desk) = (service.endpoint.clone(), desks[desk].clone());
+                let (endpoint, desk) = (service.endpoint.clone(), desks()[desk].clone());
                 *towards_desk =
                     Signalling::Resolving(Box::pin(async move { endpoint.links_to(&desk).await }));
             }
@@ -245,7 +245,7 @@ impl<'s> Driver<'s> {
             Action::Invite { desk, form, sdp, msd } => {
                 let Signalling::Open(link) = towards_desk else { return None };
                 let mut dialog =
-                    self.case.dialog(&service.endpoint, link, &desks[desk], form, msd.as_deref());
+                    self.case.dialog(&service.endpoint, link, &desks()[desk], form, msd.as_deref());
                 let invite = self.case.fill(dialog.request("INVITE"), form, &sdp, msd.as_deref());
                 *towards_desk = Signalling::Inviting(dialog.invite(invite));
             }
