@@ -1,6 +1,6 @@
 //! One line for each event, as text or JSON.
 
-use crate::console::Style;
+use crate::terminal::Style;
 use modem_text::msd::Reading;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};

@@ -1,8 +1,8 @@
 //! Writes events on a thread of its own.
 
 use crate::clock::timeout;
-use crate::console::{Console, Style};
 use crate::events::Event;
+use crate::terminal::{Style, Terminal};
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -26,7 +26,7 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn new(Console { mut events, style, warn }: Console) -> Self {
+    pub fn new(Terminal { mut events, style, warn }: Terminal) -> Self {
         let (log, mut queue) = Self::unread(style);
         let (missed, is_failing) = (log.dropped.clone(), log.is_failing.clone());
         std::thread::spawn(move || {

@@ -1,6 +1,6 @@
 //! `ecall answer`
 
-use super::console::console;
+use super::terminal::terminal;
 use super::webhook::Unquoted;
 use crate::output::{Format, Verdict};
 use anyhow::Result;
@@ -83,6 +83,6 @@ pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
         max_connections: args.max_connections,
         media_timeout: args.media_timeout,
     };
-    answer::run(settings, tables, console(args.format))?;
+    answer::run(settings, tables, terminal(args.format))?;
     Ok(Verdict::Success)
 }

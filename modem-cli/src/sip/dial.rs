@@ -1,6 +1,6 @@
 //! `ecall dial`
 
-use super::console::console;
+use super::terminal::terminal;
 use crate::arguments::{one_of, percent};
 use crate::input;
 use crate::output::{Format, Verdict};
@@ -113,5 +113,5 @@ pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
         calls: args.calls,
         rate: args.rate,
     };
-    Ok(Verdict::unless(dial::run(settings, payload, tables, console(args.format))?))
+    Ok(Verdict::unless(dial::run(settings, payload, tables, terminal(args.format))?))
 }

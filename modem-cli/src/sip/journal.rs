@@ -1,6 +1,6 @@
 //! `ecall journal`
 
-use super::console::style;
+use super::terminal::style;
 use crate::output::{self, Format, Verdict};
 use anyhow::Result;
 use modem_sip::journal::{self, Entry};

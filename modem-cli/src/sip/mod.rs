@@ -1,9 +1,9 @@
 //! eCall over SIP: `ecall answer`, `ecall dial` and `ecall journal`.
 
 mod answer;
-mod console;
 mod dial;
 mod journal;
+mod terminal;
 mod webhook;
 
 use crate::output::Verdict;

@@ -21,12 +21,12 @@ pub use crate::webhook::Url as WebhookUrl;
 pub use settings::{Settings, parse_operator};
 
 use crate::clock::{sleep, timeout};
-use crate::console::Console;
 use crate::events::Event;
 use crate::journal::Journal;
 use crate::log::Log;
 use crate::process::{self, Stop};
 use crate::stack::{Arrival, Endpoint};
+use crate::terminal::Terminal;
 use crate::{metrics, webhook};
 use admission::Admission;
 use anyhow::{Context, Result};
@@ -43,14 +43,14 @@ use tokio::sync::mpsc;
 const STOP_TIME: Duration = Duration::from_secs(10);
 
 /// Answers calls until the process is told to stop.
-pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Result<()> {
+pub fn run(settings: Settings, tables: Tables<'static>, terminal: Terminal) -> Result<()> {
     // A bridged call has two sockets, and the runtime a copy of each.
     let files_a_call = u64::from(settings.record.is_some()) + if settings.bridges() { 4 } else { 1 };
     process::reserve_files(
         u64::from(settings.max_calls) * files_a_call + u64::from(settings.max_connections),
     )?;
-    let journal = settings.journal.as_deref().map(|path| Journal::open(path, console.warn)).transpose()?;
-    let recorder = settings.record.as_deref().map(|path| Recorder::open(path, console.warn)).transpose()?;
+    let journal = settings.journal.as_deref().map(|path| Journal::open(path, terminal.warn)).transpose()?;
+    let recorder = settings.record.as_deref().map(|path| Recorder::open(path, terminal.warn)).transpose()?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let listening = Endpoint::listen(settings.listen, &settings.allow, settings.max_connections).await;
         let (endpoint, address, arrivals) =
@@ -59,7 +59,7 @@ pub fn run(settings: Settings, tables: Tables<'static>, console: Console) -> Res
             settings: Arc::new(settings),
             tables,
             endpoint,
-            log: Log::new(console),
+            log: Log::new(terminal),
             metrics: Arc::default(),
             journal,
             recorder,

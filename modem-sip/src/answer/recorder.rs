@@ -1,8 +1,8 @@
 //! Keeps each call's audio as a stereo WAV file. A slow or full disk costs audio, never a call.
 
-use crate::console::Warn;
 use crate::media::SILENCE;
 use crate::stack::token;
+use crate::terminal::Warn;
 use anyhow::{Context, Result};
 use hound::WavWriter;
 use modem_core::{Frame, SAMPLE_RATE};

@@ -2,7 +2,7 @@
 
 use anyhow::{Error, Result, bail};
 use modem_sip::dial::{Mode, Settings};
-use modem_sip::{Console, Law, Style, load};
+use modem_sip::{Law, Style, Terminal, load};
 use std::time::Duration;
 
 const USAGE: &str = "usage: bridge-load BRIDGE_PORT DESK_PORT CALLS SECONDS in-band|ims";
@@ -33,5 +33,5 @@ fn main() -> Result<()> {
     };
     let (desk, talk) = (([127, 0, 0, 1], desk_port.parse()?).into(), Duration::from_secs(seconds.parse()?));
     let events = Box::new(std::io::stdout());
-    load::run(settings, desk, talk, Console { events, style: Style::Json, warn: |text| eprintln!("{text}") })
+    load::run(settings, desk, talk, Terminal { events, style: Style::Json, warn: |text| eprintln!("{text}") })
 }

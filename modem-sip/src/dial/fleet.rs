@@ -2,11 +2,11 @@
 
 use super::settings::Settings;
 use super::tally::Tally;
-use crate::console::Console;
 use crate::log::Log;
 use crate::network;
 use crate::process::Stop;
 use crate::stack::{Arrival, Destination, Dialog, Endpoint, Link, MAX_CONNECTIONS};
+use crate::terminal::Terminal;
 use anyhow::{Context, Result};
 use ipnet::IpNet;
 use modem_core::Tables;
@@ -28,7 +28,7 @@ pub struct Fleet {
 }
 
 impl Fleet {
-    pub async fn open(settings: Settings, tables: Tables<'static>, console: Console) -> Result<Arc<Self>> {
+    pub async fn open(settings: Settings, tables: Tables<'static>, terminal: Terminal) -> Result<Arc<Self>> {
         let mut destination = settings.destination.clone();
         destination.transport = settings.transport.or(destination.transport);
         let peer = destination.resolve().await?[0];
@@ -36,7 +36,7 @@ impl Fleet {
         let connected = connect(&destination, peer, &allowed).await;
         let (endpoint, link) = connected.with_context(|| format!("cannot connect to {peer}"))?;
         allowed.push(link.peer.ip().to_canonical().into());
-        let (log, stop, tally) = (Log::new(console), Stop::on_signal()?, Tally::default());
+        let (log, stop, tally) = (Log::new(terminal), Stop::on_signal()?, Tally::default());
         Ok(Arc::new(Self { settings, tables, allowed, endpoint, link, log, stop, tally }))
     }
 

@@ -16,8 +16,8 @@ pub(crate) use fleet::Fleet;
 pub use settings::{Mode, Settings};
 
 use crate::body::is_valid_msd;
-use crate::console::Console;
 use crate::random::random_range;
+use crate::terminal::Terminal;
 use crate::{events, process};
 use anyhow::Result;
 use modem_core::Tables;
@@ -28,15 +28,15 @@ pub fn run(
     settings: Settings,
     payload: Payload,
     tables: Tables<'static>,
-    console: Console,
+    terminal: Terminal,
 ) -> Result<Option<String>> {
     if !settings.emergency && !is_valid_msd(&payload.bytes) {
-        (console.warn)("the bytes are no valid MSD, so they have no test flag to set".into());
+        (terminal.warn)("the bytes are no valid MSD, so they have no test flag to set".into());
     }
     process::reserve_files(settings.calls.into())?;
 
     tokio::runtime::Runtime::new()?.block_on(async {
-        let fleet = Fleet::open(settings, tables, console).await?;
+        let fleet = Fleet::open(settings, tables, terminal).await?;
         let any_number = || format!("+999{:012}", random_range(0..10u64.pow(12)));
         let callers = (0..fleet.settings.calls).map(|_| Caller {
             number: fleet.settings.from.clone().unwrap_or_else(any_number),

@@ -2,7 +2,7 @@
 
 use super::format::{HEADER, Line, Reader};
 use super::volume::{Volume, create_private, sync_folder};
-use crate::console::Warn;
+use crate::terminal::Warn;
 use anyhow::{Result, bail, ensure};
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};

@@ -1,6 +1,6 @@
 use super::*;
-use crate::console::Style;
 use crate::events::Party;
+use crate::terminal::Style;
 use serde_json::{Value, json};
 use std::fs;
 

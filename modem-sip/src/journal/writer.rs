@@ -4,7 +4,7 @@ use super::appender::Appender;
 use super::format::Record;
 use super::volume::Volume;
 use crate::clock;
-use crate::console::Warn;
+use crate::terminal::Warn;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -6,9 +6,9 @@ mod call;
 mod desk;
 mod speech;
 
-use crate::console::Console;
 use crate::dial::{Fleet, Settings, series};
 use crate::events::Event;
+use crate::terminal::Terminal;
 use crate::{clock, process};
 use anyhow::{Result, ensure};
 use call::Call;
@@ -26,12 +26,12 @@ const POLL: Duration = Duration::from_millis(100);
 
 /// Makes the calls of `settings` to a bridge that calls its desk at `desk`, and lets them all `talk` for so long.
 /// Fails if a call's MSD does not reach the desk, or if its speech does not flow both ways at the end.
-pub fn run(settings: Settings, desk: SocketAddr, talk: Duration, console: Console) -> Result<()> {
+pub fn run(settings: Settings, desk: SocketAddr, talk: Duration, terminal: Terminal) -> Result<()> {
     process::reserve_files(2 * u64::from(settings.calls))?;
     let calls = (0..settings.calls).map(Call::new).collect::<Result<Vec<_>>>()?;
     tokio::runtime::Runtime::new()?.block_on(async {
         desk::open(desk, calls.clone()).await?;
-        let fleet = Fleet::open(settings, Tables::built_in(), console).await?;
+        let fleet = Fleet::open(settings, Tables::built_in(), terminal).await?;
         let vehicles = series::run(&fleet, calls.iter().map(Call::caller));
         // A vehicle that has missed its ACK is in the summary. Its MSD is lost only if the desk lacks it.
         let (_, (figures, faults)) = tokio::join!(vehicles, measure(&fleet, &calls, talk));

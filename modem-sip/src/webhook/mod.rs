@@ -12,11 +12,11 @@ mod url;
 
 pub use url::Url;
 
-use crate::console::Style;
 use crate::events::{Event, Failure};
 use crate::journal::{Journal, Volume};
 use crate::log::Log;
 use crate::metrics::Metrics;
+use crate::terminal::Style;
 use anyhow::{Context, Error, Result, anyhow};
 use backlog::Backlog;
 use client::Client;

@@ -3,10 +3,10 @@
 
 use super::Courier;
 use super::backlog::Backlog;
-use crate::console::{Console, Style};
 use crate::events::{Event, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
+use crate::terminal::{Style, Terminal};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use std::cell::Cell;
@@ -29,7 +29,7 @@ impl Site {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let events = Box::new(File::create(folder.path().join("events")).unwrap());
-        let log = Log::new(Console { events, style: Style::Json, warn: drop });
+        let log = Log::new(Terminal { events, style: Style::Json, warn: drop });
         let mut site = Self { folder, log, running: None, stored: 0, delivered: Vec::new() };
         site.start();
         site

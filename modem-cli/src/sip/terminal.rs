@@ -2,14 +2,14 @@
 
 use crate::output::{self, Format};
 use crate::stderr;
-use modem_sip::{Console, Style};
+use modem_sip::{Style, Terminal};
 use std::io;
 
 pub fn style(format: Format) -> Style {
     if format.json { Style::Json } else { Style::Text }
 }
 
-pub fn console(format: Format) -> Console {
+pub fn terminal(format: Format) -> Terminal {
     stderr::never_wait();
-    Console { events: Box::new(io::stdout()), style: style(format), warn: output::warn }
+    Terminal { events: Box::new(io::stdout()), style: style(format), warn: output::warn }
 }

@@ -16,7 +16,7 @@ pub enum Style {
 pub type Warn = fn(String);
 
 /// Where events and warnings go.
-pub struct Console {
+pub struct Terminal {
     /// Takes a line for each event. With no journal, an MSD is acknowledged once its line is flushed here.
     pub events: Box<dyn Write + Send>,
     /// The form of those lines.
@@ -25,8 +25,8 @@ pub struct Console {
     pub warn: Warn,
 }
 
-impl fmt::Debug for Console {
+impl fmt::Debug for Terminal {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Console").field("style", &self.style).finish_non_exhaustive()
+        f.debug_struct("Terminal").field("style", &self.style).finish_non_exhaustive()
     }
 }
