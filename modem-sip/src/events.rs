@@ -19,6 +19,24 @@ pub struct Party {
     /// Where the network says that the caller is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Value>,
+    /// Our own id for a call and its call-backs. Unlike the other two, no caller can choose it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub case: Option<String>,
+    /// Whether it is a test call. Version 1 of the journal does not say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test: Option<bool>,
+    /// The display name that the caller, or the network, has given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The telephone number to call back: digits, after a plus if it had one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub number: Option<String>,
+    /// All that names a vehicle with no registration (TS 24.229 5.1.6.8.2).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub imei: Option<String>,
+    /// Whether it is we who have called.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub call_back: bool,
 }
 
 impl Party {
@@ -75,6 +93,7 @@ failures! {
     NoMsd "no_msd"
     OneWay "one_way"
     Pass "pass_failed"
+    Recording "recording_failed"
     Refused "refused"
     Request "request_failed"
     Transfer "transfer_failed"
@@ -87,7 +106,7 @@ pub fn now() -> String {
 }
 
 /// Something that happened, with its time.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Event(Map<String, Value>);
 
 impl Event {
@@ -98,6 +117,22 @@ impl Event {
     pub(crate) fn with(mut self, name: &str, value: impl Serialize) -> Self {
         self.0.insert(name.into(), json!(value));
         self
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.get("event").as_str().unwrap_or_default()
+    }
+
+    /// Null if it has no such field.
+    pub(crate) fn get(&self, name: &str) -> &Value {
+        self.0.get(name).unwrap_or(&Value::Null)
+    }
+
+    /// Whether it belongs to a call's course, which the journal keeps beside the MSDs.
+    pub(crate) fn is_course(&self) -> bool {
+        const COURSE: [&str; 8] =
+            ["call", "connected", "speaking", "located", "linked", "action", "abandoned", "ended"];
+        COURSE.contains(&self.name())
     }
 
     fn with_all(mut self, object: impl Serialize) -> Self {

@@ -4,8 +4,10 @@
 //! This crate serves the `ecall` program. Its interface is not promised: any release may change it.
 
 pub mod answer;
+mod board;
 mod body;
 mod clock;
+mod console;
 pub mod dial;
 mod events;
 mod impairment;

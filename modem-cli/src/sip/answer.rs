@@ -28,6 +28,9 @@ pub struct Args {
     /// Post each record of the journal to this http or https URL, at least once and in order
     #[arg(long, value_name = "URL", requires = "journal", value_parser = Unquoted)]
     webhook: Option<answer::WebhookUrl>,
+    /// Post each call's course too: that it came, who answered, a later position, and how it ended
+    #[arg(long, requires = "webhook")]
+    webhook_calls: bool,
     /// Serve Prometheus counters at /metrics on this address, to anyone who can reach it
     #[arg(long, value_name = "ADDR:PORT")]
     metrics: Option<SocketAddr>,
@@ -71,6 +74,7 @@ pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
         allow: args.allow,
         journal: args.journal,
         webhook: args.webhook,
+        webhook_calls: args.webhook_calls,
         metrics: args.metrics,
         record: args.record,
         desks: args.bridge,

@@ -61,6 +61,7 @@ pub fn run(settings: Settings, tables: Tables<'static>, terminal: Terminal) -> R
             endpoint,
             log: Log::new(terminal),
             metrics: Arc::default(),
+            board: Arc::default(),
             journal,
             recorder,
             inbox: Default::default(),
@@ -91,7 +92,13 @@ fn start(service: &Arc<Service>, address: SocketAddr) -> Result<()> {
     service.log.print(event.with("metrics", exposed));
     if let Some(url) = service.settings.webhook.clone() {
         let journal = service.journal.as_ref().context("a webhook needs a journal")?;
-        webhook::start(url, journal, service.log.clone(), service.metrics.clone())?;
+        webhook::start(
+            url,
+            service.settings.webhook_calls,
+            journal,
+            service.log.clone(),
+            service.metrics.clone(),
+        )?;
     }
     Ok(())
 }

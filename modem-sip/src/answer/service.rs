@@ -5,9 +5,10 @@ use super::inbox::Inbox;
 use super::recorder::Recorder;
 use super::settings::Settings;
 use super::transfer::Transfers;
+use crate::board::Board;
 use crate::body::{self, Body};
 use crate::clock;
-use crate::events::{self, Failure, Party};
+use crate::events::{self, Event, Failure, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
 use crate::metrics::Metrics;
@@ -26,6 +27,7 @@ pub struct Service {
     pub endpoint: Endpoint,
     pub log: Log,
     pub metrics: Arc<Metrics>,
+    pub board: Arc<Board>,
     pub journal: Option<Journal>,
     pub recorder: Option<Recorder>,
     pub inbox: Inbox,
@@ -41,7 +43,7 @@ pub fn party(request: &Message, body: &Body) -> Party {
         caller: identities.first().cloned().unwrap_or_default(),
         identities,
         location: body.location.as_ref().map(|location| serde_json::json!(location)),
-        incident: None,
+        ..Party::default()
     }
 }
 
@@ -104,7 +106,16 @@ impl Service {
 
     pub fn report(&self, party: &Party, report: &Report) {
         report.failure().into_iter().for_each(|failure| self.metrics.failure(failure));
-        report.event(party).into_iter().for_each(|event| self.log.print(event));
+        report.event(party).into_iter().for_each(|event| self.publish(event));
+    }
+
+    /// Tells everybody who follows the calls.
+    pub fn publish(&self, event: Event) {
+        self.board.take(&event);
+        if let Some(journal) = self.journal.as_ref().filter(|_| event.is_course()) {
+            journal.note(&event);
+        }
+        self.log.print(event);
     }
 
     /// Sends a final response of 300 or more, with its cause, and leaves an event.

@@ -17,6 +17,8 @@ pub struct Settings {
     pub journal: Option<PathBuf>,
     /// Where each record of the journal is posted.
     pub webhook: Option<webhook::Url>,
+    /// Whether the records of a call's course are posted too, and not only MSDs.
+    pub webhook_calls: bool,
     /// Where Prometheus counters are served.
     pub metrics: Option<SocketAddr>,
     /// The folder that keeps each call's audio.

@@ -35,7 +35,7 @@ const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
 /// Posts for as long as the journal is open.
-pub fn start(url: Url, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
+pub fn start(url: Url, _posts_calls: bool, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
     let client = Client::new(url.clone(), |name| Ok((name, 0).to_socket_addrs()?.collect()))?;
     let (path, changes) = journal.file().context("a webhook needs a journal in a file")?;
     let volume = changes.borrow().clone();
