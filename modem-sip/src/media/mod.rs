@@ -3,11 +3,13 @@
 mod leg;
 mod playout;
 mod port;
+mod ports;
 mod source;
 mod timeline;
 
 pub use leg::{Audio, Leg};
 pub use port::Port;
+pub use ports::Ports;
 pub use source::Hosts;
 
 use crate::impairment::Impairment;

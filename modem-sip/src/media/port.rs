@@ -1,6 +1,7 @@
 //! The socket of one leg.
 
 use super::leg::Leg;
+use super::ports::Ports;
 use crate::net::RtpSocket;
 use crate::network;
 use std::io;
@@ -15,6 +16,7 @@ const DATAGRAM_BYTES: usize = 2048;
 pub struct Port {
     socket: RtpSocket,
     pub address: SocketAddr,
+    ports: Ports,
     is_watched: bool,
     /// How many more may be read.
     allowance: usize,
@@ -22,20 +24,27 @@ pub struct Port {
 
 impl Port {
     pub fn bind(host: IpAddr) -> io::Result<Self> {
-        // RTP takes an even port, so that another call's RTCP does not arrive on it.
-        let mut socket = RtpSocket::bind((host, 0).into())?;
-        for _ in 0..32 {
-            if socket.local_addr()?.port() % 2 == 1 {
-                socket = RtpSocket::bind((host, 0).into())?;
-            }
-        }
-        Ok(Self { address: socket.local_addr()?, socket, is_watched: false, allowance: DATAGRAMS_A_TICK })
+        Self::bind_among(host, &Ports::default())
+    }
+
+    pub fn bind_among(host: IpAddr, ports: &Ports) -> io::Result<Self> {
+        let (socket, ports) = (ports.bind(host)?, ports.clone());
+        Ok(Self {
+            address: socket.local_addr()?,
+            socket,
+            ports,
+            is_watched: false,
+            allowance: DATAGRAMS_A_TICK,
+        })
     }
 
     /// Moves with its leg to another address, if this one cannot send to where an offer says.
     pub fn reach(&mut self, leg: &mut Leg, offer: Option<&[u8]>) {
         let Some(peer) = offer.and_then(|offer| leg.must_move_for(offer)) else { return };
-        let Ok(port) = network::address_towards(peer).and_then(Self::bind) else { return };
+        let Ok(port) = network::address_towards(peer).and_then(|host| Self::bind_among(host, &self.ports))
+        else {
+            return;
+        };
         leg.move_to(port.address);
         if std::mem::replace(self, port).is_watched {
             self.watch();
