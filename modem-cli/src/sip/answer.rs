@@ -22,6 +22,9 @@ pub struct Args {
     /// The networks that may call, and that an SDP may name for media
     #[arg(long, value_name = "CIDR,...", value_delimiter = ',', value_parser = parse_network, default_value = "127.0.0.0/8,::1")]
     allow: Vec<IpNet>,
+    /// The UDP ports for media, of which the even ones are used [default: any]
+    #[arg(long, value_name = "LOW-HIGH")]
+    rtp_ports: Option<answer::Ports>,
     /// Store each MSD in this file before it is acknowledged. `ecall journal` reads it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
@@ -34,6 +37,15 @@ pub struct Args {
     /// Serve Prometheus counters at /metrics on this address, to anyone who can reach it
     #[arg(long, value_name = "ADDR:PORT")]
     metrics: Option<SocketAddr>,
+    /// Serve the operator's console on this address
+    #[arg(long, value_name = "ADDR:PORT", requires = "console_token")]
+    console: Option<SocketAddr>,
+    /// The file with the token that the console asks for
+    #[arg(long, value_name = "FILE", requires = "console")]
+    console_token: Option<PathBuf>,
+    /// Draw positions on this server's map tiles, such as https://maps.example.org/{z}/{x}/{y}.png. It learns each position
+    #[arg(long, value_name = "URL", requires = "console")]
+    console_tiles: Option<String>,
     /// Keep each call's audio in this folder: the vehicle on the left channel, our side on the right
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
@@ -43,11 +55,20 @@ pub struct Args {
     /// The same for test calls, which otherwise reach no desk
     #[arg(long, value_name = "URI")]
     test_bridge: Vec<answer::Destination>,
+    /// Take calls to this number or address for test calls, such as tel:+9990112. It may be repeated
+    #[arg(long, value_name = "URI", value_parser = answer::parse_uri)]
+    test_uri: Vec<String>,
+    /// Send the console's call-backs to this proxy or gateway
+    #[arg(long, value_name = "URI")]
+    trunk: Option<answer::Destination>,
+    /// The number that call-backs come from
+    #[arg(long, value_name = "NUMBER", default_value = "112", requires = "trunk", value_parser = answer::parse_number)]
+    call_back_from: String,
     /// Try the next desk after this long [default: 15, or 170 with one desk]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..=3600))]
     ring_timeout: Option<u32>,
     /// Transfer each call here by REFER once the MSD is in, has failed, or the call is plain voice
-    #[arg(long, value_name = "URI", value_parser = answer::parse_operator)]
+    #[arg(long, value_name = "URI", value_parser = answer::parse_uri)]
     operator: Option<String>,
     /// Ask for a second MSD after the first: by INFO in an IMS call, by START in-band
     #[arg(long)]
@@ -69,16 +90,26 @@ pub struct Args {
 }
 
 pub fn run(args: Args, tables: Tables<'static>) -> Result<Verdict> {
+    let console = args.console.zip(args.console_token);
     let settings = answer::Settings {
         listen: args.listen,
         allow: args.allow,
+        rtp_ports: args.rtp_ports.unwrap_or_default(),
         journal: args.journal,
         webhook: args.webhook,
         webhook_calls: args.webhook_calls,
         metrics: args.metrics,
+        console: console.map(|(address, token_file)| answer::ConsoleSettings {
+            address,
+            token_file,
+            tiles: args.console_tiles,
+        }),
         record: args.record,
         desks: args.bridge,
         test_desks: args.test_bridge,
+        test_uris: args.test_uri,
+        trunk: args.trunk,
+        call_back_from: args.call_back_from,
         ring_timeout: args.ring_timeout,
         operator: args.operator,
         request_again: args.request_again,

@@ -1,12 +1,13 @@
 //! Takes what belongs to no call. Whatever is refused, its MSD is kept first, and it leaves an event.
 
 use super::reply::{self, METHODS, TYPES};
-use super::service::{self, Service};
+use super::service::Service;
+use super::urn::Urn;
 use super::{invite, sms};
 use crate::body::Body;
 use crate::events::{Event, Failure, Party};
 use crate::shared::lock;
-use crate::stack::{Arrival, Message, Refusal, Request};
+use crate::stack::{Arrival, Message, Refusal, Request, token};
 use modem_ip::esms;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -20,8 +21,7 @@ const STRANGERS_A_SECOND: u32 = 10;
 
 pub struct Admission {
     service: Arc<Service>,
-    /// The room for calls, and for other work that is under way.
-    calls: Arc<Semaphore>,
+    /// The room for work other than calls.
     waiting: Arc<Semaphore>,
     /// When the present second began, and how many strangers have been refused since.
     strangers: Mutex<(Instant, u32)>,
@@ -29,14 +29,13 @@ pub struct Admission {
 
 impl Admission {
     pub fn new(service: Arc<Service>) -> Self {
-        let [calls, waiting] =
-            [service.settings.max_calls, MAX_WAITING].map(|count| Arc::new(Semaphore::new(count as usize)));
-        Self { service, calls, waiting, strangers: Mutex::new((Instant::now(), 0)) }
+        let waiting = Arc::new(Semaphore::new(MAX_WAITING as usize));
+        Self { service, waiting, strangers: Mutex::new((Instant::now(), 0)) }
     }
 
     /// Waits until all work has ended.
     pub async fn drain(&self) {
-        let _calls = self.calls.acquire_many(self.service.settings.max_calls).await;
+        self.service.room.emptied().await;
         let _ = self.waiting.acquire_many(MAX_WAITING).await;
     }
 
@@ -63,30 +62,29 @@ impl Admission {
         });
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
-        if self.service.stop.is_due() {
-            Some("the call centre is stopping")
-        } else {
-            (self.calls.available_permits() == 0).then_some("the call centre is full")
-        }
+    fn stopping(&self) -> Option<&'static str> {
+        self.service.stop.is_due().then_some("the call centre is stopping")
     }
 
     async fn take_invite(&self, request: Request) {
-        let (service, obstacle) = (self.service.clone(), self.obstacle());
-        let work = async move { invite::take(&service, request, obstacle).await };
-        if obstacle.is_some() {
-            return self.spawn(work).await;
+        let service = self.service.clone();
+        let (urn, case) = (Urn::of(&request, &service.settings.test_uris), token());
+        let place = match self.stopping() {
+            Some(cause) => Err((503, cause)),
+            None => service.room.enter(&case, urn.is_test()),
+        };
+        let has_place = place.is_ok();
+        let work = async move { invite::take(&service, request, urn, case, place).await };
+        if has_place {
+            tokio::spawn(work);
+        } else {
+            self.spawn(work).await;
         }
-        let place = self.calls.clone().try_acquire_owned();
-        tokio::spawn(async move {
-            work.await;
-            drop(place);
-        });
     }
 
     /// A proxy's probe. Its 503 is a report and not a refusal, and comes too often to be an event.
     fn answer_options(&self, options: &Request) {
-        match self.obstacle().or(self.service.storage_fault()) {
+        match self.stopping().or(self.service.room.obstacle()).or(self.service.storage_fault()) {
             Some(cause) => options.refuse(503, cause),
             None => {
                 let types = format!("{TYPES}, {}", esms::SIP_CONTENT_TYPE);
@@ -115,7 +113,7 @@ impl Admission {
 /// Gives the sender, and the refusal with the acknowledgement that an INVITE's MSD is owed (RFC 8147 9.1.1).
 async fn keep_msds(service: &Arc<Service>, request: &Message, refusal: Message) -> (Party, Message) {
     let body = Body::read(request);
-    let party = service::party(request, &body);
+    let party = service.party(request, &body);
     let is_kept = service.keep_all(&party, reply::via(request), &body).await;
     let is_owed = request.method() == "INVITE" && !service.settings.ignore_invite_msd;
     (party, reply::acknowledging(refusal, None, reply::chief_msd(&body).filter(|_| is_owed), is_kept))

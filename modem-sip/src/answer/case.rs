@@ -1,8 +1,11 @@
 //! What a desk is told of a call, and the INVITE that tells it.
 
-use super::call::{DESK_METHODS, Form};
+use super::call::{DESK_METHODS, Form, News};
 use super::urn::Urn;
+use super::words::Words;
+use super::{identity, trunk};
 use crate::body::{self, Part};
+use crate::events::Party;
 use crate::stack::{Destination, Dialog, Endpoint, Link, Message, header, token};
 use modem_ip::ims;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -52,14 +55,39 @@ pub fn incident(invite: &Message) -> String {
 }
 
 pub struct Case {
+    pub party: Party,
     /// The caller's.
     pub invite: Message,
     pub urn: Urn,
-    pub incident: String,
     pub attachments: Vec<Part>,
 }
 
 impl Case {
+    /// The first INVITE may be from before a restart, so the party stands in for it.
+    pub fn calling_back(mut party: Party, urn: Urn) -> Self {
+        let (own, asserted) = party.identities.split_last().map_or(("", &[][..]), |(own, rest)| (own, rest));
+        let address = |uri: &str| format!("<{}>", escape(uri).as_deref().unwrap_or(ANONYMOUS));
+        let invite =
+            Message::request("INVITE", "").with("From", address(own)).with("Priority", trunk::PRIORITY);
+        let invite =
+            asserted.iter().fold(invite, |invite, uri| invite.with("P-Asserted-Identity", address(uri)));
+        party.incident.get_or_insert_with(|| incident(&invite));
+        Self { party, invite, urn, attachments: Vec::new() }
+    }
+
+    /// The network's new position takes the place of its last.
+    pub fn relocate(&mut self, location: serde_json::Value, parts: &[Part]) {
+        self.party.location = Some(location);
+        self.attachments.retain(|part| !part.is_position());
+        self.attachments.extend(parts.iter().filter(|part| part.is_position()).cloned());
+    }
+
+    /// Completes a MESSAGE to a plain phone.
+    pub fn tell(&self, message: Message, news: &News) -> Message {
+        let msd = if let News::Msd(msd) = news { Some(&msd[..]) } else { None };
+        message.with_body("text/plain;charset=UTF-8", Words::new(&self.party, &self.urn, msd).text())
+    }
+
     pub fn dialog(
         &self,
         endpoint: &Endpoint,
@@ -69,12 +97,13 @@ impl Case {
         msd: Option<&[u8]>,
     ) -> Dialog {
         // A plain phone shows From, so the number that the network vouches for goes there.
-        let from =
-            self.invite.identities().next().and_then(escape).filter(|from| header::parse_uri(from).is_ok());
-        let from = from.as_deref().unwrap_or(ANONYMOUS);
+        let from = identity::dialable(&self.party.identities).map_or(&*self.party.caller, |(uri, _)| uri);
+        let from = escape(from).filter(|from| header::parse_uri(from).is_ok());
+        let name = Words::new(&self.party, &self.urn, msd).name();
+        let from = format!("\"{name}\" <{}>", from.as_deref().unwrap_or(ANONYMOUS));
         let to = if form == Form::Plain { desk.uri() } else { self.urn.for_desk(msd) };
-        let mut dialog =
-            Dialog::calling(endpoint, link, from, to, (form == Form::Routed).then_some(desk.uri()));
+        let route = (form == Form::Routed).then_some(desk.uri());
+        let mut dialog = Dialog::calling_as(endpoint, link, token() + &token(), from, to, route);
         if form == Form::Addressed {
             dialog.set_target(desk.uri());
         }
@@ -84,13 +113,15 @@ impl Case {
     /// Completes a dialog's INVITE.
     pub fn fill(&self, invite: Message, form: Form, sdp: &str, msd: Option<&[u8]>) -> Message {
         let from = escape(header::uri(self.invite.get("From")));
+        let incident = self.party.incident.as_deref().unwrap_or_default();
         let mut invite = invite
+            .with("Subject", Words::new(&self.party, &self.urn, msd).subject())
             .with("Allow", DESK_METHODS)
             .with("Accept", "application/sdp, multipart/mixed, application/EmergencyCallData.Control+xml")
             .with("Recv-Info", ims::INFO_PACKAGE)
             .with(MARK, format!("<{}>", self.urn.for_desk(msd)))
             .with("X-Ecall-From", format!("<{}>", from.as_deref().unwrap_or(ANONYMOUS)))
-            .with("Call-Info", format!("<{}>;purpose={INCIDENT_PURPOSE}", self.incident));
+            .with("Call-Info", format!("<{incident}>;purpose={INCIDENT_PURPOSE}"));
         if let Some(id) = call_info(&self.invite, CALL_PURPOSE).and_then(escape) {
             invite = invite.with("Call-Info", format!("<{id}>;purpose={CALL_PURPOSE}"));
         }

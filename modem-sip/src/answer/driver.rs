@@ -4,14 +4,15 @@ use super::call::{Action, Call, Input, Outgoing, Report, Ringing, Side, Ticket};
 use super::case::Case;
 use super::inbox::Sms;
 use super::recorder::Recording;
+use super::room::Place;
 use super::service::Service;
-use super::sms;
 use super::transfer::Transfer;
+use super::{sms, trunk};
 use crate::body::{self, Body};
-use crate::events::Party;
+use crate::events::Failure;
 use crate::media::Port;
 use crate::metrics::LiveCall;
-use crate::stack::{Dialog, DialogEvent, Invitation, Link, Message, Progress, Request};
+use crate::stack::{Destination, Dialog, DialogEvent, Invitation, Link, Message, Progress, Request};
 use std::collections::BTreeMap;
 use std::future::pending;
 use std::io;
@@ -65,13 +66,13 @@ struct Live {
 pub struct Driver<'s> {
     service: &'s Arc<Service>,
     call: Call,
-    party: Party,
     case: Case,
+    place: Place,
     /// For the caller, and for the desk.
     signalling: [Signalling; 2],
     ports: [Option<Port>; 2],
-    /// To the addresses of the desk that is being rung.
-    links: Vec<Link>,
+    /// To the addresses of whoever is being rung.
+    links: [Vec<Link>; 2],
     requests: BTreeMap<Ticket, Request>,
     outcomes: JoinSet<Input>,
     /// What the call's end waits for.
@@ -88,18 +89,15 @@ async fn or_never<T>(work: Option<impl Future<Output = T>>) -> T {
 }
 
 impl<'s> Driver<'s> {
-    pub fn new(service: &'s Arc<Service>, call: Call, party: Party, case: Case, mut port: Port) -> Self {
-        if call.is_bridged() {
-            port.watch();
-        }
+    pub fn new(service: &'s Arc<Service>, call: Call, case: Case, place: Place) -> Self {
         Self {
             service,
             call,
-            party,
             case,
+            place,
             signalling: Default::default(),
-            ports: [Some(port), None],
-            links: Vec::new(),
+            ports: [None, None],
+            links: Default::default(),
             requests: BTreeMap::new(),
             outcomes: JoinSet::new(),
             chores: JoinSet::new(),
@@ -108,15 +106,23 @@ impl<'s> Driver<'s> {
         }
     }
 
-    pub async fn run(mut self, ticket: Ticket, invite: Request) {
+    /// `incoming` is the INVITE to answer, with its ticket and the port for its media. A call-back has none.
+    pub async fn run(mut self, incoming: Option<(Ticket, Request, Port)>) {
+        let cancelled = or_never(incoming.as_ref().map(|(_, invite, _)| invite.cancelled()));
+        if let Some((ticket, invite, mut port)) = incoming {
+            if self.call.is_bridged() {
+                port.watch();
+            }
+            self.requests.insert(ticket, invite);
+            self.ports[Side::Caller as usize] = Some(port);
+        }
         // A bridged call is somebody's conversation, so the first signal lets it finish.
-        let (stop, cancelled) =
-            (self.service.stop.wait_for(1 + u32::from(self.call.is_bridged())), invite.cancelled());
+        let stop = self.service.stop.wait_for(1 + u32::from(self.call.is_bridged()));
         let mut interruption = pin!(async {
             tokio::select! { biased; () = cancelled => Input::Cancelled, () = stop => Input::Stop }
         });
         let (mut is_interrupted, mut timer) = (false, pin!(sleep_until(Instant::now())));
-        self.requests.insert(ticket, invite);
+        let mut takes_orders = true;
         self.perform_all();
         while let Some(deadline) = self.call.deadline() {
             if timer.deadline() != deadline {
@@ -131,6 +137,10 @@ impl<'s> Driver<'s> {
                 biased;
                 it = &mut interruption, if !is_interrupted => (input, is_interrupted) = (Some(it), true),
                 Some(Ok(outcome)) = self.outcomes.join_next() => input = Some(outcome),
+                order = self.place.orders.recv(), if takes_orders => {
+                    takes_orders = order.is_some();
+                    input = Some(order.unwrap_or(Input::Displaced));
+                }
                 next = desk.next() => news = Some((Side::Desk, next)),
                 next = caller.next() => news = Some((Side::Caller, next)),
                 Some(sms) = or_never(self.live.as_mut().map(|live| live.mailbox.recv())) => input = Some(Input::Sms(sms)),
@@ -171,12 +181,12 @@ impl<'s> Driver<'s> {
             News::Dialog(DialogEvent::Unacknowledged) => return Some(Input::Unacknowledged(side)),
             News::Dialog(DialogEvent::Expired) => return Some(Input::Expired(side)),
             News::Resolved(links) => links.map(|links| {
-                self.links = links;
-                Ringing::Resolved(self.links.len())
+                self.links[side as usize] = links;
+                Ringing::Resolved(self.links[side as usize].len())
             }),
             News::Opened(link) => link.and_then(|link| {
                 // A new port each time, so that a desk which answers too late is not heard.
-                let port = Port::bind(link.local().ip());
+                let port = Port::bind_among(link.local().ip(), &self.service.settings.rtp_ports);
                 let port = port.map_err(|error| io::Error::other(format!("no port for media: {error}")))?;
                 self.signalling[side as usize] = Signalling::Open(link);
                 Ok(Ringing::Opened(self.ports[side as usize].insert(port).address))
@@ -190,7 +200,7 @@ impl<'s> Driver<'s> {
                 Ok(Ringing::Answered(response, early_sdp))
             }
         };
-        Some(Input::Ringing(ringing.unwrap_or_else(|error| Ringing::Unreachable(error.to_string()))))
+        Some(Input::Ringing(side, ringing.unwrap_or_else(|error| Ringing::Unreachable(error.to_string()))))
     }
 
     fn take_request(&mut self, side: Side, request: Request) -> Input {
@@ -216,7 +226,11 @@ impl<'s> Driver<'s> {
 
     /// `None` if what the action is about has gone.
     fn perform(&mut self, action: Action) -> Option<()> {
-        let (service, [_, towards_desk]) = (self.service, &mut self.signalling);
+        let (service, [towards_caller, towards_desk]) = (self.service, &mut self.signalling);
+        let resolve = |destination: &Destination| {
+            let (endpoint, destination) = (service.endpoint.clone(), destination.clone());
+            Signalling::Resolving(Box::pin(async move { endpoint.links_to(&destination).await }))
+        };
         let desks = || service.settings.desks_for(self.case.urn.is_test());
         match action {
             Action::Transmit(side, datagram) => {
@@ -231,16 +245,14 @@ impl<'s> Driver<'s> {
             }
             Action::Send(side, ticket, outgoing) => self.send(side, ticket, outgoing)?,
             Action::Keep(ticket, via, msds) => {
-                let keeping = service.keep(&self.party, via, msds);
+                let keeping = service.keep(&self.case.party, via, msds);
                 self.outcomes.spawn(async move { Input::Kept(ticket, keeping.await) });
             }
-            Action::Resolve(desk) => {
-                let (endpoint, desk) = (service.endpoint.clone(), desks()[desk].clone());
-                *towards_desk =
-                    Signalling::Resolving(Box::pin(async move { endpoint.links_to(&desk).await }));
-            }
-            Action::Open(address) => {
-                *towards_desk = Signalling::Opening(Box::pin(self.links[address].clone().open()))
+            Action::Resolve(desk) => *towards_desk = resolve(&desks()[desk]),
+            Action::ResolveTrunk => *towards_caller = resolve(service.settings.trunk.as_ref()?),
+            Action::Open(side, address) => {
+                let link = self.links[side as usize][address].clone();
+                self.signalling[side as usize] = Signalling::Opening(Box::pin(link.open()));
             }
             Action::Invite { desk, form, sdp, msd } => {
                 let Signalling::Open(link) = towards_desk else { return None };
@@ -249,6 +261,12 @@ impl<'s> Driver<'s> {
                 let invite = self.case.fill(dialog.request("INVITE"), form, &sdp, msd.as_deref());
                 *towards_desk = Signalling::Inviting(dialog.invite(invite));
             }
+            Action::CallBack(sdp) => {
+                let (Signalling::Open(link), party) = (&*towards_caller, &self.case.party) else {
+                    return None;
+                };
+                *towards_caller = Signalling::Inviting(trunk::invite(service, link, party, &sdp)?);
+            }
             Action::HangUp(side) => {
                 self.ports[side as usize] = None;
                 let Signalling::Dialog(dialog) = std::mem::take(&mut self.signalling[side as usize]) else {
@@ -256,6 +274,7 @@ impl<'s> Driver<'s> {
                 };
                 self.chores.spawn(dialog.hang_up());
             }
+            Action::Begin => self.begin(),
             Action::Report(report) => self.report(report),
         }
         Some(())
@@ -279,11 +298,14 @@ impl<'s> Driver<'s> {
         let request = match outgoing {
             Outgoing::AskForMsd => body::ask_for_msd(dialog.request("INFO")),
             Outgoing::PassMsd(msd) => body::pass_msd(dialog.request("INFO"), &msd),
+            Outgoing::PassPosition => body::pass_position(dialog.request("UPDATE"), &self.case.attachments),
+            Outgoing::Tell(news) => self.case.tell(dialog.request("MESSAGE"), &news),
             Outgoing::Decline(requests) => body::decline(dialog.request("INFO"), &requests)?,
             Outgoing::Options => dialog.request("OPTIONS"),
             Outgoing::Refer => {
                 let operator = self.service.settings.operator.as_ref()?;
-                let (refer, transfer) = self.service.transfers.begin(dialog, &self.party.caller, operator);
+                let (refer, transfer) =
+                    self.service.transfers.begin(dialog, &self.case.party.caller, operator);
                 self.transfer = Some(transfer);
                 refer
             }
@@ -293,24 +315,29 @@ impl<'s> Driver<'s> {
         Some(())
     }
 
-    fn report(&mut self, mut report: Report) {
-        let Service { inbox, metrics, recorder, .. } = &**self.service;
-        match &mut report {
-            Report::Answered(file) => {
-                let recording = recorder.as_ref().map(|recorder| recorder.begin());
-                *file = recording.as_ref().map(|recording| recording.path.display().to_string());
-                self.live = Some(Live {
-                    mailbox: inbox.mailbox(&self.case.invite),
-                    recording,
-                    _counted: metrics.live_calls(),
-                });
+    fn report(&mut self, report: Report) {
+        match &report {
+            Report::Located(location, parts) => self.case.relocate(location.clone(), parts),
+            Report::Speaking(_) if self.case.party.call_back => {}
+            Report::Speaking(wait) => self.service.metrics.reached_person(*wait),
+            Report::Ended(_) => {
+                (self.live, self.transfer) = (None, None);
+                self.place.orders.close();
             }
-            Report::Located(location) if self.party.location.as_ref() == Some(location) => return,
-            Report::Located(location) => self.party.location = Some(location.take()),
-            Report::ReachedPerson(wait) => metrics.reached_person(*wait),
-            Report::Ended(_) => (self.live, self.transfer) = (None, None),
             _ => {}
         }
-        self.service.report(&self.party, &report);
+        self.service.report(&self.case.party, &report);
+    }
+
+    /// The caller's leg has been answered.
+    fn begin(&mut self) {
+        let (service, party) = (self.service.clone(), self.case.party.clone());
+        let on_failure = move |cause| service.report(&party, &Report::Failed(Failure::Recording, cause));
+        let recording = self.service.recorder.as_ref().map(|recorder| recorder.begin(on_failure));
+        let file = recording.as_ref().map(|recording| recording.path.display().to_string());
+        let text = file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
+        self.service.publish(self.case.party.event("answered", text).with("recording", file));
+        let mailbox = self.service.inbox.mailbox(&self.case.invite);
+        self.live = Some(Live { mailbox, recording, _counted: self.service.metrics.live_calls() });
     }
 }

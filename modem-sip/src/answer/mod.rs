@@ -4,35 +4,44 @@ mod admission;
 mod call;
 mod case;
 mod driver;
+mod identity;
 mod inbox;
 mod invite;
+mod orders;
 mod recorder;
 mod reply;
+mod room;
 mod service;
 mod settings;
 mod sms;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod trunk;
 mod urn;
+mod words;
 
+pub use crate::console::Settings as ConsoleSettings;
+pub use crate::media::Ports;
 pub use crate::stack::{Destination, MAX_CONNECTIONS};
 pub use crate::webhook::Url as WebhookUrl;
-pub use settings::{Settings, parse_operator};
+pub use settings::{Settings, parse_number, parse_uri};
 
+use crate::board::Board;
 use crate::clock::{sleep, timeout};
 use crate::events::Event;
 use crate::journal::Journal;
 use crate::log::Log;
 use crate::process::{self, Stop};
 use crate::stack::{Arrival, Endpoint};
-use crate::terminal::Terminal;
-use crate::{metrics, webhook};
+use crate::terminal::{Terminal, Warn};
+use crate::{console, metrics, webhook};
 use admission::Admission;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use modem_core::Tables;
 use modem_text::tables_name;
 use recorder::Recorder;
+use room::Room;
 use service::Service;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -43,25 +52,35 @@ use tokio::sync::mpsc;
 const STOP_TIME: Duration = Duration::from_secs(10);
 
 /// Answers calls until the process is told to stop.
-pub fn run(settings: Settings, tables: Tables<'static>, terminal: Terminal) -> Result<()> {
+pub fn run(mut settings: Settings, tables: Tables<'static>, terminal: Terminal) -> Result<()> {
+    fit_to_ports(&mut settings, terminal.warn)?;
     // A bridged call has two sockets, and the runtime a copy of each.
     let files_a_call = u64::from(settings.record.is_some()) + if settings.bridges() { 4 } else { 1 };
     process::reserve_files(
         u64::from(settings.max_calls) * files_a_call + u64::from(settings.max_connections),
     )?;
     let journal = settings.journal.as_deref().map(|path| Journal::open(path, terminal.warn)).transpose()?;
+    let board = Board::default();
+    if let (Some(path), Some(_)) = (&settings.journal, &settings.console) {
+        // Calls are worth more than the list of earlier ones.
+        board
+            .restore(path)
+            .unwrap_or_else(|error| (terminal.warn)(format!("the console lacks earlier calls: {error:#}")));
+    }
     let recorder = settings.record.as_deref().map(|path| Recorder::open(path, terminal.warn)).transpose()?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let listening = Endpoint::listen(settings.listen, &settings.allow, settings.max_connections).await;
         let (endpoint, address, arrivals) =
             listening.with_context(|| format!("cannot listen on {}", settings.listen))?;
         let service = Arc::new(Service {
+            room: Room::new(settings.max_calls),
+            roster: Default::default(),
             settings: Arc::new(settings),
             tables,
             endpoint,
             log: Log::new(terminal),
             metrics: Arc::default(),
-            board: Arc::default(),
+            board: Arc::new(board),
             journal,
             recorder,
             inbox: Default::default(),
@@ -71,6 +90,31 @@ pub fn run(settings: Settings, tables: Tables<'static>, terminal: Terminal) -> R
         start(&service, address)?;
         serve(service, arrivals).await;
         Ok(())
+    })
+}
+
+/// A caller who got the last port could reach no desk. With 503 a proxy finds another instance.
+fn fit_to_ports(settings: &mut Settings, warn: Warn) -> Result<()> {
+    let Some(ports) = settings.rtp_ports.count() else { return Ok(()) };
+    let calls = (if settings.bridges() { ports / 2 } else { ports }) as u32;
+    ensure!(calls > 0, "--rtp-ports has one even port, and a bridged call needs two");
+    if calls < settings.max_calls {
+        warn(format!("--rtp-ports has room for {calls} calls, so --max-calls is lowered to that"));
+        settings.max_calls = calls;
+    }
+    Ok(())
+}
+
+fn serve_console(service: &Arc<Service>, settings: &console::Settings) -> Result<SocketAddr> {
+    let uris = |is_test| service.settings.desks_for(is_test).iter().map(|desk| desk.uri().into()).collect();
+    let site = console::Site {
+        desks: uris(false),
+        test_desks: uris(true),
+        has_trunk: service.settings.trunk.is_some(),
+    };
+    let obeying = service.clone();
+    console::serve(settings, site, service.board.clone(), move |subject, order| {
+        orders::obey(&obeying, subject, order)
     })
 }
 
@@ -88,8 +132,11 @@ fn start(service: &Arc<Service>, address: SocketAddr) -> Result<()> {
         service.settings.metrics.map(|at| metrics::serve(at, service.metrics.clone())).transpose()?;
     let text = format!("listening on {address} (UDP and TCP) with the {tables} tables");
     let text = text + &exposed.map(|at| format!(", metrics at http://{at}/metrics")).unwrap_or_default();
+    let console =
+        service.settings.console.as_ref().map(|settings| serve_console(service, settings)).transpose()?;
+    let text = text + &console.map(|at| format!(", console at http://{at}/")).unwrap_or_default();
     let event = Event::new("listening", text).with("address", address).with("tables", tables);
-    service.log.print(event.with("metrics", exposed));
+    service.log.print(event.with("metrics", exposed).with("console", console));
     if let Some(url) = service.settings.webhook.clone() {
         let journal = service.journal.as_ref().context("a webhook needs a journal")?;
         webhook::start(

@@ -23,9 +23,12 @@ const MAX_SAMPLES: u32 = 24 * 3600 * SAMPLE_RATE as u32;
 
 type Writer = WavWriter<BufWriter<File>>;
 
+/// Is told why a recording has failed or lacks audio.
+type OnFailure = Arc<dyn Fn(String) + Send + Sync>;
+
 enum Job {
-    Write(PathBuf, Vec<[Frame; 2]>, OwnedSemaphorePermit),
-    Close(PathBuf, usize),
+    Write(PathBuf, Vec<[Frame; 2]>, OwnedSemaphorePermit, OnFailure),
+    Close(PathBuf, usize, OnFailure),
     Flush(oneshot::Sender<()>),
 }
 
@@ -55,21 +58,26 @@ fn write(mut writer: Writer, chunk: &[[Frame; 2]]) -> Result<Writer> {
 }
 
 fn work(mut queue: mpsc::UnboundedReceiver<Job>, warn: Warn) {
+    let tell = |on_failure: &OnFailure, cause: String| {
+        warn(cause.clone());
+        on_failure(cause);
+    };
     // `None` for a file that has failed.
     let mut files = HashMap::<PathBuf, Option<Writer>>::new();
     while let Some(job) = queue.blocking_recv() {
         match job {
-            Job::Write(path, chunk, _place) => {
+            Job::Write(path, chunk, _place, on_failure) => {
                 let writer = files.remove(&path).map_or_else(|| Some(create(&path)), |writer| writer.map(Ok));
                 let written = writer.map(|writer| write(writer?, &chunk)).transpose();
-                let report = |error: &_| warn(format!("cannot write {}: {error:#}", path.display()));
+                let report =
+                    |error: &_| tell(&on_failure, format!("cannot write {}: {error:#}", path.display()));
                 let writer = written.inspect_err(report).ok().flatten();
                 files.insert(path, writer);
             }
-            Job::Close(path, lost) => {
+            Job::Close(path, lost, on_failure) => {
                 files.remove(&path);
                 if lost > 0 {
-                    warn(format!("{} lacks {lost} s: the disk was too slow", path.display()));
+                    tell(&on_failure, format!("{} lacks {lost} s: the disk was too slow", path.display()));
                 }
             }
             Job::Flush(done) => drop(done.send(())),
@@ -89,11 +97,12 @@ impl Recorder {
     }
 
     /// The file's name holds nothing that the caller has sent.
-    pub fn begin(&self) -> Recording {
+    pub fn begin(&self, on_failure: impl Fn(String) + Send + Sync + 'static) -> Recording {
         let name = format!("{}-{}.wav", jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"), token());
         Recording {
             path: self.folder.join(name),
             recorder: self.clone(),
+            on_failure: Arc::new(on_failure),
             channels: Default::default(),
             padded: 0,
             lost: 0,
@@ -110,6 +119,7 @@ impl Recorder {
 pub struct Recording {
     pub path: PathBuf,
     recorder: Recorder,
+    on_failure: OnFailure,
     /// What has been heard, and what has been sent.
     channels: [VecDeque<Frame>; 2],
     /// Frames of a pause that have been written before the next packet told its length.
@@ -139,7 +149,12 @@ impl Recording {
         let pair = |_| self.channels.each_mut().map(|channel| channel.pop_front().unwrap_or(SILENCE));
         let chunk = (0..frames).map(pair).collect();
         match self.recorder.room.clone().try_acquire_owned() {
-            Ok(place) => drop(self.recorder.jobs.send(Job::Write(self.path.clone(), chunk, place))),
+            Ok(place) => drop(self.recorder.jobs.send(Job::Write(
+                self.path.clone(),
+                chunk,
+                place,
+                self.on_failure.clone(),
+            ))),
             Err(_) => self.lost += 1,
         }
     }
@@ -148,6 +163,6 @@ impl Recording {
 impl Drop for Recording {
     fn drop(&mut self) {
         self.write(self.channels[0].len().max(self.channels[1].len()));
-        let _ = self.recorder.jobs.send(Job::Close(self.path.clone(), self.lost));
+        let _ = self.recorder.jobs.send(Job::Close(self.path.clone(), self.lost, self.on_failure.clone()));
     }
 }

@@ -1,10 +1,13 @@
 //! What all calls use, and the one way by which an MSD comes to be acknowledged.
 
-use super::call::Report;
+use super::call::{Outset, Report, Roster};
+use super::identity;
 use super::inbox::Inbox;
 use super::recorder::Recorder;
+use super::room::Room;
 use super::settings::Settings;
 use super::transfer::Transfers;
+use super::urn::Urn;
 use crate::board::Board;
 use crate::body::{self, Body};
 use crate::clock;
@@ -15,11 +18,15 @@ use crate::metrics::Metrics;
 use crate::process::Stop;
 use crate::stack::{Endpoint, Message, Request};
 use modem_core::Tables;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
+use tokio::time::Instant;
 
 /// No call waits longer for the disk. The MSD may still be stored, but it is not acknowledged.
 const KEEP_TIME: Duration = Duration::from_secs(2);
+/// The console waits no longer for it.
+const SHOW_TIME: Duration = Duration::from_millis(200);
 
 pub struct Service {
     pub settings: Arc<Settings>,
@@ -30,24 +37,24 @@ pub struct Service {
     pub board: Arc<Board>,
     pub journal: Option<Journal>,
     pub recorder: Option<Recorder>,
+    pub room: Room,
+    pub roster: Roster,
     pub inbox: Inbox,
     pub transfers: Transfers,
     pub stop: Stop,
 }
 
-/// Who sent a request, and from where, as far as the network says.
-pub fn party(request: &Message, body: &Body) -> Party {
-    let identities: Vec<String> = request.identities().map(String::from).collect();
-    Party {
-        call_id: request.get("Call-ID").into(),
-        caller: identities.first().cloned().unwrap_or_default(),
-        identities,
-        location: body.location.as_ref().map(|location| serde_json::json!(location)),
-        ..Party::default()
-    }
-}
-
 impl Service {
+    /// The sender of a request that is part of no call.
+    pub fn party(&self, request: &Message, body: &Body) -> Party {
+        identity::party(request, body, &Urn::of(request, &self.settings.test_uris))
+    }
+
+    pub fn outset(&self, is_ecall: bool, is_test: bool) -> Outset<'_> {
+        let (settings, now) = (self.settings.clone(), Instant::now());
+        Outset { settings, tables: self.tables, roster: &self.roster, is_ecall, is_test, now }
+    }
+
     /// Stores and prints MSDs, valid or not, and says whether all may be acknowledged. The work goes on whether or
     /// not that is awaited.
     pub fn keep(
@@ -84,11 +91,21 @@ impl Service {
         let time = events::now();
         let event = party.msd(via, msd).with("time", &time);
         let Some(journal) = &self.journal else {
+            let event = event.with("stored", false);
+            self.board.take(&event);
             // The line is then the only copy.
-            return self.log.print_surely(event.with("stored", false)).await;
+            return self.log.print_surely(event).await;
         };
-        let stored = journal.store(&Record::new(time, party, via, msd)).await;
-        self.log.print(event.with("stored", stored.is_ok()));
+        let record = Record::new(time, party, via, msd);
+        let mut storing = pin!(journal.store(&record));
+        let stored = match clock::timeout(SHOW_TIME, &mut storing).await {
+            Some(stored) => stored,
+            None => {
+                self.board.take(&event);
+                storing.await
+            }
+        };
+        self.publish(event.with("stored", stored.is_ok()));
         if let Err(cause) = &stored {
             let text = format!("the MSD is not stored or acknowledged: {cause}");
             self.report(party, &Report::Failed(Failure::Journal, text));

@@ -1,7 +1,7 @@
 //! Takes eSMS in a SIP MESSAGE.
 
 use super::inbox::{Sms, number};
-use super::service::{self, Service};
+use super::service::Service;
 use crate::body::Body;
 use crate::stack::Request;
 use modem_ip::esms::{self, Kind};
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub async fn receive(service: &Arc<Service>, request: Request) {
     let body = Body::read(&request);
-    let (party, number) = (service::party(&request, &body), number(&request));
+    let (party, number) = (service.party(&request, &body), number(&request));
     let refuse = |status, cause: &str| service.refuse(&party, &request, request.reply(status), cause);
     if !request.has("Content-Type", esms::SIP_CONTENT_TYPE) {
         service.keep_all(&party, "other", &body).await;

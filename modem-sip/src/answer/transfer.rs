@@ -24,14 +24,6 @@ pub enum Outcome {
     Failed(String),
 }
 
-/// Whether two URIs name the same party, whatever their parameters, or the same telephone number.
-fn is_same(one: &str, other: &str) -> bool {
-    let bare =
-        |uri: &str| uri.split([';', '?']).next().unwrap_or("").trim_end_matches(":5060").to_lowercase();
-    bare(one) == bare(other)
-        || header::number(one).is_some_and(|number| header::number(other) == Some(number))
-}
-
 impl Transfers {
     fn list(&self) -> MutexGuard<'_, Vec<Weak<Transfer>>> {
         let mut list = lock(&self.0);
@@ -52,14 +44,14 @@ impl Transfers {
     pub fn has_returned(&self, invite: &Message, operator: &str) -> bool {
         let is_ours = header::uri(invite.get("Referred-By")).starts_with(OUR_USER);
         let is_for_operator =
-            [invite.uri(), header::uri(invite.get("To"))].iter().any(|uri| is_same(uri, operator));
+            [invite.uri(), header::uri(invite.get("To"))].iter().any(|uri| header::is_same(uri, operator));
         if is_ours || !is_for_operator {
             return is_ours;
         }
         let pending: Vec<_> = self.list().iter().filter_map(Weak::upgrade).collect();
         if pending
             .iter()
-            .any(|transfer| invite.identities().any(|identity| is_same(identity, &transfer.caller)))
+            .any(|transfer| invite.identities().any(|identity| header::is_same(identity, &transfer.caller)))
         {
             return true;
         }

@@ -17,23 +17,35 @@ pub struct Urn(Option<String>);
 
 impl Urn {
     /// A proxy may have put its own choice in the request URI, so To counts too. If they differ, the graver wins.
-    pub fn of(invite: &Message) -> Self {
-        Self::among([invite.uri(), header::uri(invite.get("To"))])
+    pub fn of(invite: &Message, test_uris: &[String]) -> Self {
+        Self::among([invite.uri(), header::uri(invite.get("To"))], test_uris)
     }
 
-    fn among(uris: [&str; 2]) -> Self {
+    /// One that [`Self::name`] has given.
+    pub fn named(name: Option<String>) -> Self {
+        Self::among([name.as_deref().unwrap_or_default(), ""], &[])
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.0.as_deref()
+    }
+
+    fn among(uris: [&str; 2], test_uris: &[String]) -> Self {
+        // A car dials a number from its USIM for a test, and no URN (TS 34.229-1 A.2.1, condition A25).
+        let is_test_number = uris.iter().any(|uri| test_uris.iter().any(|test| header::is_same(uri, test)));
         let is_plain =
             |urn: &&String| urn.bytes().all(|byte| byte.is_ascii_alphanumeric() || b":.-".contains(&byte));
         let urns = uris.map(|uri| uri.split(';').next().unwrap_or("").to_lowercase());
         let within = |service| urns.iter().filter(is_plain).find(|urn| is_within(urn, service));
-        Self([ECALL, SOS, TEST].into_iter().find_map(within).cloned())
+        let named = [ECALL, SOS, TEST].into_iter().find_map(within).cloned();
+        Self(named.or(is_test_number.then(|| ims::TEST_URN.into())))
     }
 
     pub fn is_ecall(&self) -> bool {
         self.0.as_ref().is_some_and(|urn| is_within(urn, ECALL) || is_within(urn, ims::TEST_URN))
     }
 
-    /// Only the URN makes a test call. An MSD's test flag in an emergency call may be a fault.
+    /// Only what was dialled makes a test call. An MSD's test flag in an emergency call may be a fault.
     pub fn is_test(&self) -> bool {
         self.0.as_ref().is_some_and(|urn| is_within(urn, TEST))
     }
@@ -60,11 +72,14 @@ mod tests {
             (["sip:112@h", ims::MANUAL_URN], true, false, ims::MANUAL_URN),
             ([ims::TEST_URN, ims::TEST_URN], true, true, ims::TEST_URN),
             ([ims::TEST_URN, ims::AUTOMATIC_URN], true, false, ims::AUTOMATIC_URN),
+            (["sip:centre@h", "sip:+9990112@h;user=phone"], true, true, ims::TEST_URN),
+            (["tel:+9990112", SOS], false, false, SOS),
+            (["tel:+99901120", "tel:112"], false, false, SOS),
             ([SOS, ims::TEST_URN], false, false, SOS),
             (["urn:service:sos.fire;x=y", "tel:112"], false, false, "urn:service:sos.fire"),
             (["urn:service:testing", "urn:service:sos.a>b"], false, false, SOS),
         ] {
-            let urn = Urn::among(uris);
+            let urn = Urn::among(uris, &["tel:+9990112".into()]);
             assert_eq!(
                 (urn.is_ecall(), urn.is_test(), urn.for_desk(None)),
                 (is_ecall, is_test, for_desk),

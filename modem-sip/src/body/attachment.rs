@@ -35,7 +35,7 @@ pub fn is_wanted(part: &ims::Part) -> bool {
 }
 
 impl Part {
-    pub(super) fn is_position(&self) -> bool {
+    pub fn is_position(&self) -> bool {
         self.media_type.eq_ignore_ascii_case(PIDF_TYPE)
     }
 

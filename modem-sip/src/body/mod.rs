@@ -10,5 +10,6 @@ mod tests;
 mod write;
 
 pub use attachment::Part;
+pub use location::Location;
 pub use read::{Body, Msd, is_valid_msd, received};
-pub use write::{acknowledge, ask_for_msd, decline, forward, pass_msd};
+pub use write::{acknowledge, ask_for_msd, decline, forward, pass_msd, pass_position};

@@ -33,6 +33,14 @@ pub fn pass_msd(info: Message, msd: &[u8]) -> Message {
     with_part(info, MSD_TYPE, ims::INFO_PACKAGE, msd)
 }
 
+/// RFC 6442 4.1.
+pub fn pass_position(update: Message, attachments: &[Part]) -> Message {
+    let positions = attachment::fitting(attachments).0.into_iter().filter(|part| part.is_position());
+    let parts: Vec<_> = positions.map(|part| (&*part.media_type, content_id(), &part.bytes[..])).collect();
+    let urls: Vec<_> = parts.iter().map(|(_, id, _)| format!("<cid:{id}>")).collect();
+    with_multipart(update.with("Geolocation", urls.join(", ")), None, &parts)
+}
+
 fn with_part(info: Message, media_type: &str, purpose: &str, content: &[u8]) -> Message {
     let id = content_id();
     let info = info.with_call_info(&format!("<cid:{id}>;purpose={purpose}"));

@@ -60,6 +60,13 @@ impl Destination {
         &self.uri
     }
 
+    /// Its host and any port, as they were given.
+    pub(crate) fn authority(&self) -> &str {
+        let rest = self.uri.split_once(':').map_or("", |(_, rest)| rest);
+        let rest = rest.rsplit_once('@').map_or(rest, |(_, host)| host);
+        rest.split([';', '?']).next().unwrap_or(rest)
+    }
+
     /// `None` if the host is a name.
     pub(super) fn address(&self) -> Option<SocketAddr> {
         Some(SocketAddr::new(self.host.parse().ok()?, self.port))

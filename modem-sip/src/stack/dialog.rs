@@ -59,12 +59,20 @@ impl Dialog {
 
     /// For requests from one URI to another, by way of a third if that is given.
     pub fn calling(endpoint: &Endpoint, link: &Link, from: &str, to: &str, route: Option<&str>) -> Self {
+        Self::calling_as(endpoint, link, token() + &token(), format!("<{from}>"), to, route)
+    }
+
+    /// The same with this Call-ID, and a `from` that has its angle brackets and any display name.
+    pub fn calling_as(
+        endpoint: &Endpoint,
+        link: &Link,
+        call_id: String,
+        from: String,
+        to: &str,
+        route: Option<&str>,
+    ) -> Self {
         let path = Path::new(link, to, route.iter().map(|route| format!("<{route};lr>")).collect());
-        Self::new(
-            endpoint,
-            [token() + &token(), format!("<{from}>;tag={}", token()), format!("<{to}>")],
-            path,
-        )
+        Self::new(endpoint, [call_id, format!("{from};tag={}", token()), format!("<{to}>")], path)
     }
 
     /// Before the INVITE: another request URI than To.

@@ -15,6 +15,13 @@ pub fn number(uri: &str) -> Option<String> {
     (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
 }
 
+/// Whether two URIs name the same party, whatever their parameters, or the same telephone number.
+pub fn is_same(one: &str, other: &str) -> bool {
+    let bare =
+        |uri: &str| uri.split([';', '?']).next().unwrap_or("").trim_end_matches(":5060").to_lowercase();
+    bare(one) == bare(other) || number(one).is_some_and(|digits| number(other) == Some(digits))
+}
+
 /// An argument that will stand in a header: a `sip:`, `sips:` or `tel:` URI.
 pub fn parse_uri(text: &str) -> Result<Uri, &'static str> {
     let is_plain = text.chars().all(|c| c.is_ascii_graphic() && !"<>\"".contains(c));

@@ -1,6 +1,6 @@
 //! Who hears what: the modem, the other leg's speech, or a tone.
 
-use super::desks::{DESK_PATIENCE, Desks};
+use super::desks::Desks;
 use super::interface::{Action, Side};
 use super::probe::RECENT;
 use super::report::Report;
@@ -63,14 +63,14 @@ impl Call {
         let (uplink_is_free, mut spoken) = (self.relays(Side::Caller), None);
         if let Some(desks) = &mut self.desks {
             let [for_caller, for_desk] = &mut self.tones;
+            let needs_tone = desks.needs_tone(self.cx.clock.now());
             let cadence = desks.leg_mut().map_or(Some(RINGBACK), |desk| {
                 let tone = for_desk.next((!uplink_is_free).then_some(WAITING));
                 if !uplink_is_free || !desk.is_relaying(now) {
                     self.cx.transmit(Side::Desk, desk.own(&tone, now));
                 }
                 spoken = desk.arrived();
-                // The desk may be gone, which takes a while to find out.
-                (desk.is_on_hold() || desk.silence() >= DESK_PATIENCE).then_some(WAITING)
+                needs_tone.then_some(WAITING)
             });
             let tone = for_caller.next(cadence.filter(|_| !is_modems));
             frame = if is_modems { frame } else { tone };
@@ -83,6 +83,14 @@ impl Call {
         if self.settings.record.is_some() {
             self.cx.act(Action::Record(std::mem::take(&mut self.heard), Box::new(frame)));
         }
+    }
+
+    /// For an operator who calls back.
+    pub(super) fn play_ringback(&mut self) {
+        let tone = self.tones[Side::Desk as usize].next(Some(RINGBACK));
+        let Some(desk) = self.desks.as_mut().and_then(Desks::leg_mut) else { return };
+        while desk.arrived().is_some() {}
+        self.cx.transmit(Side::Desk, desk.own(&tone, self.cx.clock.wall()));
     }
 
     /// Reports once each time that one side falls silent while the other talks on.

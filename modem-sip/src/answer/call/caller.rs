@@ -1,11 +1,11 @@
 //! The caller's requests. One that brings an MSD has its response once that is stored.
 
-use super::interface::{Action, Incoming, Side};
+use super::interface::{Action, Incoming, News, Side};
 use super::report::{End, Report};
 use super::state::{Call, Keeping, Request, Stage};
 use crate::answer::reply::{self, METHODS, TYPES};
 use crate::answer::transfer::Outcome;
-use crate::body::Body;
+use crate::body::{Body, Part};
 use crate::events::Failure;
 use crate::stack::Message;
 use modem_ip::ims;
@@ -19,8 +19,11 @@ impl Call {
             body.msds.clear();
         }
         // The network may find the caller later, or better (RFC 6442 4.3).
-        if let Some(location) = body.location.as_ref().filter(|_| !body.attachments.is_empty()) {
-            self.cx.report(Report::Located(serde_json::json!(location)));
+        let has_position = body.attachments.iter().any(Part::is_position);
+        if has_position && body.location.is_some() && body.location != self.location {
+            self.location = body.location.clone();
+            self.cx.report(Report::Located(serde_json::json!(self.location), body.attachments.clone()));
+            self.desks.iter_mut().for_each(|desks| desks.pass(&mut self.cx, News::Position));
         }
         let mut sdp = Ok(None);
         if matches!(message.method(), "INVITE" | "UPDATE") {
@@ -60,7 +63,7 @@ impl Call {
                 request.respond(&mut self.cx, request.reply(200));
                 self.end(End::Bye);
             }
-            ("INVITE", ..) if self.stage == Stage::Cancelled => {
+            ("INVITE", ..) if self.stage == Stage::Ending(End::Cancelled) => {
                 request.refuse(
                     &mut self.cx,
                     acknowledging(request.reply(487), None),
@@ -78,7 +81,7 @@ impl Call {
                 request.respond(&mut self.cx, acknowledging(response, sdp.as_deref()));
                 if self.stage == Stage::Storing {
                     self.stage = Stage::Answered;
-                    self.cx.report(Report::Answered(None));
+                    self.cx.act(Action::Begin);
                 }
             }
             ("INFO", _, Some(body)) => self.take_info(&request, body),

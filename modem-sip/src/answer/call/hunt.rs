@@ -1,9 +1,9 @@
-//! Which desk to ring next, and with which form of INVITE. It knows nothing of SIP or of the clock.
+//! Which desks are left to ring in this round, and with which form of INVITE. It knows nothing of SIP or of the clock.
 //!
-//! The rules, which the test searches for a breach of:
+//! The rules, which the test searches for a breach of, in whatever order the desks are chosen:
 //! 1. The hunt never ends, and within any three tries moves on to the next desk.
-//! 2. It never comes back to the first desk without a pause.
-//! 3. A desk that understands only a plainer form is rung with it within three rounds, however it refuses the others.
+//! 2. It never comes back to a desk without a pause.
+//! 3. A desk that understands only one form is rung with it within three rounds, however it refuses the others.
 //! 4. A desk that has understood a form is never given a plainer one.
 //! 5. A desk that is only slow to respond is reached in the end, but delays no desk that responds.
 
@@ -16,27 +16,21 @@ pub enum Form {
     Routed,
     /// The desk is the request URI, and the URN is in To.
     Addressed,
-    /// For any phone: the desk in both, and SDP alone. The MSD follows by INFO.
+    /// For any phone: the desk in both, and SDP alone.
     Plain,
-}
-
-impl Form {
-    fn plainer(self) -> Option<Self> {
-        match self {
-            Self::Routed => Some(Self::Addressed),
-            Self::Addressed => Some(Self::Plain),
-            Self::Plain => None,
-        }
-    }
 }
 
 /// How a try failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Miss {
-    /// Busy, declined or not answered: the desk understood.
+    /// The desk understood, and would have turned any caller away.
+    Busy,
+    /// Declined or not answered: the desk understood.
     Unavailable,
     /// Refused in a way that a plainer INVITE may mend.
     NotUnderstood,
+    /// It cannot read a multipart body.
+    BodyNotUnderstood,
     /// No response at all. The desk may be down, or may have dropped what it could not parse.
     Silent,
 }
@@ -44,30 +38,46 @@ pub enum Miss {
 impl Miss {
     pub fn of(status: u16) -> Self {
         match status {
-            480 | 482 | 483 | 486 | 487 | 600 | 603 => Self::Unavailable,
+            480 | 486 | 600 => Self::Busy,
+            482 | 483 | 487 | 603 => Self::Unavailable,
             408 | 502..=504 => Self::Silent,
+            415 => Self::BodyNotUnderstood,
             _ => Self::NotUnderstood,
         }
     }
+}
+
+/// What follows a miss.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Next {
+    SameDesk,
+    OtherDesk,
+    /// The round has ended.
+    Pause,
 }
 
 #[derive(Clone)]
 pub struct Hunt {
     /// For each desk.
     forms: Vec<Form>,
-    desk: usize,
+    untried: Vec<bool>,
     /// The tries in a row that have met with silence.
     silences: usize,
 }
 
 impl Hunt {
-    pub fn new(desks: usize) -> Self {
-        Self { forms: vec![Form::Routed; desks], desk: 0, silences: 0 }
+    /// A desk that has just been `lost` is left out of the first round, unless there is no other.
+    pub fn new(forms: Vec<Form>, lost: Option<usize>) -> Self {
+        let untried = (0..forms.len()).map(|desk| Some(desk) != lost || forms.len() == 1).collect();
+        Self { forms, untried, silences: 0 }
     }
 
-    /// The desk to ring now, counted from 0.
-    pub fn current(&self) -> (usize, Form) {
-        (self.desk, self.forms[self.desk])
+    pub fn untried(&self) -> &[bool] {
+        &self.untried
+    }
+
+    pub fn form(&self, desk: usize) -> Form {
+        self.forms[desk]
     }
 
     /// How many times the usual wait a desk gets for its first response. It doubles with each round of silence.
@@ -75,19 +85,24 @@ impl Hunt {
         1 << (self.silences / self.forms.len()).min(MAX_DOUBLINGS)
     }
 
-    /// Moves on, and says whether a round has ended, so that a pause is due.
-    pub fn miss(&mut self, miss: Miss) -> bool {
+    pub fn miss(&mut self, desk: usize, miss: Miss) -> Next {
         self.silences = if miss == Miss::Silent { self.silences.saturating_add(1) } else { 0 };
-        let form = &mut self.forms[self.desk];
-        let plainer = form.plainer();
-        if miss != Miss::Unavailable {
-            *form = plainer.unwrap_or(Form::Routed);
+        let before = self.forms[desk];
+        self.forms[desk] = match (miss, before) {
+            (Miss::Busy | Miss::Unavailable, form) => form,
+            (_, Form::Plain) => Form::Routed,
+            (Miss::BodyNotUnderstood, _) | (_, Form::Addressed) => Form::Plain,
+            (_, Form::Routed) => Form::Addressed,
+        };
+        if miss != Miss::Silent && self.forms[desk] > before {
+            return Next::SameDesk;
         }
-        if miss == Miss::NotUnderstood && plainer.is_some() {
-            return false;
+        self.untried[desk] = false;
+        if self.untried.contains(&true) {
+            return Next::OtherDesk;
         }
-        self.desk = (self.desk + 1) % self.forms.len();
-        self.desk == 0
+        self.untried.fill(true);
+        Next::Pause
     }
 }
 
@@ -95,42 +110,46 @@ impl Hunt {
 mod tests {
     use super::*;
 
-    const MISSES: [Miss; 3] = [Miss::Unavailable, Miss::NotUnderstood, Miss::Silent];
+    const MISSES: [Miss; 4] = [Miss::Busy, Miss::NotUnderstood, Miss::BodyNotUnderstood, Miss::Silent];
 
-    /// Takes every sequence of misses.
-    fn search(hunt: &Hunt, depth: usize, tries_here: usize) {
-        let (desk, form) = hunt.current();
+    fn untried(hunt: &Hunt) -> impl Iterator<Item = usize> {
+        (0..hunt.forms.len()).filter(|&desk| hunt.untried[desk])
+    }
+
+    /// Takes every sequence of desks and misses. `rung` are those that this round has left behind.
+    fn search(hunt: &Hunt, desk: usize, depth: usize, tries_here: usize, rung: &[usize]) {
         assert!(tries_here < 3, "rule 1");
+        assert!(!rung.contains(&desk), "rule 2");
         for miss in MISSES.into_iter().filter(|_| depth > 0) {
-            let mut next = hunt.clone();
-            let pauses = next.miss(miss);
-            let stays = next.desk == desk && !pauses;
-            assert!(stays || next.desk == (desk + 1) % hunt.forms.len(), "rule 1");
-            assert!(stays || pauses == (next.desk == 0), "rule 2");
-            assert!(miss != Miss::Unavailable || next.forms[desk] == form, "rule 4");
-            assert!(miss == Miss::Silent || next.patience() == 1, "rule 5");
-            search(&next, depth - 1, if stays { tries_here + 1 } else { 0 });
+            let mut after = hunt.clone();
+            let next = after.miss(desk, miss);
+            assert!(untried(&after).count() > 0, "rule 1");
+            assert!(miss != Miss::Busy || after.form(desk) == hunt.form(desk), "rule 4");
+            assert!(miss == Miss::Silent || after.patience() == 1, "rule 5");
+            let rung = if next == Next::Pause { Vec::new() } else { [rung, &[desk]].concat() };
+            match next {
+                Next::SameDesk => search(&after, desk, depth - 1, tries_here + 1, &rung[..rung.len() - 1]),
+                _ => untried(&after).for_each(|desk| search(&after, desk, depth - 1, 0, &rung)),
+            }
         }
         let mut unheard = hunt.clone();
-        (0..MAX_DOUBLINGS * hunt.forms.len()).for_each(|_| _ = unheard.miss(Miss::Silent));
+        (0..MAX_DOUBLINGS * hunt.forms.len()).for_each(|_| _ = unheard.miss(desk, Miss::Silent));
         assert_eq!(unheard.patience(), 8, "rule 5");
-        // From here on, each desk in turn takes one form and refuses the others in one way.
-        for (wanted, refusal) in [Form::Routed, Form::Addressed, Form::Plain]
+        // From here on, this desk takes one form and refuses the others in one way.
+        let wishes = [Form::Routed, Form::Addressed, Form::Plain]
             .into_iter()
-            .flat_map(|form| [(form, MISSES[1]), (form, MISSES[2])])
-        {
-            for desk in 0..hunt.forms.len() {
-                let (mut hunt, mut rounds) = (hunt.clone(), 0);
-                while hunt.current() != (desk, wanted) {
-                    rounds += usize::from(hunt.miss(refusal));
-                    assert!(rounds <= 3, "rule 3");
-                }
+            .flat_map(|form| [(form, Miss::NotUnderstood), (form, Miss::Silent)]);
+        for (wanted, refusal) in wishes.chain([(Form::Plain, Miss::BodyNotUnderstood)]) {
+            let (mut hunt, mut rounds) = (hunt.clone(), 1);
+            while hunt.form(desk) != wanted {
+                rounds += usize::from(hunt.miss(desk, refusal) != Next::SameDesk);
+                assert!(rounds <= 3, "rule 3");
             }
         }
     }
 
     #[test]
     fn no_sequence_of_misses_breaks_a_rule() {
-        (1..=3).for_each(|desks| search(&Hunt::new(desks), 8, 0));
+        (1..=3).for_each(|desks| search(&Hunt::new(vec![Form::Routed; desks], None), 0, 6, 0, &[]));
     }
 }

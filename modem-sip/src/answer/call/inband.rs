@@ -32,10 +32,10 @@ pub struct InBand {
 }
 
 impl InBand {
-    /// Without an MSD it leaves a vehicle 2 s in which to push one.
-    pub fn new(tables: Tables<'static>, has_msd: bool) -> Self {
+    /// A vehicle that `may_push` has 2 s in which to begin.
+    pub fn new(tables: Tables<'static>, may_push: bool) -> Self {
         let mut config = CentreConfig::DEFAULT;
-        config.t4 = if has_msd { 0 } else { config.t4 };
+        config.t4 = if may_push { config.t4 } else { 0 };
         let centre = Box::new(Centre::answer(tables, config, 0, false));
         Self { centre, aligner: Box::default(), now: 0, storing: None, send_heard: None, unmuted: 0 }
     }

@@ -30,17 +30,22 @@ pub enum Input {
     Response(Ticket, Message),
     /// Whether the MSDs of an [`Action::Keep`] are stored.
     Kept(Ticket, bool),
-    Ringing(Ringing),
+    Ringing(Side, Ringing),
     /// From the caller's number.
     Sms(Sms),
     /// A call for the operator has come to us, and may be the one that our transfer made.
     MayHaveReturned,
     /// The caller has cancelled its INVITE.
     Cancelled,
+    /// From the console.
+    RequestMsd,
+    ClearDown,
+    /// This test call has the room that an emergency needs.
+    Displaced,
     Stop,
 }
 
-/// How the latest step towards a desk has gone.
+/// How the latest step towards a desk, or towards a vehicle that is called back, has gone.
 pub enum Ringing {
     /// Its name has so many addresses.
     Resolved(usize),
@@ -53,13 +58,36 @@ pub enum Ringing {
     Failed(Message),
 }
 
+/// What a desk is told in the course of a call.
+#[derive(Clone, PartialEq)]
+pub enum News {
+    Msd(Vec<u8>),
+    /// The network's latest.
+    Position,
+}
+
 /// A request of ours within a dialog.
 pub enum Outgoing {
     AskForMsd,
     PassMsd(Vec<u8>),
+    PassPosition,
+    /// In words, for a plain phone.
+    Tell(News),
     Decline(Vec<ims::Request>),
     Options,
     Refer,
+}
+
+impl Outgoing {
+    pub fn method(&self) -> &'static str {
+        match self {
+            Self::AskForMsd | Self::PassMsd(_) | Self::Decline(_) => "INFO",
+            Self::PassPosition => "UPDATE",
+            Self::Tell(_) => "MESSAGE",
+            Self::Options => "OPTIONS",
+            Self::Refer => "REFER",
+        }
+    }
 }
 
 pub enum Action {
@@ -74,16 +102,21 @@ pub enum Action {
     Keep(Ticket, &'static str, Vec<Vec<u8>>),
     /// Looks up the desk with this number.
     Resolve(usize),
+    ResolveTrunk,
     /// Opens the way to the address with this number, and a port.
-    Open(usize),
+    Open(Side, usize),
     Invite {
         desk: usize,
         form: Form,
         sdp: String,
         msd: Option<Vec<u8>>,
     },
+    /// Rings the vehicle, with this SDP.
+    CallBack(String),
     /// Ends a dialog, or whatever is under way towards one. Nothing more comes of it.
     HangUp(Side),
+    /// The caller's leg has been answered, so the recording begins.
+    Begin,
     Report(Report),
 }
 

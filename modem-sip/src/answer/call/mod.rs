@@ -5,41 +5,45 @@
 
 mod audio;
 mod beat;
+mod call_back;
 mod caller;
 mod desks;
+mod ending;
 mod hunt;
 mod inband;
 mod interface;
 mod probe;
 mod report;
 mod request;
+mod roster;
 mod state;
 mod tones;
 
 pub use desks::METHODS as DESK_METHODS;
 pub use hunt::Form;
-pub use interface::{Action, Input, Outgoing, Ringing, Side, Ticket};
-pub use report::Report;
+pub use interface::{Action, Input, News, Outgoing, Ringing, Side, Ticket};
+pub use report::{End, Outcome, Report, Task};
+pub use roster::Roster;
 pub use state::Call;
 
 use super::reply;
 use super::settings::Settings;
-use super::urn::Urn;
 use crate::body::Body;
 use crate::clock::Clock;
 use crate::events::Failure;
-use crate::media::Leg;
+use crate::media::{Hosts, Leg};
 use crate::stack::Message;
 use beat::Beat;
-use desks::{Demand, Desks};
+use desks::{Demand, Desks, Scope};
 use inband::InBand;
 use interface::{Context, Incoming};
 use modem_core::Tables;
 use modem_ip::ims;
 use modem_proto::call::Handover;
 use probe::Probe;
-use report::{End, Readiness};
+use report::Readiness;
 use state::{Keeping, Opening, Request, Stage, Transfer};
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::Instant;
@@ -48,63 +52,88 @@ use tokio::time::Instant;
 const HOLD_TIME: Duration = Duration::from_secs(3600);
 /// For the peer to say how a transfer went.
 const TRANSFER_TIME: Duration = Duration::from_secs(60);
-/// For the desk to take its last MSDs.
-const CLOSING_TIME: Duration = Duration::from_secs(1);
+
+/// What a call is told at its beginning, whoever makes it.
+pub struct Outset<'a> {
+    pub settings: Arc<Settings>,
+    pub tables: Tables<'static>,
+    pub roster: &'a Roster,
+    pub is_ecall: bool,
+    pub is_test: bool,
+    pub now: Instant,
+}
 
 /// An INVITE that is to be answered.
 pub struct Invite {
     /// With our tag in To.
     pub message: Message,
     pub body: Body,
-    pub is_ecall: bool,
     pub leg: Leg,
     pub sdp: String,
 }
 
 impl Call {
-    /// Gives the INVITE's ticket too.
-    pub fn new(
-        settings: Arc<Settings>,
-        tables: Tables<'static>,
-        invite: Invite,
-        now: Instant,
-    ) -> (Self, Ticket) {
-        let (Invite { message, body, is_ecall, leg, sdp }, mut cx) = (invite, Context::new(Clock::new(now)));
-        let (msd, ticket) = (reply::chief_msd(&body).cloned(), cx.ticket());
-        let has_msd = msd.as_ref().is_some_and(|msd| msd.is_valid());
-        let takes_info = message.has("Recv-Info", ims::INFO_PACKAGE);
-        let desks = Desks::new(&settings, Urn::of(&message).is_test(), leg.law());
-        let mut call = Self {
+    fn new(outset: Outset, stage: Stage, leg: Leg, has_msd: bool) -> Self {
+        let Outset { settings, tables, roster, is_ecall, is_test, now } = outset;
+        // A vehicle that is called back does not push.
+        let may_push = !has_msd && stage == Stage::Storing;
+        Self {
+            desks: Desks::new(&settings, roster, is_test, leg.law()),
             probe: Probe::new(Side::Caller, Duration::from_secs(settings.media_timeout.into())),
-            asks_again: settings.request_again,
+            asks_again: settings.request_again && stage == Stage::Storing,
             settings,
-            cx,
+            cx: Context::new(Clock::new(now)),
             beat: Beat::new(now),
-            stage: Stage::Storing,
+            stage,
             keeping: Vec::new(),
             leg,
-            modem: InBand::new(tables, has_msd),
+            modem: InBand::new(tables, may_push),
             handover: None,
             request: Request::None,
+            is_ecall,
             has_msd,
-            takes_info,
-            desks,
+            location: None,
+            takes_info: false,
             transfer: None,
+            tasks: Vec::new(),
+            parting: None,
             has_reached_person: false,
             one_way: None,
             tones: Default::default(),
             heard: Vec::new(),
-        };
-        let opening = match (&msd, has_msd) {
-            (_, true) => (takes_info && call.asks_again).then_some(Opening::Fresh),
+        }
+    }
+
+    /// Gives the INVITE's ticket too.
+    pub fn answering(outset: Outset, Invite { message, body, leg, sdp }: Invite) -> (Self, Ticket) {
+        let msd = reply::chief_msd(&body).cloned();
+        let mut call = Self::new(outset, Stage::Storing, leg, msd.as_ref().is_some_and(|msd| msd.is_valid()));
+        call.takes_info = message.has("Recv-Info", ims::INFO_PACKAGE);
+        call.location = body.location.clone();
+        let opening = match (&msd, call.has_msd) {
+            (_, true) => (call.takes_info && call.asks_again).then_some(Opening::Fresh),
             (Some(_), false) => Some(Opening::Both),
-            (None, _) => is_ecall.then_some(Opening::Modem),
+            (None, _) => call.is_ecall.then_some(Opening::Modem),
         };
+        let ticket = call.ticket();
         let request = Incoming { side: Side::Caller, ticket, message };
         call.keep(Keeping { request, msd, sdp: Ok(Some(sdp)) }, &body);
         call.request = opening.map_or(Request::None, Request::Unsent);
-        call.desks.iter_mut().for_each(|desks| desks.ring(&mut call.cx));
+        call.desks.iter_mut().for_each(|desks| desks.ring(&mut call.cx, Scope::All));
         (call, ticket)
+    }
+
+    /// From this `desk`, or else from the first that answers. `msd` is the latest of the earlier call.
+    pub fn calling_back(outset: Outset, desk: Option<usize>, msd: Option<Vec<u8>>) -> Self {
+        // The vehicle's leg gets its address once the way to the trunk is open.
+        let leg = Leg::new((Ipv4Addr::UNSPECIFIED, 0).into(), Hosts::Among([].into()), outset.now);
+        let mut call = Self::new(outset, Stage::Summoning { deadline: call_back::DESK_TIME }, leg, false);
+        call.begin_task(Task::CallBack);
+        if let Some(desks) = &mut call.desks {
+            msd.into_iter().for_each(|msd| desks.pass(&mut call.cx, News::Msd(msd)));
+            desks.ring(&mut call.cx, desk.map_or(Scope::All, Scope::Only));
+        }
+        call
     }
 
     pub fn is_bridged(&self) -> bool {
@@ -156,12 +185,24 @@ impl Call {
                 }
             }
             Input::MayHaveReturned => self.transfer.iter_mut().for_each(|it| it.may_have_returned = true),
-            Input::Cancelled if self.stage == Stage::Storing => self.stop(Stage::Cancelled),
+            Input::Ringing(Side::Caller, news) => self.take_ringing(news),
+            Input::Cancelled if self.stage == Stage::Storing => self.end(End::Cancelled),
             Input::Cancelled => {}
+            Input::RequestMsd => {
+                if self.begin_task(Task::RequestMsd) {
+                    self.ask_afresh();
+                }
+            }
+            Input::ClearDown => {
+                if self.begin_task(Task::ClearDown) {
+                    self.part(End::ClearedDown);
+                }
+            }
+            Input::Displaced => self.end(End::Displaced),
             Input::Stop => self.end(End::Stopped),
             input => match self.desks.as_mut().and_then(|desks| desks.handle(&mut self.cx, input)) {
                 Some(Demand::FreshMsd(asked)) => self.ask_for_desk(asked),
-                Some(Demand::HangUp) => self.end(End::DeskBye),
+                Some(Demand::HangUp) => self.take_desk_bye(),
                 None => {}
             },
         }
@@ -180,9 +221,14 @@ impl Call {
                 self.watch_request();
                 self.watch_speech();
                 self.watch_caller();
+            } else if matches!(self.stage, Stage::Dialling(_)) {
+                self.play_ringback();
             }
             self.leg.tick();
             self.desks.iter_mut().for_each(|desks| desks.tick(&mut self.cx));
+            if self.desks.as_ref().is_some_and(Desks::is_displaced) {
+                self.end(End::Displaced);
+            }
             // Its media shows that the caller is there, even if its ACK has gone astray.
             if self.desks.is_some() && self.leg.has_heard() {
                 self.confirm();
@@ -235,32 +281,18 @@ impl Call {
 
     /// Goes on to the next stage, if nothing holds the call in this one.
     fn move_on(&mut self) {
+        self.watch_call_back();
         self.send_request();
-        let awaits_disk = !self.keeping.is_empty() || self.modem.awaits_disk();
-        let deadline = self.cx.clock.now() + CLOSING_TIME;
+        self.watch_parting();
         match self.stage {
-            _ if awaits_disk => {}
+            _ if !self.keeping.is_empty() || self.modem.awaits_disk() => {}
             Stage::Collecting if self.request == Request::None && !self.modem.centre.mutes() => {
                 self.hand_over()
             }
-            Stage::Ending(end) => {
-                if self.desks.is_some() && !self.has_reached_person {
-                    self.cx
-                        .fail(Failure::Abandoned, "the call has ended before anybody spoke with the caller");
-                }
-                self.cx.report(Report::Ended(end));
-                self.cx.act(Action::HangUp(Side::Caller));
-                self.stage = Stage::Closing { deadline };
-            }
-            Stage::Cancelled => self.stage = Stage::Closing { deadline },
+            Stage::Ending(end) => self.close(end),
             _ => {}
         }
-        if let Stage::Closing { deadline } = self.stage
-            && (self.cx.clock.now() >= deadline || !self.desks.as_ref().is_some_and(Desks::is_owed))
-        {
-            self.cx.act(Action::HangUp(Side::Desk));
-            self.stage = Stage::Over;
-        }
+        self.watch_closing();
     }
 
     fn hand_over(&mut self) {
@@ -270,7 +302,7 @@ impl Call {
             Some(Handover::VoiceCall) => Readiness::Voice,
             _ => Readiness::NoMsd,
         }));
-        if self.settings.operator.is_some() && self.desks.is_none() {
+        if self.settings.operator.is_some() && self.desks.is_none() && self.parting.is_none() {
             let ticket = self.cx.send(Side::Caller, Outgoing::Refer);
             let deadline = Some(self.cx.clock.now() + TRANSFER_TIME);
             self.transfer = Some(Transfer { ticket, deadline, may_have_returned: false });
@@ -286,21 +318,26 @@ impl Call {
 
     fn reach_person(&mut self) {
         if !std::mem::replace(&mut self.has_reached_person, true) {
-            self.cx.report(Report::ReachedPerson(self.cx.clock.age()));
+            self.cx.report(Report::Speaking(self.cx.clock.age()));
         }
     }
 
-    fn end(&mut self, end: End) {
-        // A desk that answers and hangs up while the disk works has not ended a call that has yet to begin.
-        if let (Stage::Storing, Some(desks), End::DeskBye) = (self.stage, &mut self.desks, end) {
-            desks.ring(&mut self.cx);
-        } else if self.stage.is_live() {
-            self.stop(Stage::Ending(end));
+    /// Says whether it is new, and can be done.
+    fn begin_task(&mut self, task: Task) -> bool {
+        let is_new = !self.tasks.contains(&task);
+        if is_new && !self.stage.is_live() {
+            self.cx.report(Report::Task(task, Outcome::Failed("the call has ended".into())));
+        } else if is_new {
+            self.tasks.push(task);
+            self.cx.report(Report::Task(task, Outcome::Begun));
         }
+        is_new && self.stage.is_live()
     }
 
-    fn stop(&mut self, stage: Stage) {
-        self.stage = stage;
-        self.desks.iter_mut().for_each(|desks| desks.stop_ringing(&mut self.cx));
+    /// Reports its outcome, if it is under way.
+    fn finish_task(&mut self, task: Task, outcome: Outcome) {
+        if let Some(at) = self.tasks.iter().position(|&pending| pending == task) {
+            self.cx.report(Report::Task(self.tasks.remove(at), outcome));
+        }
     }
 }

@@ -31,6 +31,11 @@ impl Probe {
         }
     }
 
+    /// For how long a peer that is still silent has owed its response.
+    pub fn waiting(&self, now: Time, leg: &Leg) -> Option<Duration> {
+        (self.awaited.is_some() && leg.silence() >= self.patience).then(|| now - self.last)
+    }
+
     /// Whether a response shows the peer to be gone.
     pub fn is_gone(&mut self, ticket: Ticket, response: &Message, leg: &Leg) -> bool {
         self.awaited.take_if(|awaited| *awaited == ticket).is_some()

@@ -1,6 +1,7 @@
 //! What a call tells of itself, and the event that each report makes.
 
 use crate::answer::inbox::Sms;
+use crate::body::Part;
 use crate::events::{Event, Failure, Party};
 use serde_json::Value;
 use std::time::Duration;
@@ -30,22 +31,44 @@ pub enum End {
     Lost,
     Expired,
     BadSdp(&'static str),
+    Refused,
+    Cancelled,
+    ClearedDown,
+    Displaced,
+    NotReached,
     Stopped,
 }
 
+/// An operator's action.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Task {
+    RequestMsd,
+    ClearDown,
+    CallBack,
+    Dismiss,
+}
+
+pub enum Outcome {
+    Begun,
+    Done,
+    Failed(String),
+}
+
 pub enum Report {
-    /// With the file that records it, which the machine does not know.
-    Answered(Option<String>),
+    Dialling,
     RequestedByInfo,
     RequestedInBand,
     Linked(Sms),
-    Located(Value),
+    /// With the parts that it came in.
+    Located(Value, Vec<Part>),
     Ready(Readiness),
     Ringing(String),
     Connected(String),
-    Passed,
-    /// So long after the INVITE. It is counted, and is no event.
-    ReachedPerson(Duration),
+    /// By a request with this method.
+    Passed(&'static str),
+    /// So long after the INVITE.
+    Speaking(Duration),
+    Task(Task, Outcome),
     Ended(End),
     Refused {
         method: String,
@@ -55,6 +78,8 @@ pub enum Report {
     DeskFailed {
         desk: String,
         cause: String,
+        /// It is rung again at once, so nothing has failed yet.
+        wants_plainer: bool,
     },
     DeskLost {
         desk: String,
@@ -71,7 +96,7 @@ impl Report {
         match self {
             Self::Ready(Readiness::NoMsd) => Some(Failure::NoMsd),
             Self::Refused { .. } => Some(Failure::Refused),
-            Self::DeskFailed { .. } => Some(Failure::Desk),
+            Self::DeskFailed { wants_plainer: false, .. } => Some(Failure::Desk),
             Self::DeskLost { .. } => Some(Failure::DeskLost),
             Self::OneWay(_) => Some(Failure::OneWay),
             Self::Failed(failure, _) => Some(*failure),
@@ -82,11 +107,7 @@ impl Report {
     pub fn event(&self, party: &Party) -> Option<Event> {
         let failed = |text: String| Some(party.event(self.failure()?.name(), text));
         Some(match self {
-            Self::Answered(file) => {
-                let text =
-                    file.as_ref().map_or("answered".into(), |file| format!("answered, recording to {file}"));
-                party.event("answered", text).with("recording", file)
-            }
+            Self::Dialling => party.event("dialling", "rings the vehicle"),
             Self::RequestedByInfo => party.event("requested", "asks for an MSD by INFO").with("via", "info"),
             Self::RequestedInBand => {
                 party.event("requested", "asks for the MSD in-band").with("via", "in-band")
@@ -99,7 +120,7 @@ impl Report {
                     .with("message_call_id", call_id)
                     .with("text", text)
             }
-            Self::Located(_) => party.event("located", "the network has sent a new position"),
+            Self::Located(..) => party.event("located", "the network has sent a new position"),
             Self::Ready(readiness) => {
                 let (reason, why) = match readiness {
                     Readiness::Msd => ("msd", "the MSD is in"),
@@ -112,8 +133,19 @@ impl Report {
             Self::Connected(desk) => {
                 party.event("connected", format!("{desk} has answered")).with("desk", desk)
             }
-            Self::Passed => party.event("passed", "the desk has taken an MSD by INFO"),
-            Self::ReachedPerson(_) => return None,
+            Self::Passed(method) => party
+                .event("passed", format!("the desk has taken an MSD by {method}"))
+                .with("via", method.to_lowercase()),
+            Self::Speaking(_) => party.event("speaking", "the caller has reached a person"),
+            Self::Task(task, outcome) => {
+                let (action, [begun, done, failed]) = task.names();
+                let (outcome, text) = match outcome {
+                    Outcome::Begun => ("begun", begun.into()),
+                    Outcome::Done => ("done", done.into()),
+                    Outcome::Failed(cause) => ("failed", format!("{failed}: {cause}")),
+                };
+                party.event("action", text).with("action", action).with("outcome", outcome)
+            }
             Self::Ended(end) => {
                 let (reason, why) = end.names();
                 party.event("ended", format!("ended: {why}")).with("reason", reason)
@@ -121,9 +153,10 @@ impl Report {
             Self::Refused { method, status, cause } => {
                 failed(format!("{method} refused with {status}: {cause}"))?.with("status", status)
             }
-            Self::DeskFailed { desk, cause } => {
-                failed(format!("{desk} has not taken the call: {cause}"))?.with("desk", desk)
-            }
+            Self::DeskFailed { desk, cause, wants_plainer } => party
+                .event(Failure::Desk.name(), format!("{desk} has not taken the call: {cause}"))
+                .with("desk", desk)
+                .with("wants_plainer", wants_plainer),
             Self::DeskLost { desk, cause } => failed(format!("{desk} is lost: {cause}"))?.with("desk", desk),
             Self::OneWay(side) => {
                 let silent = if *side == Side::Caller { "caller" } else { "desk" };
@@ -132,6 +165,24 @@ impl Report {
             }
             Self::Failed(_, text) => failed(text.clone())?,
         })
+    }
+}
+
+impl Task {
+    /// For programs, and for people as it begins, is done and fails.
+    fn names(self) -> (&'static str, [&'static str; 3]) {
+        match self {
+            Self::RequestMsd => {
+                ("request_msd", ["the operator asks for a fresh MSD", "a fresh MSD has come", "no fresh MSD"])
+            }
+            Self::ClearDown => {
+                ("clear_down", ["the operator clears the call down", "the call is over", "no clear-down"])
+            }
+            Self::CallBack => {
+                ("call_back", ["the operator calls back", "the vehicle has answered", "no call-back"])
+            }
+            Self::Dismiss => ("dismiss", ["", "an operator has dealt with the call", "not dismissed"]),
+        }
     }
 }
 
@@ -147,6 +198,11 @@ impl End {
             Self::Lost => ("lost", "the caller sends no media, and does not respond"),
             Self::Expired => ("expired", "the session has expired, and no media comes"),
             Self::BadSdp(cause) => ("bad_sdp", cause),
+            Self::Refused => ("refused", "we have refused the call"),
+            Self::Cancelled => ("cancelled", "the caller has cancelled"),
+            Self::ClearedDown => ("cleared_down", "the operator has cleared the call down"),
+            Self::Displaced => ("displaced", "the test call has given way to an emergency"),
+            Self::NotReached => ("not_reached", "the call-back has failed"),
             Self::Stopped => ("stopped", "the call centre is stopping"),
         }
     }

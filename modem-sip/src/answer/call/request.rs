@@ -1,7 +1,7 @@
 //! A request for an MSD. There is one at a time, whoever asks, and it ends once: with an MSD or a refusal.
 
-use super::interface::{Outgoing, Side};
-use super::report::Report;
+use super::interface::{News, Outgoing, Side};
+use super::report::{Outcome, Report, Task};
 use super::state::{Call, Opening, Request, Stage};
 use crate::events::Failure;
 use modem_ip::ims;
@@ -25,7 +25,11 @@ impl Call {
         if !excess.is_empty() {
             self.cx.send(Side::Desk, Outgoing::Decline(excess));
         }
-        // One that is under way serves these too.
+        self.ask_afresh();
+    }
+
+    /// A request that is under way serves this one too.
+    pub(super) fn ask_afresh(&mut self) {
         if self.request == Request::None {
             self.request = Request::Unsent(Opening::Fresh);
         }
@@ -34,6 +38,9 @@ impl Call {
     /// Sends the request that waits, if the caller can be asked.
     pub(super) fn send_request(&mut self) {
         let (Request::Unsent(opening), true) = (self.request, self.stage.is_confirmed()) else { return };
+        if self.parting.is_some_and(|parting| parting.has_cleared_down) {
+            return self.refuse_request("the call has been cleared down");
+        }
         let by_info = self.takes_info && opening != Opening::Modem && !self.modem.centre.has_request();
         if by_info {
             let ticket = self.cx.send(Side::Caller, Outgoing::AskForMsd);
@@ -54,8 +61,9 @@ impl Call {
     pub(super) fn take_msd(&mut self, msd: &[u8]) {
         (self.has_msd, self.request) = (true, Request::None);
         if let Some(desks) = &mut self.desks {
-            desks.pass(&mut self.cx, msd);
+            desks.pass(&mut self.cx, News::Msd(msd.into()));
         }
+        self.finish_task(Task::RequestMsd, Outcome::Done);
     }
 
     /// A valid MSD by SIP ends the tones.
@@ -94,7 +102,9 @@ impl Call {
     /// Ends the request if its time has run out, or the modem has given up.
     pub(super) fn watch_request(&mut self) {
         let now = self.cx.clock.now();
-        let has_operator = self.desks.as_ref().is_some_and(|desks| desks.leg().is_some());
+        let has_operator = self.desks.as_ref().is_some_and(|desks| desks.leg().is_some())
+            || self.parting.is_some()
+            || !self.tasks.is_empty();
         match self.request {
             Request::ByInfo { deadline, .. } if now >= deadline => self.miss_info("none came in 5 s"),
             Request::InBand { .. } if !self.modem.centre.has_request() => {
@@ -108,9 +118,11 @@ impl Call {
         }
     }
 
-    /// A request by INFO has brought nothing. For a desk, the modem tries next.
+    /// A request by INFO has brought nothing. For an operator, the modem tries next.
     pub(super) fn miss_info(&mut self, cause: &str) {
-        if self.desks.as_mut().and_then(|desks| desks.asked()).is_some_and(|asked| !asked.is_empty()) {
+        let has_desk_asked =
+            self.desks.as_mut().and_then(|desks| desks.asked()).is_some_and(|asked| !asked.is_empty());
+        if has_desk_asked || self.tasks.contains(&Task::RequestMsd) || !self.has_msd {
             self.cx.fail(Failure::Request, format!("no fresh MSD by INFO: {cause}"));
             self.takes_info = false;
             self.ask_in_band();
@@ -119,15 +131,16 @@ impl Call {
         }
     }
 
-    /// That the modem has failed where no desk has asked is for `ready` to say.
+    /// That the modem has failed where no operator has asked is for `ready` to say.
     pub(super) fn refuse_request(&mut self, cause: &str) {
         let was_by_info =
             matches!(std::mem::replace(&mut self.request, Request::None), Request::ByInfo { .. });
         let asked =
             self.desks.as_mut().and_then(|desks| desks.asked()).map(std::mem::take).unwrap_or_default();
-        if was_by_info || !asked.is_empty() {
+        if was_by_info || !asked.is_empty() || self.tasks.contains(&Task::RequestMsd) {
             self.cx.fail(Failure::Request, format!("no fresh MSD: {cause}"));
         }
+        self.finish_task(Task::RequestMsd, Outcome::Failed(cause.into()));
         if !asked.is_empty() && !matches!(self.stage, Stage::Ending(_)) {
             self.cx.send(Side::Desk, Outgoing::Decline(asked));
         }

@@ -5,10 +5,10 @@ use super::desks::Desks;
 use super::inband::InBand;
 use super::interface::{Context, Incoming, Side, Ticket};
 use super::probe::Probe;
-use super::report::End;
+use super::report::{End, Task};
 use super::tones;
 use crate::answer::settings::Settings;
-use crate::body::Msd;
+use crate::body::{Location, Msd};
 use crate::clock::Time;
 use crate::media::Leg;
 use modem_core::Frame;
@@ -17,6 +17,12 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
+    /// A call-back waits for the operator.
+    Summoning {
+        deadline: Time,
+    },
+    /// And then for the vehicle.
+    Dialling(Dialling),
     /// The INVITE's MSDs are on their way to the disk, and the desk rings meanwhile.
     Storing,
     /// Nothing is sent before the caller has shown that it is where it says.
@@ -26,7 +32,6 @@ pub enum Stage {
     Open,
     /// An MSD is reported before the end of its call.
     Ending(End),
-    Cancelled,
     Closing {
         deadline: Time,
     },
@@ -39,8 +44,26 @@ impl Stage {
     }
 
     pub fn is_live(self) -> bool {
-        self.is_confirmed() || matches!(self, Self::Storing | Self::Answered)
+        self.is_confirmed()
+            || matches!(self, Self::Summoning { .. } | Self::Dialling(_) | Self::Storing | Self::Answered)
     }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Dialling {
+    /// Which of the trunk's addresses is being tried, and how many it has.
+    pub address: usize,
+    pub addresses: usize,
+    pub is_ringing: bool,
+    pub deadline: Time,
+}
+
+/// An end of our own choosing, which waits for the line to be quiet.
+#[derive(Clone, Copy)]
+pub struct Parting {
+    pub end: End,
+    pub deadline: Time,
+    pub has_cleared_down: bool,
 }
 
 pub struct Transfer {
@@ -96,13 +119,18 @@ pub struct Call {
     /// Why the modem last gave up the line.
     pub(super) handover: Option<Handover>,
     pub(super) request: Request,
+    pub(super) is_ecall: bool,
     pub(super) has_msd: bool,
+    pub(super) location: Option<Location>,
     /// Whether the first MSD by modem is to be followed by a request for a second.
     pub(super) asks_again: bool,
     /// Whether the vehicle has said that it takes requests by INFO, and has not since used its modem.
     pub(super) takes_info: bool,
     pub(super) desks: Option<Desks>,
     pub(super) transfer: Option<Transfer>,
+    /// The operator's actions that have no outcome yet.
+    pub(super) tasks: Vec<Task>,
+    pub(super) parting: Option<Parting>,
     pub(super) has_reached_person: bool,
     /// The side that has been reported as silent.
     pub(super) one_way: Option<Side>,

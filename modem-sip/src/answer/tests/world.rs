@@ -4,6 +4,7 @@ use super::line::Line;
 use super::rules::{Rule, Story};
 use super::scenario::{Disk, Manner, Millis, Scenario};
 use super::{desk, vehicle};
+use crate::answer::room::Room;
 use crate::answer::service::Service;
 use crate::answer::{Settings, serve};
 use crate::journal::{self, Journal, Work};
@@ -67,26 +68,19 @@ async fn start_service(world: &World, stop: Stop) -> Lines {
     let first = [NOBODY.ip(), DESKS[0].ip()];
     simulated::name("first.test", &first[usize::from(!world.scenario.has_dead_address)..]);
     let settings = Settings {
-        listen: CENTRE,
         allow: vec!["192.0.2.0/28".parse().unwrap()],
-        journal: None,
-        webhook: None,
-        webhook_calls: false,
-        metrics: None,
-        record: None,
         desks: vec!["sip:first.test".parse().unwrap(), format!("sip:{}", DESKS[1]).parse().unwrap()],
-        test_desks: Vec::new(),
+        trunk: Some(format!("sip:{VEHICLE}").parse().unwrap()),
         ring_timeout: Some(4),
-        operator: None,
         request_again: world.scenario.request_again,
-        ignore_invite_msd: false,
-        max_calls: 2,
-        max_connections: 4,
         media_timeout: 30,
+        ..Settings::small(CENTRE)
     };
     let (endpoint, _, arrivals) = Endpoint::listen(CENTRE, &settings.allow, 4).await.unwrap();
     let ((log, lines), (journal, writing)) = (Log::unread(Style::Json), Journal::on(world.clone(), drop));
     let service = Service {
+        room: Room::new(settings.max_calls),
+        roster: Default::default(),
         settings: settings.into(),
         tables: modem_core::Tables::stand_in(),
         endpoint,

@@ -1,10 +1,14 @@
 //! The desks' side of a bridged call: finds a desk, keeps it supplied with MSDs, and finds another if it is lost.
 
 mod ringing;
+mod supply;
 
-use super::interface::{Action, Context, Incoming, Input, Outgoing, Side, Ticket};
+pub use ringing::Scope;
+
+use super::interface::{Action, Context, Incoming, Input, News, Outgoing, Side, Ticket};
 use super::probe::{self, Probe};
 use super::report::Report;
+use super::roster::{Advice, Roster};
 use crate::answer::settings::Settings;
 use crate::body::Body;
 use crate::clock::Time;
@@ -14,17 +18,16 @@ use crate::sdp::Law;
 use crate::stack::Message;
 use modem_ip::ims;
 use ringing::{Answer, Search, Terms};
-use std::collections::VecDeque;
 use std::time::Duration;
+use supply::{Abilities, Supply};
 
 pub const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, UPDATE, PRACK";
-/// A desk that sends no media for so long is asked whether it is still there.
-pub const DESK_PATIENCE: Duration = Duration::from_secs(10);
-/// MSDs that may wait for the desk. The oldest gives way; the journal has them all.
-const MAX_OWED: usize = 16;
-/// For an INFO that fails for a reason that may pass.
-const INFO_TRIES: u32 = 3;
-const INFO_PAUSE: Duration = Duration::from_secs(1);
+/// A desk that sends no media for so long is asked whether it is still there, and has as long again to respond.
+const DESK_PATIENCE: Duration = Duration::from_secs(5);
+/// A desk that takes longer to respond may be dead.
+const DOUBT_TIME: Duration = Duration::from_millis(500);
+/// A live one may suppress silence, but hardly for so long.
+const LONG_SILENCE: Duration = Duration::from_secs(10);
 
 /// What the caller's side has to do.
 pub enum Demand {
@@ -32,18 +35,11 @@ pub enum Demand {
     HangUp,
 }
 
-/// Of the oldest MSD that is owed. One goes at a time, so that they arrive in order.
-#[derive(Clone, Copy)]
-enum Delivery {
-    Due { at: Time, tries: u32 },
-    Sent { ticket: Ticket, tries: u32 },
-}
-
 struct Connected {
-    uri: String,
+    desk: usize,
     leg: Leg,
     probe: Probe,
-    delivery: Delivery,
+    abilities: Abilities,
     /// Its requests for an MSD that have had no answer.
     asked: Vec<ims::Request>,
 }
@@ -60,23 +56,38 @@ pub struct Desks {
     state: State,
     /// Whether a desk is still wanted.
     is_wanted: bool,
-    latest: Option<Vec<u8>>,
-    /// The MSDs that the desk may not have yet, the oldest first.
-    owed: VecDeque<Vec<u8>>,
+    supply: Supply,
 }
 
 impl Desks {
     /// `None` if there are none for such a call. `law` is the caller's.
-    pub fn new(settings: &Settings, is_test: bool, law: Option<Law>) -> Option<Self> {
-        let terms = Terms::new(settings, is_test, law)?;
-        Some(Self { terms, state: State::Idle, is_wanted: true, latest: None, owed: VecDeque::new() })
+    pub fn new(settings: &Settings, roster: &Roster, is_test: bool, law: Option<Law>) -> Option<Self> {
+        let terms = Terms::new(settings, roster, is_test, law)?;
+        Some(Self { terms, state: State::Idle, is_wanted: true, supply: Supply::default() })
     }
 
-    pub fn ring(&mut self, cx: &mut Context) {
+    pub fn ring(&mut self, cx: &mut Context, scope: Scope) {
         if self.is_wanted {
-            self.owed = self.latest.iter().cloned().collect();
-            self.state = State::Searching(Search::begin(cx, &self.terms));
+            self.supply.begin_again();
+            self.state = State::Searching(Search::begin(cx, &self.terms, scope));
         }
+    }
+
+    /// Why the desks have said no, once each has.
+    pub fn refusal(&self) -> Option<&str> {
+        if let State::Searching(search) = &self.state { search.refusal.as_deref() } else { None }
+    }
+
+    /// Whether the caller may think that the line is dead.
+    pub fn needs_tone(&self, now: Time) -> bool {
+        let State::Connected(Connected { leg, probe, .. }) = &self.state else { return true };
+        let is_in_doubt = probe.waiting(now, leg).is_some_and(|time| time >= DOUBT_TIME);
+        leg.is_on_hold() || leg.silence() >= LONG_SILENCE || is_in_doubt
+    }
+
+    /// Whether this test call has a desk that an emergency needs.
+    pub fn is_displaced(&self) -> bool {
+        self.terms.seat.is_test() && self.leg().is_some() && self.terms.seat.advice() == Some(Advice::GiveWay)
     }
 
     pub fn stop_ringing(&mut self, cx: &mut Context) {
@@ -103,20 +114,17 @@ impl Desks {
         self.connected().map(|desk| &mut desk.asked)
     }
 
-    /// Whether a desk that has answered still lacks an MSD.
+    /// Whether a desk that has answered still lacks something.
     pub fn is_owed(&self) -> bool {
-        self.leg().is_some() && !self.owed.is_empty()
+        self.leg().is_some() && self.supply.is_owed()
     }
 
-    /// Takes a valid MSD, which answers whatever the desk has asked.
-    pub fn pass(&mut self, cx: &mut Context, msd: &[u8]) {
-        self.latest = Some(msd.into());
-        if self.owed.len() == MAX_OWED {
-            // The very first may be on its way.
-            self.owed.remove(1);
+    /// A valid MSD answers whatever the desk has asked.
+    pub fn pass(&mut self, cx: &mut Context, news: News) {
+        if news != News::Position {
+            self.asked().into_iter().for_each(Vec::clear);
         }
-        self.owed.push_back(msd.into());
-        self.asked().into_iter().for_each(Vec::clear);
+        self.supply.push(news);
         self.deliver(cx);
     }
 
@@ -127,6 +135,9 @@ impl Desks {
             State::Connected(desk) => {
                 desk.leg.tick();
                 desk.probe.tick(cx, &desk.leg);
+                if desk.probe.waiting(cx.clock.now(), &desk.leg).is_some_and(|time| time >= DESK_PATIENCE) {
+                    self.lose(cx, "it sends no media, and does not respond to OPTIONS".into());
+                }
                 self.deliver(cx);
             }
         }
@@ -134,8 +145,8 @@ impl Desks {
 
     pub fn handle(&mut self, cx: &mut Context, input: Input) -> Option<Demand> {
         match (input, &mut self.state) {
-            (Input::Ringing(news), State::Searching(search)) => {
-                let answer = search.take(cx, &self.terms, news, self.latest.as_deref())?;
+            (Input::Ringing(_, news), State::Searching(search)) => {
+                let answer = search.take(cx, &self.terms, news, self.supply.latest())?;
                 self.connect(cx, answer);
             }
             (Input::Request(side, ticket, message, body), _) => {
@@ -161,55 +172,36 @@ impl Desks {
         if desk.probe.is_gone(ticket, response, &desk.leg) {
             return self.lose(cx, format!("it sends no media, and OPTIONS got {}", response.outcome()));
         }
-        let Delivery::Sent { ticket: awaited, tries } = desk.delivery else { return };
-        if awaited != ticket {
-            return;
-        } else if tries < INFO_TRIES && matches!(response.status(), Some(408 | 491 | 500 | 503 | 504)) {
-            desk.delivery = Delivery::Due { at: cx.clock.now() + INFO_PAUSE, tries };
-            return;
-        } else if response.is_success() {
-            cx.report(Report::Passed);
-        } else {
-            cx.fail(Failure::Pass, format!("the desk has not taken an MSD: {}", response.outcome()));
-        }
-        desk.delivery = Delivery::Due { at: Time::ZERO, tries: 0 };
-        self.owed.pop_front();
+        self.supply.take_response(cx, ticket, response);
         self.deliver(cx);
     }
 
-    fn connect(&mut self, cx: &mut Context, Answer { uri, leg, msd }: Answer) {
-        cx.report(Report::Connected(uri.clone()));
-        // What is older than the MSD in its INVITE would now only mislead the desk.
-        if let Some(at) = msd.and_then(|msd| self.owed.iter().position(|owed| *owed == msd)) {
-            self.owed.drain(..=at);
+    fn connect(&mut self, cx: &mut Context, Answer { desk, leg, msd, response }: Answer) {
+        cx.report(Report::Connected(self.terms.uris[desk].clone()));
+        if let Some(msd) = msd {
+            self.supply.skip_to(msd);
         }
-        let (probe, delivery) =
-            (Probe::new(Side::Desk, DESK_PATIENCE), Delivery::Due { at: Time::ZERO, tries: 0 });
-        self.state = State::Connected(Connected { uri, leg, probe, delivery, asked: Vec::new() });
+        let (probe, abilities) = (Probe::new(Side::Desk, DESK_PATIENCE), Abilities::of(&response));
+        self.state = State::Connected(Connected { desk, leg, probe, abilities, asked: Vec::new() });
         self.deliver(cx);
     }
 
     fn lose(&mut self, cx: &mut Context, cause: String) {
-        if let Some(desk) = self.connected() {
-            cx.report(Report::DeskLost { desk: desk.uri.clone(), cause });
-        }
+        let Some(&mut Connected { desk, .. }) = self.connected() else { return };
+        cx.report(Report::DeskLost { desk: self.terms.uris[desk].clone(), cause });
         self.hang_up(cx);
-        self.ring(cx);
+        self.ring(cx, Scope::AfterLosing(desk));
     }
 
-    fn hang_up(&mut self, cx: &mut Context) {
+    pub fn hang_up(&mut self, cx: &mut Context) {
         cx.act(Action::HangUp(Side::Desk));
+        self.terms.seat.leave();
         self.state = State::Idle;
     }
 
-    /// Sends the oldest MSD that is owed. A desk that has not asked for INFOs is tried too: it can only refuse.
     fn deliver(&mut self, cx: &mut Context) {
-        if let (State::Connected(desk), Some(msd)) = (&mut self.state, self.owed.front())
-            && let Delivery::Due { at, tries } = desk.delivery
-            && cx.clock.now() >= at
-        {
-            let ticket = cx.send(Side::Desk, Outgoing::PassMsd(msd.clone()));
-            desk.delivery = Delivery::Sent { ticket, tries: tries + 1 };
+        if let State::Connected(desk) = &self.state {
+            self.supply.deliver(cx, desk.abilities);
         }
     }
 
@@ -221,12 +213,21 @@ impl Desks {
                 return Some(Demand::HangUp);
             }
             "INVITE" | "UPDATE" => match self.leg_mut()?.renegotiate(&request.message, body.sdp.as_deref()) {
-                Ok(sdp) => request
-                    .respond(cx, media::with_sdp(request.with_package(request.reply(200)), sdp.as_deref())),
+                Ok(sdp) => {
+                    let response = request.with_package(request.reply(200));
+                    request.respond(cx, media::with_sdp(response, sdp.as_deref()));
+                    // RFC 6086 5.2.2.
+                    if request.message.contains("Recv-Info") {
+                        self.connected()?.abilities.has_package =
+                            request.message.has("Recv-Info", ims::INFO_PACKAGE);
+                    }
+                }
                 Err(cause) => request.refuse(cx, request.reply(488), cause),
             },
             "INFO" => {
                 let requests = request.take_info(cx, &body).then_some(body.requests)?;
+                // A desk that asks by the package expects its answer so.
+                self.connected()?.abilities.has_package |= !requests.is_empty();
                 let (for_msd, others): (Vec<_>, Vec<_>) =
                     requests.iter().partition(|request| request.is_for_msd);
                 if !others.is_empty() {

@@ -1,0 +1,130 @@
+//! The room for calls, and the way to each that is in it.
+
+use super::call::Input;
+use crate::shared::Watched;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use tokio::sync::mpsc;
+
+/// An operator's actions that a call has yet to look at.
+const MAX_ORDERS: usize = 8;
+
+/// A status and its cause.
+pub type Refusal = (u16, &'static str);
+const FULL: &str = "the call centre is full";
+
+struct Occupant {
+    case: String,
+    is_test: bool,
+    /// `None` once it has been told to leave.
+    door: Option<mpsc::Sender<Input>>,
+}
+
+#[derive(Default)]
+struct Occupants {
+    /// The oldest first.
+    calls: BTreeMap<u64, Occupant>,
+    entries: u64,
+}
+
+impl Occupants {
+    fn emergencies(&self) -> usize {
+        self.calls.values().filter(|call| !call.is_test).count()
+    }
+
+    fn door_of(&self, case: &str) -> Option<&mpsc::Sender<Input>> {
+        let mut doors =
+            self.calls.values().filter(|call| call.case == case).filter_map(|call| call.door.as_ref());
+        doors.find(|door| !door.is_closed())
+    }
+}
+
+pub struct Room {
+    size: usize,
+    occupants: Arc<Watched<Occupants>>,
+}
+
+/// A call's place, until this is dropped.
+pub struct Place {
+    /// To be closed when the call has ended.
+    pub orders: mpsc::Receiver<Input>,
+    entry: u64,
+    occupants: Arc<Watched<Occupants>>,
+}
+
+impl Room {
+    pub fn new(size: u32) -> Self {
+        Self { size: size as usize, occupants: Arc::default() }
+    }
+
+    /// Why an emergency would be refused, if it would.
+    pub fn obstacle(&self) -> Option<&'static str> {
+        self.occupants.read(|occupants| occupants.emergencies() >= self.size).then_some(FULL)
+    }
+
+    /// An emergency that finds no place takes that of the oldest test call.
+    pub fn enter(&self, case: &str, is_test: bool) -> Result<Place, Refusal> {
+        self.occupants.change(|occupants| {
+            let is_full = occupants.calls.values().filter(|call| call.door.is_some()).count() >= self.size;
+            if occupants.door_of(case).is_some() {
+                return Err((486, "the call is not over"));
+            } else if occupants.emergencies() >= self.size {
+                return Err((503, FULL));
+            } else if is_full && is_test {
+                // RFC 6881 15. A 503 would make a proxy shun us for emergencies too.
+                return Err((486, "there is no room for a test call"));
+            } else if is_full {
+                let mut tests = occupants.calls.values_mut().filter(|call| call.is_test);
+                // A call leaves when its door is gone.
+                drop(tests.find_map(|call| call.door.take()));
+            }
+            let (door, orders) = mpsc::channel(MAX_ORDERS);
+            occupants.entries += 1;
+            occupants
+                .calls
+                .insert(occupants.entries, Occupant { case: case.into(), is_test, door: Some(door) });
+            Ok(Place { orders, entry: occupants.entries, occupants: self.occupants.clone() })
+        })
+    }
+
+    pub fn has(&self, case: &str) -> bool {
+        self.occupants.read(|occupants| occupants.door_of(case).is_some())
+    }
+
+    pub fn tell(&self, case: &str, order: Input) -> Result<(), &'static str> {
+        self.occupants.read(|occupants| {
+            let door = occupants.door_of(case).ok_or("the call has ended")?;
+            door.try_send(order).map_err(|_| "too many actions are waiting")
+        })
+    }
+
+    pub async fn emptied(&self) {
+        self.occupants.wait_for(|occupants| occupants.calls.is_empty()).await;
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        self.occupants.change(|occupants| occupants.calls.remove(&self.entry));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn test_calls_give_their_places_to_emergencies() {
+        let room = Room::new(2);
+        let [older, younger] = ["a", "b"].map(|case| room.enter(case, true).unwrap());
+        assert_eq!((room.enter("c", true).err().unwrap().0, room.obstacle()), (486, None));
+        let _first = room.enter("d", false).unwrap();
+        assert_eq!([older.orders.is_closed(), younger.orders.is_closed()], [true, false]);
+        assert_eq!(room.enter("d", false).err(), Some((486, "the call is not over")));
+        let second = room.enter("e", false).unwrap();
+        assert!(younger.orders.is_closed());
+        assert_eq!((room.enter("f", false).err(), room.obstacle()), (Some((503, FULL)), Some(FULL)));
+        drop(second);
+        assert!(room.enter("f", true).is_ok());
+    }
+}
