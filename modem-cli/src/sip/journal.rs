@@ -12,6 +12,9 @@ use std::path::PathBuf;
 pub struct Args {
     /// The journal. It may be in use
     file: PathBuf,
+    /// Print each call's course too: that it came, who answered, a later position, and how it ended
+    #[arg(long)]
+    calls: bool,
     #[command(flatten)]
     format: Format,
 }
@@ -20,7 +23,10 @@ pub fn run(args: &Args) -> Result<Verdict> {
     let mut damaged = 0;
     journal::read(&args.file, |entry| {
         match entry {
-            Entry::Msd(event) => io::stdout().write_all(event.line(style(args.format)).as_bytes())?,
+            Entry::Call(_) if !args.calls => {}
+            Entry::Msd(event) | Entry::Call(event) => {
+                io::stdout().write_all(event.line(style(args.format)).as_bytes())?;
+            }
             Entry::Damaged { line } => {
                 output::warn(format!("line {line} is damaged"));
                 damaged += 1;

@@ -58,7 +58,7 @@ fn damage_is_reported_and_costs_only_its_line() {
     let text = VERSION_1.replace("first", "fyrst") + VERSION_1.split_once('\n').unwrap().1;
     folder.write("j", &text);
     Centre::start(&folder, "--journal j").stop();
-    assert_eq!(folder.read("j"), text.as_bytes());
+    assert_eq!(folder.read("j"), text.replace("journal 1", "journal 2").as_bytes());
     let ran = folder.run("journal j --json");
     assert!(ran.code == 1 && ran.err.contains("line 2 is damaged"));
     assert_eq!(column(&events(&ran.out), "msd", "/call_id"), ["first"]);
@@ -69,7 +69,7 @@ fn a_journal_in_use_and_other_files_are_left_alone() {
     let folder = Folder::new();
     let _centre = Centre::start(&folder, "--journal j");
     folder.fails(&format!("{ANSWER} --journal j"), 3, "another process");
-    for (text, cause) in [("notes", "not a journal"), ("ecall-journal 2\n", "another version")] {
+    for (text, cause) in [("notes", "not a journal"), ("ecall-journal 3\n", "another version")] {
         folder.write("other", text);
         folder.fails(&format!("{ANSWER} --journal other"), 3, cause);
         assert_eq!(folder.read("other"), text.as_bytes());
@@ -97,12 +97,12 @@ fn a_failing_journal_acknowledges_nothing_and_ends_no_call() {
 
 #[test]
 fn a_journal_from_before_the_webhook_opens_whole_and_grows() {
-    let (folder, old) = (Folder::new(), include_bytes!("../version-1.journal"));
+    let (folder, old) = (Folder::new(), include_str!("../version-1.journal"));
     folder.write("j", old);
     let centre = Centre::start(&folder, "--journal j");
     Peer::new(&centre).call(Some(&bytes(MSD)));
     centre.stop();
-    assert!(folder.read("j").starts_with(old));
+    assert!(folder.read("j").starts_with(old.replace("journal 1", "journal 2").as_bytes()));
     let records = events(&folder.ok("journal j --json"));
     assert_eq!(column(&records, "msd", "/via"), ["invite", "in-band", "esms", "invite"]);
     assert!(records.iter().all(|record| record["msd"]["vin"].is_string()));

@@ -1,6 +1,6 @@
 //! Keeps the journal's file whole through crashes, failed writes and rotation.
 
-use super::format::{HEADER, Line, Reader};
+use super::format::{HEADER, Line, Reader, VERSION_DIGIT};
 use super::volume::{Volume, create_private, sync_folder};
 use crate::terminal::Warn;
 use anyhow::{Result, bail, ensure};
@@ -19,6 +19,8 @@ pub struct Appender {
     pub volume: Arc<Volume>,
     /// Whether anything of ours may follow what is known to be on disk.
     has_remains: bool,
+    /// Where the header's digit is, until the disk is known to say version 2 there.
+    old_digit_at: Option<u64>,
 }
 
 fn lock(path: &Path) -> Result<Arc<File>> {
@@ -32,8 +34,8 @@ fn lock(path: &Path) -> Result<Arc<File>> {
     Ok(Arc::new(file))
 }
 
-/// Makes `file` end in a whole line, with all of it on disk.
-fn recover(file: Arc<File>, warn: Warn) -> Result<Arc<Volume>> {
+/// Makes `file` end in a whole line, with all of it on disk. Also gives the place of a digit that says version 1.
+fn recover(file: Arc<File>, warn: Warn) -> Result<(Arc<Volume>, Option<u64>)> {
     let volume = Volume::new(file, 0);
     let mut reader = Reader::new(volume.at(0))?;
     while let Some(line) = reader.next()? {
@@ -52,12 +54,17 @@ fn recover(file: Arc<File>, warn: Warn) -> Result<Arc<Volume>> {
     volume.at(reader.length).write_all(lacking.as_bytes())?;
     volume.file.sync_data()?;
     volume.length.store(reader.length + lacking.len() as u64, SeqCst);
-    Ok(volume)
+    let old_digit_at = reader.old_digit_at;
+    Ok((volume, old_digit_at))
 }
 
 impl Appender {
     pub fn open(path: &Path, warn: Warn) -> Result<Self> {
-        Ok(Self { volume: recover(lock(path)?, warn)?, path: path.into(), warn, has_remains: false })
+        let (volume, old_digit_at) = recover(lock(path)?, warn)?;
+        let mut appender = Self { volume, path: path.into(), warn, has_remains: false, old_digit_at };
+        // A full disk must not keep the call centre from starting. Each write tries again.
+        let _ = appender.migrate();
+        Ok(appender)
     }
 
     /// Goes on in the file that now has the journal's name.
@@ -100,9 +107,20 @@ impl Appender {
     }
 
     fn go_on_in(&mut self, file: Arc<File>) -> Result<()> {
-        let next = recover(file, self.warn)?;
+        let (next, old_digit_at) = recover(file, self.warn)?;
         let _ = std::mem::replace(&mut self.volume, next.clone()).next.set(next);
-        self.has_remains = false;
+        (self.has_remains, self.old_digit_at) = (false, old_digit_at);
+        Ok(())
+    }
+
+    /// Makes a file of version 1 one of version 2, before anything is added to it. One byte changes in place, so a
+    /// crash leaves one version or the other, and the inode and the lines by which a cursor knows the file stay.
+    fn migrate(&mut self) -> io::Result<()> {
+        if let Some(offset) = self.old_digit_at {
+            self.volume.at(offset).write_all(&[VERSION_DIGIT])?;
+            self.volume.file.sync_data()?;
+            self.old_digit_at = None;
+        }
         Ok(())
     }
 
@@ -110,6 +128,7 @@ impl Appender {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.follow()?;
         self.tidy()?;
+        self.migrate()?;
         self.has_remains = true;
         let written = self.volume.at(self.volume.length()).write_all(bytes);
         if let Err(error) = written.and_then(|()| self.volume.file.sync_data()) {

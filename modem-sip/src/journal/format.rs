@@ -1,26 +1,20 @@
-//! Version 1 of the journal: a header line, then a CRC-32 and a JSON object on each line.
+//! The journal's lines: a header, then a CRC-32 and a JSON object on each.
 
-use crate::events::{self, Event, Party};
+use super::record::Stored;
+use crate::events;
 use anyhow::{Result, bail};
-use modem_text::hex;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use std::io::{BufRead, BufReader, Read};
 
-pub const HEADER: &str = "ecall-journal 1\n";
+pub const HEADER: &str = "ecall-journal 2\n";
+/// Version 1 has only MSDs. Each of its lines is one of version 2, so only this digit stands between them.
+const OLD_HEADER: &str = "ecall-journal 1\n";
+pub const VERSION_DIGIT: u8 = HEADER.as_bytes()[HEADER.len() - 2];
 /// Readers take a longer line for damage.
-const LINE_BYTES: u64 = 256 * 1024;
+pub const LINE_BYTES: u64 = 256 * 1024;
 /// Before the header.
 const MAX_BLANKS: u64 = 16;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Record {
-    pub time: String,
-    #[serde(flatten)]
-    pub party: Party,
-    via: String,
-    msd_hex: String,
-}
 
 fn checksum(json: &[u8]) -> String {
     format!("{:08x} ", crc32fast::hash(json))
@@ -37,38 +31,13 @@ pub fn unseal<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
     (stated == checksum(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
 }
 
-impl Record {
-    pub fn new(time: String, party: &Party, via: &str, msd: &[u8]) -> Self {
-        Self { time, party: party.clone(), via: via.into(), msd_hex: hex::encode(msd) }
-    }
-
-    /// The event that the MSD was.
-    pub fn event(&self) -> Event {
-        let msd = hex::decode(&self.msd_hex).unwrap_or_default();
-        self.party.msd(&self.via, &msd).with("time", &self.time)
-    }
-
-    /// A line that every reader takes. What the network says gives way, if it must, to the MSD.
-    pub(super) fn to_line(&self) -> Option<String> {
-        let fitting = |record: &Self| Some(seal(record)).filter(|line| line.len() as u64 <= LINE_BYTES);
-        fitting(self).or_else(|| {
-            let party = Party { identities: Vec::new(), location: None, ..self.party.clone() };
-            fitting(&Self { party, ..self.clone() })
-        })
-    }
-
-    fn parse(line: &[u8]) -> Option<Self> {
-        unseal(line).filter(|record: &Self| hex::decode(&record.msd_hex).is_ok())
-    }
-}
-
 /// Without a byte-order mark, and the white space around it.
 fn text_of(header: &[u8]) -> &[u8] {
     header.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(header).trim_ascii()
 }
 
 pub enum Line {
-    Good(Box<Record>),
+    Good(Stored),
     Damaged,
     /// An editor may leave one.
     Blank,
@@ -85,6 +54,8 @@ pub struct Reader<R> {
     pub is_open: bool,
     /// The last line that was read.
     pub line: Vec<u8>,
+    /// Where the header's digit is, if it says version 1.
+    pub old_digit_at: Option<u64>,
 }
 
 impl<R: Read> Reader<R> {
@@ -97,12 +68,13 @@ impl<R: Read> Reader<R> {
         {
             lines += 1;
         }
+        let headers = [HEADER, OLD_HEADER].map(str::as_bytes);
         let length = match text_of(&header) {
             // A crash may leave part of a new file's header, or zeros in its place.
-            _ if HEADER.as_bytes().starts_with(&header) && header.len() < HEADER.len() => 0,
+            _ if headers.iter().any(|whole| whole.starts_with(&header)) && header.len() < HEADER.len() => 0,
             _ if header.len() <= HEADER.len() && header.iter().all(|&byte| byte == 0) => 0,
-            line if line == HEADER.trim_end().as_bytes() => header.len() as u64,
-            line if line.starts_with(b"ecall-journal 1\r")
+            line if headers.iter().any(|known| line == text_of(known)) => header.len() as u64,
+            line if headers.iter().any(|known| line.starts_with(&[text_of(known), b"\r"].concat()))
                 || line.starts_with(&[0xFF, 0xFE])
                 || line.starts_with(&[0xFE, 0xFF]) =>
             {
@@ -110,15 +82,27 @@ impl<R: Read> Reader<R> {
                     "an editor has saved it as UTF-16 or with bare carriage returns: it can be read, but not added to"
                 )
             }
-            line if line.starts_with(b"ecall-journal ") => bail!("it is a journal of another version than 1"),
+            line if line.starts_with(b"ecall-journal ") => {
+                bail!("it is a journal of another version than 1 or 2")
+            }
             _ => bail!("it is not a journal of `ecall answer`"),
         };
-        Ok(Self { source, lines, length, is_open: false, line: header })
+        let is_old = length > 0 && text_of(&header) == text_of(OLD_HEADER.as_bytes());
+        let old_digit_at = is_old.then(|| header.trim_ascii_end().len() as u64 - 1);
+        let is_open = length > 0 && !header.ends_with(b"\n");
+        Ok(Self { source, lines, length, is_open, line: header, old_digit_at })
     }
 
     /// For a source that begins at the start of a line, `length` bytes into a journal.
     pub fn resume(source: R, length: u64) -> Self {
-        Self { source: BufReader::new(source), lines: 0, length, is_open: false, line: Vec::new() }
+        Self {
+            source: BufReader::new(source),
+            lines: 0,
+            length,
+            is_open: false,
+            line: Vec::new(),
+            old_digit_at: None,
+        }
     }
 
     pub fn next(&mut self) -> Result<Option<Line>> {
@@ -128,7 +112,7 @@ impl<R: Read> Reader<R> {
             line.clear();
             length += self.source.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? as u64;
         }
-        let (record, is_open) = (Record::parse(&line).map(Box::new), !line.ends_with(b"\n"));
+        let (record, is_open) = (Stored::parse(&line), !line.ends_with(b"\n"));
         let is_blank = line.trim_ascii().is_empty() && line.len() as u64 == length;
         self.line = line;
         self.lines += 1;

@@ -1,16 +1,19 @@
-//! The journal of MSDs. The format is in `docs/dispatch.md`.
+//! The journal of MSDs and of each call's course. The format is in `docs/dispatch.md`.
 
 mod appender;
 mod edited;
 mod format;
+mod intake;
+mod record;
 #[cfg(test)]
 mod tests;
 mod volume;
 mod writer;
 
-pub(crate) use format::{Line, Reader, Record, seal, unseal};
+pub(crate) use format::{Line, Reader, seal, unseal};
+pub(crate) use intake::Journal;
+pub(crate) use record::{Record, Stored};
 pub(crate) use volume::{Volume, create_private, sync_folder};
-pub(crate) use writer::Journal;
 #[cfg(test)]
 pub(crate) use writer::{Disk, Work};
 
@@ -25,6 +28,8 @@ use std::path::Path;
 pub enum Entry {
     /// A stored MSD, as the event that it was.
     Msd(Event),
+    /// An event of a call's course.
+    Call(Event),
     /// A line that fails its check.
     Damaged {
         /// Counted from 1.
@@ -45,7 +50,8 @@ pub fn read_from(bytes: impl Read, mut take: impl FnMut(Entry) -> Result<()>) ->
     let mut reader = Reader::new(edited::restore(bytes)?)?;
     while let Some(line) = reader.next()? {
         take(match line {
-            Line::Good(record) => Entry::Msd(record.event()),
+            Line::Good(Stored::Msd(record)) => Entry::Msd(record.event()),
+            Line::Good(Stored::Call(event)) => Entry::Call(event),
             Line::Damaged => Entry::Damaged { line: reader.lines },
             Line::Blank => continue,
             Line::Torn => Entry::Torn,

@@ -1,7 +1,7 @@
 //! The records that are yet to be sent, through every rotation of the journal and every restart.
 
 use super::cursor::{self, Cursor, Place};
-use super::source::{Source, Unsent};
+use super::source::{Selection, Source, Unsent};
 use crate::events::{Event, Failure};
 use crate::journal::Volume;
 use crate::log::Log;
@@ -18,25 +18,36 @@ const SAVE_TIME: Duration = Duration::from_secs(1);
 pub struct Backlog {
     /// Oldest first. The last is the file in use.
     sources: VecDeque<Source>,
+    selection: Selection,
     folder: PathBuf,
     cursor_path: PathBuf,
     /// What was last stored, or tried, and when.
     saved: (Cursor, Instant),
     is_unsaved: bool,
+    /// Whether a line has been posted or reported since then.
+    has_passed: bool,
     log: Log,
     metrics: Arc<Metrics>,
 }
 
 impl Backlog {
     /// Whatever is in doubt is sent again.
-    pub fn restore(journal: &Path, volume: Arc<Volume>, log: Log, metrics: Arc<Metrics>) -> Self {
+    pub fn restore(
+        journal: &Path,
+        volume: Arc<Volume>,
+        selection: Selection,
+        log: Log,
+        metrics: Arc<Metrics>,
+    ) -> Self {
         let folder = journal.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         let mut backlog = Self {
             sources: VecDeque::new(),
+            selection,
             folder: folder.into(),
             cursor_path: cursor::path_for(journal),
             saved: (Cursor::default(), Instant::now()),
             is_unsaved: false,
+            has_passed: false,
             log,
             metrics,
         };
@@ -48,7 +59,7 @@ impl Backlog {
             ));
             Cursor::default()
         });
-        let mut current = Source::new(volume);
+        let mut current = Source::new(volume, selection);
         for place in &cursor.files {
             if current.is_of(place) {
                 // After an error it is counted again, with nothing sent.
@@ -64,7 +75,7 @@ impl Backlog {
     /// Takes in new records and files, and stores the cursor if that is due.
     pub fn refresh(&mut self) -> Result<()> {
         while let Some(next) = self.sources.back().and_then(|last| last.volume.next()) {
-            self.sources.push_back(Source::new(next.clone()));
+            self.sources.push_back(Source::new(next.clone(), self.selection));
         }
         let mut counted = Ok(());
         let mut left = std::mem::take(&mut self.sources);
@@ -86,17 +97,19 @@ impl Backlog {
         counted
     }
 
+    /// The records that wait to be posted.
     pub fn len(&self) -> u64 {
         self.sources.iter().map(|source| source.unsent).sum()
     }
 
     /// The oldest unsent line, if there is one.
     pub fn peek(&self) -> Result<Option<Unsent>> {
-        self.sources.iter().find(|source| source.unsent > 0).map(Source::peek).transpose()
+        self.sources.iter().find(|source| source.has_work()).map(Source::peek).transpose()
     }
 
     /// Moves past the line that `peek` gave. If a `refresh` has taken its file away since, it may be sent again.
     pub fn pass(&mut self, line: Unsent) {
+        self.has_passed = true;
         if line.record.is_none() {
             self.report_gap("a damaged line of the journal cannot be sent".into());
         }
@@ -107,7 +120,7 @@ impl Backlog {
 
     /// The rotated file that `place` tells of.
     fn find(&self, place: &Place) -> Option<Source> {
-        let Some((path, mut source)) = Source::find(&self.folder, place) else {
+        let Some((path, mut source)) = Source::find(&self.folder, place, self.selection) else {
             let file = place.first.as_ref().map_or("that was in use last".into(), |first| {
                 format!("whose first record is of {}", first.time)
             });
@@ -144,7 +157,9 @@ impl Backlog {
             cursor.files.iter().map(|place| (place.inode, place.first.clone())).collect()
         };
         // Progress that is lost costs only repeats, but a file that the cursor lacks would be overlooked.
-        let is_urgent = files(&cursor) != files(saved) || self.len() == 0 && cursor != *saved;
+        // To skip a record again costs nothing, so that alone is worth no flush at once.
+        let is_drained = self.has_passed && self.len() == 0 && cursor != *saved;
+        let is_urgent = files(&cursor) != files(saved) || is_drained;
         let is_due = (self.is_unsaved || cursor != *saved) && time.elapsed() >= SAVE_TIME;
         if !is_urgent && !is_due {
             return;
@@ -158,6 +173,7 @@ impl Backlog {
             );
         }
         (self.saved, self.is_unsaved) = ((cursor, Instant::now()), result.is_err());
+        self.has_passed = false;
     }
 
     fn report_gap(&self, text: String) {

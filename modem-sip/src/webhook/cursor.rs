@@ -1,6 +1,6 @@
 //! The stored file that says how far the webhook has come. The format is in `docs/dispatch.md`.
 
-use crate::journal::{Record, create_private, seal, sync_folder, unseal};
+use crate::journal::{Stored, create_private, seal, sync_folder, unseal};
 use anyhow::{Context, Result, ensure};
 use modem_text::hex;
 use ring::digest::{SHA256, digest};
@@ -23,9 +23,9 @@ pub struct Mark {
 }
 
 impl Mark {
-    pub fn of(record: &Record, line: &[u8]) -> Self {
+    pub fn of(record: &Stored, line: &[u8]) -> Self {
         let hash = digest(&SHA256, line.trim_ascii_end());
-        Self { id: hex::encode(&hash.as_ref()[..ID_BYTES]).to_lowercase(), time: record.time.clone() }
+        Self { id: hex::encode(&hash.as_ref()[..ID_BYTES]).to_lowercase(), time: record.time().into() }
     }
 }
 
@@ -35,7 +35,7 @@ pub struct Place {
     /// Knows the file until it has a first record.
     pub inode: Option<u64>,
     pub first: Option<Mark>,
-    /// The last record that the receiver has taken.
+    /// The last record that the receiver has taken, or that was not for it.
     pub sent: Option<Mark>,
 }
 

@@ -1,4 +1,4 @@
-//! Posts each record of the journal, at least once and in order. It has a thread of its own and reads the
+//! Posts the journal's records, at least once and in order. It has a thread of its own and reads the
 //! journal's files, so no call ever waits for it.
 
 mod addresses;
@@ -20,6 +20,7 @@ use crate::terminal::Style;
 use anyhow::{Context, Error, Result, anyhow};
 use backlog::Backlog;
 use client::Client;
+use source::Selection;
 use std::net::ToSocketAddrs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -34,13 +35,14 @@ use tokio::time::sleep;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
-/// Posts for as long as the journal is open.
-pub fn start(url: Url, _posts_calls: bool, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
+/// Posts for as long as the journal is open: its MSDs, and with `posts_calls` each call's course too.
+pub fn start(url: Url, posts_calls: bool, journal: &Journal, log: Log, metrics: Arc<Metrics>) -> Result<()> {
     let client = Client::new(url.clone(), |name| Ok((name, 0).to_socket_addrs()?.collect()))?;
     let (path, changes) = journal.file().context("a webhook needs a journal in a file")?;
     let volume = changes.borrow().clone();
     let post = async move |id: &str, json| client.post(id, json).await;
-    let courier = Courier { url, post, path, changes, log, metrics, pause: None, waiting: 0 };
+    let selection = if posts_calls { Selection::MsdsAndCalls } else { Selection::Msds };
+    let courier = Courier { url, post, selection, path, changes, log, metrics, pause: None, waiting: 0 };
     let runtime = Builder::new_current_thread().enable_all().max_blocking_threads(2).build()?;
     std::thread::Builder::new().name("webhook".into()).spawn(move || courier.persist(&runtime, volume))?;
     Ok(())
@@ -51,6 +53,7 @@ type Changes = watch::Receiver<Arc<Volume>>;
 struct Courier<P> {
     url: Url,
     post: P,
+    selection: Selection,
     path: PathBuf,
     changes: Changes,
     log: Log,
@@ -72,7 +75,8 @@ impl<P: AsyncFn(&str, String) -> Result<()>> Courier<P> {
     }
 
     async fn run(&mut self, volume: Arc<Volume>) {
-        let mut backlog = Backlog::restore(&self.path, volume, self.log.clone(), self.metrics.clone());
+        let mut backlog =
+            Backlog::restore(&self.path, volume, self.selection, self.log.clone(), self.metrics.clone());
         while self.changes.has_changed().is_ok() {
             match self.deliver(&mut backlog).await {
                 Ok(has_delivered) => {

@@ -1,45 +1,64 @@
 //! One file of the journal, and how far it has been sent.
 
 use super::cursor::{Mark, Place};
-use crate::journal::{Line, Reader, Record, Volume};
+use crate::journal::{Line, Reader, Stored, Volume};
 use anyhow::{Result, ensure};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// Which records are posted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Selection {
+    Msds,
+    MsdsAndCalls,
+}
+
+impl Selection {
+    fn has(self, record: &Stored) -> bool {
+        self == Self::MsdsAndCalls || matches!(record, Stored::Msd(_))
+    }
+}
+
 /// A line that is yet to be sent.
 pub struct Unsent {
     /// None if the line is damaged.
-    pub record: Option<(Mark, Box<Record>)>,
+    pub record: Option<(Mark, Stored)>,
     volume: Arc<Volume>,
     end: u64,
 }
 
+#[derive(Clone)]
 pub struct Source {
     pub volume: Arc<Volume>,
     pub place: Place,
     /// Where the first unsent line begins.
     sent_to: u64,
     counted_to: u64,
-    /// The lines between those two.
+    /// The records between those two that are to be posted.
     pub unsent: u64,
+    /// The lines between them that are to be reported.
+    damaged: u64,
+    /// The last record that has been counted, of any kind.
+    last: Option<Mark>,
+    selection: Selection,
 }
 
 impl Source {
     /// With nothing sent.
-    pub fn new(volume: Arc<Volume>) -> Self {
+    pub fn new(volume: Arc<Volume>, selection: Selection) -> Self {
         let place = Place { inode: volume.inode(), ..Place::default() };
-        Self { volume, place, sent_to: 0, counted_to: 0, unsent: 0 }
+        Self { volume, place, sent_to: 0, counted_to: 0, unsent: 0, damaged: 0, last: None, selection }
     }
 
     /// Looks in `folder` for the file that `place` tells of, under any name. Of several copies, the longest serves.
-    pub fn find(folder: &Path, place: &Place) -> Option<(PathBuf, Self)> {
+    pub fn find(folder: &Path, place: &Place, selection: Selection) -> Option<(PathBuf, Self)> {
         let paths = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
         let sources = paths.filter(|path| path.is_file()).filter_map(|path| {
             let file = File::open(&path).ok()?;
             let length = file.metadata().ok()?.len();
-            Some((path, Self::new(Volume::new(Arc::new(file), length))))
+            Some((path, Self::new(Volume::new(Arc::new(file), length), selection)))
         });
         let (path, source) = sources
             .filter(|(_, source)| source.is_of(place))
@@ -64,16 +83,26 @@ impl Source {
     }
 
     pub fn is_all_sent(&self) -> bool {
-        self.unsent == 0 && self.counted_to == self.volume.length()
+        !self.has_work() && self.counted_to == self.volume.length()
     }
 
-    /// The first unsent line.
+    /// Whether `peek` has a line to give.
+    pub fn has_work(&self) -> bool {
+        self.unsent + self.damaged > 0
+    }
+
+    /// The first line that is to be posted or reported.
     pub fn peek(&self) -> Result<Unsent> {
         let length = self.volume.length();
         let mut reader = self.reader(self.sent_to, length)?;
-        let record = match reader.next()? {
-            Some(Line::Good(record)) => Some((Mark::of(&record, &reader.line), record)),
-            _ => None,
+        let record = loop {
+            match reader.next()? {
+                Some(Line::Good(record)) if self.selection.has(&record) => {
+                    break Some((Mark::of(&record, &reader.line), record));
+                }
+                Some(Line::Good(_) | Line::Blank) => {}
+                Some(Line::Damaged | Line::Torn) | None => break None,
+            }
         };
         self.check(length)?;
         Ok(Unsent { record, volume: self.volume.clone(), end: reader.length })
@@ -85,9 +114,15 @@ impl Source {
 
     /// Moves past the line that `peek` gave.
     pub fn pass(&mut self, line: Unsent) {
+        // A line that was counted as one kind may since have become the other.
+        if self.damaged > 0 && (line.record.is_none() || self.unsent == 0) {
+            self.damaged -= 1;
+        } else {
+            self.unsent -= 1;
+        }
         self.place.sent = line.record.map(|(mark, _)| mark).or(self.place.sent.take());
         self.sent_to = line.end;
-        self.unsent -= 1;
+        self.skip_rest();
     }
 
     /// Takes in what has reached the disk since the last time. If that holds the record `sent`, sending goes on
@@ -97,22 +132,32 @@ impl Source {
         if self.counted_to == length {
             return Ok(());
         }
-        let (mut place, mut sent_to, mut unsent) = (self.place.clone(), self.sent_to, self.unsent);
+        let mut counted = Self { counted_to: length, ..self.clone() };
         let mut reader = self.reader(self.counted_to, length)?;
         while let Some(line) = reader.next()? {
-            unsent += u64::from(!matches!(line, Line::Torn));
-            if let Line::Good(record) = line {
-                let mark = Mark::of(&record, &reader.line);
-                place.first.get_or_insert_with(|| mark.clone());
-                if sent.take_if(|sent| **sent == mark).is_some() {
-                    (place.sent, sent_to, unsent) = (Some(mark), reader.length, 0);
-                }
+            counted.damaged += u64::from(matches!(line, Line::Damaged));
+            let Line::Good(record) = line else { continue };
+            let mark = Mark::of(&record, &reader.line);
+            counted.unsent += u64::from(self.selection.has(&record));
+            counted.place.first.get_or_insert_with(|| mark.clone());
+            if sent.take_if(|sent| **sent == mark).is_some() {
+                (counted.place.sent, counted.sent_to) = (Some(mark.clone()), reader.length);
+                (counted.unsent, counted.damaged) = (0, 0);
             }
+            counted.last = Some(mark);
         }
         drop(reader);
         self.check(length)?;
-        (self.place, self.sent_to, self.unsent, self.counted_to) = (place, sent_to, unsent, length);
+        *self = counted;
+        self.skip_rest();
         Ok(())
+    }
+
+    /// Moves past the rest of what has been counted, if none of it is to be posted or reported.
+    fn skip_rest(&mut self) {
+        if !self.has_work() {
+            (self.place.sent, self.sent_to) = (self.last.clone(), self.counted_to);
+        }
     }
 
     fn reader(&self, from: u64, to: u64) -> Result<Reader<impl Read>> {

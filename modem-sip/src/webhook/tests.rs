@@ -3,6 +3,7 @@
 
 use super::Courier;
 use super::backlog::Backlog;
+use super::source::Selection;
 use crate::events::{Event, Party};
 use crate::journal::{Journal, Record};
 use crate::log::Log;
@@ -19,6 +20,7 @@ use tempfile::TempDir;
 struct Site {
     folder: TempDir,
     log: Log,
+    selection: Selection,
     running: Option<(Journal, Backlog)>,
     stored: usize,
     /// With repeats.
@@ -30,7 +32,8 @@ impl Site {
         let folder = tempfile::tempdir().unwrap();
         let events = Box::new(File::create(folder.path().join("events")).unwrap());
         let log = Log::new(Terminal { events, style: Style::Json, warn: drop });
-        let mut site = Self { folder, log, running: None, stored: 0, delivered: Vec::new() };
+        let mut site =
+            Self { folder, log, selection: Selection::Msds, running: None, stored: 0, delivered: Vec::new() };
         site.start();
         site
     }
@@ -52,8 +55,10 @@ impl Site {
             std::thread::yield_now();
         };
         let volume = journal.file().unwrap().1.borrow().clone();
-        self.running =
-            Some((journal, Backlog::restore(&self.path("j"), volume, self.log.clone(), Arc::default())));
+        self.running = Some((
+            journal,
+            Backlog::restore(&self.path("j"), volume, self.selection, self.log.clone(), Arc::default()),
+        ));
         self.backlog().refresh().unwrap();
     }
 
@@ -81,7 +86,8 @@ impl Site {
     async fn deliver(&mut self, truncate_to: Option<&str>) -> bool {
         self.backlog().refresh().unwrap();
         let Some(line) = self.backlog().peek().unwrap() else { return false };
-        self.delivered.push(line.record.as_ref().unwrap().1.party.call_id.parse().unwrap());
+        self.delivered
+            .push(line.record.as_ref().unwrap().1.event().get("call_id").as_str().unwrap().parse().unwrap());
         if let Some(name) = truncate_to {
             self.copy_and_truncate(name);
             self.reopen().await;
@@ -223,7 +229,17 @@ async fn a_panic_is_reported_and_the_record_is_posted_again() {
     let (url, changes, log) =
         ("http://desk.invalid".parse().unwrap(), journal.file().unwrap().1, site.log.clone());
     let (path, volume) = (site.path("j"), changes.borrow().clone());
-    let courier = Courier { url, post, path, changes, log, metrics: Arc::default(), pause: None, waiting: 0 };
+    let courier = Courier {
+        url,
+        post,
+        selection: site.selection,
+        path,
+        changes,
+        log,
+        metrics: Arc::default(),
+        pause: None,
+        waiting: 0,
+    };
     let runtime =
         tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
     let thread = std::thread::spawn(move || courier.persist(&runtime, volume));
