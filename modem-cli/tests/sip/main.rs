@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod bridge;
+mod call_back;
 mod calls;
 mod desk;
 mod dispatch;

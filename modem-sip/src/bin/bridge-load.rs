@@ -21,6 +21,8 @@ fn main() -> Result<()> {
         emergency: true,
         no_urn: false,
         from: None,
+        name: None,
+        listen: None,
         transport: None,
         codec: Law::Pcma,
         allow: Vec::new(),
@@ -28,6 +30,8 @@ fn main() -> Result<()> {
         jitter: 0,
         seed: 0,
         hold: 0,
+        drop_after: None,
+        call_back: None,
         calls: calls.parse()?,
         rate: 250,
     };

@@ -2,9 +2,11 @@
 
 mod attempt;
 mod call;
+mod call_back;
 mod caller;
 mod car;
 mod fleet;
+mod line;
 pub(crate) mod series;
 mod settings;
 mod setup;
@@ -23,7 +25,8 @@ use anyhow::Result;
 use modem_core::Tables;
 use modem_text::msd::Payload;
 
-/// Makes the calls, each with `payload`, of at most 140 bytes. Gives the reason if any was not acknowledged.
+/// Makes the calls, each with `payload`, of at most 140 bytes. Gives the reason if any was not acknowledged,
+/// or has waited in vain for a call-back.
 pub fn run(
     settings: Settings,
     payload: Payload,

@@ -20,7 +20,9 @@ pub async fn run(fleet: &Arc<Fleet>, callers: impl Iterator<Item = Caller>) -> O
         let fleet = fleet.clone();
         tasks.spawn(async move { setup::dial(&fleet, &caller, index).await });
     }
-    let results = tasks.join_all().await;
+    let reports = tasks.join_all().await;
+    let not_called_back = reports.iter().filter(|report| report.awaited_call_back_in_vain).count();
+    let results: Vec<_> = reports.into_iter().map(|report| report.acknowledged).collect();
     let (calls, acknowledged) = (fleet.settings.calls as usize, results.iter().flatten().count());
     let [held, in_band] = [&fleet.tally.connected, &fleet.tally.in_band].map(|gauge| gauge.peak());
     let slowest = results.iter().flatten().max().map(|time| time.as_millis() as f64 / 1000.0);
@@ -32,8 +34,13 @@ pub async fn run(fleet: &Arc<Fleet>, callers: impl Iterator<Item = Caller>) -> O
     fleet.log.finish(summary.with("in_band_at_once", in_band).with("slowest_s", slowest)).await;
 
     let cause = results.into_iter().find_map(Result::err).unwrap_or("interrupted".into());
-    (acknowledged < calls).then(|| match calls {
+    let lost = (acknowledged < calls).then(|| match calls {
         1 => format!("the MSD was not acknowledged: {cause}"),
         _ => format!("{} MSDs were not acknowledged; the first: {cause}", calls - acknowledged),
-    })
+    });
+    let missed = (not_called_back > 0).then(|| match calls {
+        1 => "no call-back came".into(),
+        _ => format!("{not_called_back} vehicles were not called back"),
+    });
+    lost.into_iter().chain(missed).reduce(|lost, missed| format!("{lost}; {missed}"))
 }

@@ -3,6 +3,8 @@
 use crate::sdp::Law;
 use crate::stack::{Destination, Transport};
 use ipnet::IpNet;
+use std::net::SocketAddr;
+use std::time::Duration;
 
 /// How the MSD travels. If it is not acknowledged that way, it goes in-band.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,11 +30,15 @@ pub struct Settings {
     pub no_urn: bool,
     /// The vehicle's number, or else a random one.
     pub from: Option<String>,
+    /// The display name in From.
+    pub name: Option<String>,
+    /// Our SIP address, or else any port on the way to the destination.
+    pub listen: Option<SocketAddr>,
     /// Or else the destination's, or UDP.
     pub transport: Option<Transport>,
     /// The codec to offer.
     pub codec: Law,
-    /// Networks that the call centre may name for media, besides its own address.
+    /// Networks that the call centre may name for media or call back from, besides its own address.
     pub allow: Vec<IpNet>,
     /// The share of RTP packets to lose each way, from 0 to 1.
     pub loss: f64,
@@ -42,6 +48,10 @@ pub struct Settings {
     pub seed: u64,
     /// Seconds on the line after the last exchange.
     pub hold: u32,
+    /// From the answer until the call drops, whatever is under way. It takes the place of the hold.
+    pub drop_after: Option<Duration>,
+    /// How long after its call a vehicle answers call-backs: at most T9.
+    pub call_back: Option<Duration>,
     /// How many calls to make.
     pub calls: u32,
     /// New calls each second: at least 1.

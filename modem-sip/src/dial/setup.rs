@@ -2,13 +2,13 @@
 
 use super::attempt::Attempt;
 use super::call::{Call, METHODS};
+use super::call_back;
 use super::caller::Caller;
 use super::car::Car;
 use super::fleet::Fleet;
+use super::line::Line;
 use super::settings::Mode;
 use crate::events::Party;
-use crate::impairment::Impairment;
-use crate::media::{Hosts, Media};
 use crate::sdp;
 use crate::stack::{Dialog, Invitation, Message, Progress, token};
 use modem_ip::esms::{self, Kind, Pdu, Route};
@@ -26,37 +26,44 @@ const CANCEL_TIME: Duration = Duration::from_secs(2);
 /// The final response, with its dialog if it is a 2xx.
 type Final = (Option<Box<Dialog>>, Message);
 
-/// Gives the time to the acknowledgement, or the reason why there was none.
-pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Result<Duration, String> {
+/// What one vehicle has achieved.
+pub(super) struct Report {
+    /// The time to the first acknowledgement, or the reason why there was none.
+    pub acknowledged: Result<Duration, String>,
+    pub awaited_call_back_in_vain: bool,
+}
+
+/// Makes one vehicle's call, and waits for any call-back.
+pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Report {
     let uri = format!("sip:{}@vehicle.invalid", caller.number);
-    let car = Car::trigger(fleet, caller);
+    let (mut car, mut line) = (Car::trigger(fleet, caller), fleet.directory.list(&uri));
     let dialog = fleet.dialog(&uri, car.trigger);
     let party = Party { call_id: dialog.call_id().into(), caller: uri, ..Party::default() };
-    let mut attempt = Attempt::begin(fleet, party);
-    let reason = connect(&mut attempt, car, dialog, index).await.unwrap_or_else(|reason| reason);
+    let mut attempt = Attempt::begin(fleet, party, index);
+    let reason = connect(&mut attempt, &mut car, &mut line, dialog).await.unwrap_or_else(|reason| reason);
+    car.end_call();
     attempt.print("ended", format!("ended: {reason}"));
-    attempt.acknowledged_after.ok_or(reason)
+    let awaited_call_back_in_vain = match fleet.settings.call_back {
+        Some(time) => !call_back::wait(&mut attempt, &mut car, &mut line, time).await,
+        None => false,
+    };
+    Report { acknowledged: attempt.acknowledged_after.ok_or(reason), awaited_call_back_in_vain }
 }
 
 /// Gives the reason why the call ended, or why it never began.
 async fn connect<'f>(
     attempt: &mut Attempt<'f>,
-    mut car: Car<'f>,
+    car: &mut Car<'f>,
+    line: &mut Line,
     mut dialog: Dialog,
-    index: u32,
 ) -> Result<String, String> {
     let (fleet, settings) = (attempt.fleet, &attempt.fleet.settings);
     let unsettled = fleet.tally.begin();
-    let mut media = Media::bind(fleet.link.local().ip(), Hosts::Among(fleet.allowed[..].into()))
-        .map_err(|error| format!("no port for media: {error}"))?;
-    if settings.loss > 0.0 || settings.jitter > 0 {
-        let seed = |way: u64| settings.seed ^ (2 * u64::from(index) + way) << 32;
-        media.impairments =
-            Some([0, 1].map(|way| Impairment::new(seed(way), settings.loss, settings.jitter)));
-    }
-    attempt.print("dialling", format!("calls {} at {}", fleet.uri(car.trigger), fleet.link.peer));
+    let mut media = attempt.open_media(&fleet.link)?;
+    let text = format!("calls {} at {}", fleet.uri(car.trigger), fleet.link.peer);
+    fleet.log.print(attempt.party.event("dialling", text).with("address", fleet.link.local()));
     if settings.mode == Mode::Esms
-        && let Some(msd) = car.send_msd(0)
+        && let Some(msd) = car.send_msd()
     {
         tokio::select! {
             () = send_sms(attempt, car.trigger, &msd) => {}
@@ -64,9 +71,9 @@ async fn connect<'f>(
         }
     }
 
-    let msd = if car.invites_with_msd { car.send_msd(0) } else { None };
+    let msd = if car.invites_with_msd { car.send_msd() } else { None };
     let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
-    let invite = dialog.request("INVITE").with("Allow", METHODS);
+    let invite = fleet.with_name(dialog.request("INVITE")).with("Allow", METHODS);
     let invitation = dialog.invite(match &msd {
         Some(msd) => invite
             .with("Recv-Info", ims::INFO_PACKAGE)
@@ -74,14 +81,14 @@ async fn connect<'f>(
             .with_parts(&vehicle::invite(&id, Some(sdp.as_bytes()), &msd.bytes)),
         None => invite.with_body(sdp::CONTENT_TYPE, sdp),
     });
-    let (dialog, response) = final_response(fleet, invitation).await?;
+    let (dialog, response) = line.engage(final_response(fleet, invitation)).await?;
     let (contents, status) = (response.contents(), response.status().unwrap_or_default());
     let outcome = match vehicle::outcome(&id, status, &contents).unwrap_or(Outcome::Failed) {
         // The procedure knows no eSMS, whose acknowledgement stands in for that of the INVITE.
         Outcome::NotAcknowledged if attempt.acknowledged_after.is_some() => Outcome::Acknowledged,
         outcome => outcome,
     };
-    car.vehicle.invite_outcome(0, outcome);
+    car.invite_outcome(outcome);
     if let (Some(msd), Outcome::Acknowledged | Outcome::DeliveredButBusy) = (msd, outcome) {
         attempt.acknowledge("invite", msd.number());
     }
@@ -96,7 +103,7 @@ async fn connect<'f>(
     } else if outcome == Outcome::NotAcknowledged && settings.mode != Mode::InBand {
         attempt.print("fallback", "the MSD is not acknowledged, so it goes in-band");
     }
-    Ok(Call::new(attempt, car, outcome, dialog, media, unsettled).run().await.into())
+    Ok(Call::outgoing(attempt, car, outcome, dialog, media, unsettled).run(line).await.into())
 }
 
 /// Cancels the INVITE if we are stopped, or if it rings for too long.
@@ -130,7 +137,7 @@ async fn send_sms(attempt: &mut Attempt<'_>, trigger: Trigger, msd: &Payload) {
     for (reference, segment) in (1..).zip(message.segments()) {
         let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");
         let body: Vec<_> = pdu.to_rp_data(reference).collect();
-        let request = dialog.request("MESSAGE").with_body(esms::SIP_CONTENT_TYPE, body);
+        let request = fleet.with_name(dialog.request("MESSAGE")).with_body(esms::SIP_CONTENT_TYPE, body);
         let response = dialog.send(request).await;
         if !response.is_success() {
             return attempt.print("refused", format!("MESSAGE refused: {}", response.outcome()));
