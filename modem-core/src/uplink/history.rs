@@ -73,14 +73,13 @@ impl History {
     /// Whether the samples from `start` are symbols of either modulator, whose pulses all lie on a grid of four samples.
     /// A preamble's take two places of the four by turns, and a tone all alike.
     pub(super) fn has_symbols(&self, start: Time, samples: i32) -> bool {
-        let mut powers = [0i64; FAST_STEP];
-        for n in 0..samples {
-            // The difference to the next of the grid has nothing slow or steady in it.
-            let time = start.plus(n);
-            let pulse = i64::from(self.at(time)) - i64::from(self.at(time.plus(FAST_STEP as i32)));
-            powers[n as usize % FAST_STEP] += pulse * pulse;
-        }
-        let [a, b, c, d] = powers;
+        // The difference to the next of the grid has nothing slow or steady in it.
+        let pulse = |time: Time| i64::from(self.at(time)) - i64::from(self.at(time.plus(FAST_STEP as i32)));
+        // One sum at a time: on aarch64, LLVM 22.1 vectorises `powers[n % 4] += …` past the end of the array.
+        let power = |phase: i32| -> i64 {
+            (phase..samples).step_by(FAST_STEP).map(|n| pulse(start.plus(n)).pow(2)).sum()
+        };
+        let [a, b, c, d] = [0, 1, 2, 3].map(power);
         // Through any codec, symbols give over a third, and all else under an eighth.
         5 * (a - c).abs().max((b - d).abs()) > a + b + c + d
     }
