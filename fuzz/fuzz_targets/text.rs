@@ -5,7 +5,7 @@ use modem_fuzz::Edit;
 use modem_text::msd::{Document, EXAMPLE};
 use modem_text::{hex, paste};
 
-const SAMPLES: [&str; 8] = [
+const SAMPLES: [&str; 9] = [
     EXAMPLE,
     "00000000: 0324 101a 0410 4073 c52a ba87 0000 0002  .$....@s.*......\n\
      00000010: 0844 169a 42a4 08a2 4932 0827 2722 82a7  .D..B...I2.''\"..\n00000020: fdf4 7fdf 2020\n",
@@ -15,6 +15,7 @@ const SAMPLES: [&str; 8] = [
     "0100000B003100010001342A000100800A0A282700010324101A04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF20200173",
     r#"{"vin": "ZZZEXAMPLE0000112", "heading_deg": 84.0, "time_utc": "2026-03-01T12:00:00Z", "additional": {"oid": "8.1", "data_hex": "00"}}"#,
     "ecall-journal 1\r\n\r\n59ce442e {\"time\":\"2026-03-01T12:00:00.000Z\",\"call_id\":\"first\",\"caller\":\"tel:+9991\",\"via\":\"invite\",\"msd_hex\":\"00\"}\n",
+    "ecall-journal 2\nd72e59f9 {\"time\":\"2026-03-01T12:00:01.000Z\",\"event\":\"ended\",\"text\":\"bye\",\"call_id\":\"first\",\"test\":false,\"serial\":0}\n",
 ];
 
 libfuzzer_sys::fuzz_target!(|input: (u8, bool, Vec<Edit>)| {

@@ -4,6 +4,7 @@ use crate::support::Folder;
 use serde_json::Value;
 
 const JOURNAL: &str = include_str!("../version-1.journal");
+const VERSION_2: &str = include_str!("../version-2.journal");
 
 fn records(lines: &str) -> Vec<Value> {
     lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -47,6 +48,21 @@ fn a_journal_of_version_1_reads_whole() {
     let records = records(&folder.ok("journal j --json"));
     assert!(records.iter().map(|record| &record["via"]).eq(["invite", "in-band", "esms"]), "{records:?}");
     assert!(records.iter().all(|record| record["msd"]["vin"].is_string()));
+    assert!(records.iter().all(|record| record.get("test").is_none()), "{records:?}");
+}
+
+#[test]
+fn a_journal_of_version_2_reads_whole_and_shows_the_course_on_request() {
+    let folder = Folder::new();
+    folder.write("j", VERSION_2);
+    let all = records(&folder.ok("journal j --json --calls"));
+    let names = ["call", "msd", "ended", "call", "abandoned", "ended"];
+    assert!(all.iter().map(|record| &record["event"]).eq(names), "{all:?}");
+    assert!(all.iter().map(|record| record["test"] == true).eq([true, true, true, false, false, false]));
+    assert!(all.iter().all(|record| record["test"].is_boolean() && record.get("serial").is_none()));
+    assert_eq!(records(&folder.ok("journal j --json")), all[1..2]);
+    assert_eq!(all[1]["msd"]["vin"], "ZZZEXAMPLE0000112");
+    assert_eq!(folder.ok("journal j --calls").lines().count(), names.len());
 }
 
 #[test]

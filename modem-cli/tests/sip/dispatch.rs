@@ -4,6 +4,7 @@ use super::peer::{Peer, after};
 use super::{ANSWER, Centre, MSD, PATIENCE, bytes, column, events};
 use crate::support::Folder;
 use serde_json::Value;
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::mpsc;
@@ -113,6 +114,31 @@ fn a_refusal_skips_nothing_and_no_secret_is_printed() {
         assert_eq!(column(&seen, name, "").len(), 1, "{name}");
     }
     assert!(!format!("{seen:?}").contains("secret"));
+}
+
+#[test]
+fn the_course_is_posted_in_order_and_only_if_it_is_asked_for() {
+    for (flag, printing) in [("", ""), ("--webhook-calls", "--calls")] {
+        let (folder, receiver) = (Folder::new(), Receiver::on(TcpListener::bind("127.0.0.1:0").unwrap()));
+        let flags = format!("--journal j --webhook http://{}/ {flag}", receiver.address);
+        let mut centre = Centre::start(&folder, &flags);
+        let mut peer = Peer::new(&centre);
+        peer.call(Some(&bytes(MSD)));
+        peer.ask("BYE", "", b"");
+        centre.expect("ended");
+        // Its MSD is stored after all of the first call.
+        let last = call(&centre);
+        let stored = events(&folder.ok(&format!("journal j --json {printing}")));
+        assert_eq!(column(&stored, "msd", "/call_id").last().unwrap(), &last);
+        assert_eq!(column(&stored, "ended", "/reason"), ["bye"][..usize::from(!flag.is_empty())]);
+        let mut ids = HashSet::new();
+        for record in stored {
+            let (_, mut post) = receiver.respond("200 OK");
+            assert!(ids.insert(post.as_object_mut().unwrap().shift_remove("id").unwrap()));
+            assert_eq!(post, record);
+        }
+        assert!(column(&centre.stop(), "webhook_gap", "").is_empty());
+    }
 }
 
 #[test]

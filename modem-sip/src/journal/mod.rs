@@ -9,6 +9,8 @@ mod record;
 mod tests;
 mod volume;
 mod writer;
+#[cfg(test)]
+mod writer_tests;
 
 pub(crate) use format::{Line, Reader, seal, unseal};
 pub(crate) use intake::Journal;

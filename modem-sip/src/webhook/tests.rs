@@ -73,6 +73,15 @@ impl Site {
         self.stored += 1;
     }
 
+    /// It is numbered as an MSD is, if it is to be posted.
+    async fn note(&mut self) {
+        let party = Party { call_id: self.stored.to_string(), ..Party::default() };
+        let (journal, _) = self.running.as_ref().unwrap();
+        journal.note(&party.event("ended", ""));
+        journal.flush().await;
+        self.stored += usize::from(self.selection == Selection::MsdsAndCalls);
+    }
+
     async fn reopen(&mut self) {
         let (journal, _) = self.running.as_ref().unwrap();
         let mut changes = journal.file().unwrap().1;
@@ -121,7 +130,9 @@ impl Site {
 async fn no_history_of_rotations_and_kills_loses_a_record() {
     for seed in 0..8 {
         let (mut site, mut random) = (Site::new(), StdRng::seed_from_u64(seed));
-        let steps: Vec<u8> = (0..30).map(|_| random.random_range(0..13)).collect();
+        site.selection = [Selection::Msds, Selection::MsdsAndCalls][seed as usize % 2];
+        site.start();
+        let steps: Vec<u8> = (0..36).map(|_| random.random_range(0..16)).collect();
         for (number, step) in steps.iter().enumerate() {
             let name = format!("old-{number}");
             match step {
@@ -145,6 +156,7 @@ async fn no_history_of_rotations_and_kills_loses_a_record() {
                     site.copy_and_truncate(&name);
                     site.store().await;
                 }
+                12..15 => site.note().await,
                 _ => {
                     // The webhook has not yet seen this record.
                     site.store().await;
@@ -185,12 +197,13 @@ async fn a_file_that_has_gone_is_named() {
     }
 }
 
-#[tokio::test]
-async fn a_cursor_of_version_1_is_followed_and_any_other_skips_nothing() {
-    // Its checksum and ids are from Python's zlib and hashlib. Every later release must read this.
-    const VERSION_1: &str = r#"ecall-cursor 1
+/// Its checksum and ids are from Python's zlib and hashlib. Every later release must read this.
+const VERSION_1: &str = r#"ecall-cursor 1
 1cb5ee5a {"files":[{"inode":12,"first":{"id":"cec66dd3d67d196a905f872aee6496cf","time":"time 0"},"sent":{"id":"cd3a7c12b434997dd56ea4f68a99969f","time":"time 1"}}]}
 "#;
+
+#[tokio::test]
+async fn a_cursor_of_version_1_is_followed_and_any_other_skips_nothing() {
     let mut foreign = Site::new();
     foreign.stored = 7;
     foreign.store().await;
@@ -213,6 +226,74 @@ async fn a_cursor_of_version_1_is_followed_and_any_other_skips_nothing() {
         assert_eq!(site.drain().await, unsent, "{cursor}");
         assert_eq!(site.gaps().await.is_empty(), cursor == VERSION_1);
     }
+}
+
+/// The records that [`VERSION_1`] tells of and one more, as a release has stored them.
+fn journal_of_version_1() -> String {
+    let line = |number: usize| {
+        let json = format!(
+            r#"{{"time":"time {number}","call_id":"{number}","caller":"","via":"invite","msd_hex":"03"}}"#
+        );
+        format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
+    };
+    format!("ecall-journal 1\n{}", [0, 1, 2].map(line).concat())
+}
+
+#[tokio::test]
+async fn a_released_cursor_keeps_its_place_in_a_migrated_or_rotated_journal() {
+    let plain = journal_of_version_1();
+    let edited = format!("\u{FEFF}\r\n{}", plain.replace('\n', "\r\n\r\n"));
+    for (text, name) in [(&plain, "j"), (&edited, "j"), (&plain, "rotated"), (&edited, "rotated")] {
+        let mut site = Site::new();
+        site.running = None;
+        fs::remove_file(site.path("j")).unwrap();
+        fs::write(site.path(name), text).unwrap();
+        fs::write(site.path("j.cursor"), VERSION_1).unwrap();
+        site.stored = 3;
+        site.start();
+        site.note().await;
+        site.store().await;
+        site.start();
+        assert_eq!(site.backlog().len(), 2);
+        assert_eq!(site.drain().await, [2, 3]);
+        site.start();
+        assert_eq!((site.drain().await, site.gaps().await), (vec![], vec![]));
+        let is_as_it_was = fs::read_to_string(site.path(name)).unwrap().starts_with(text);
+        assert_eq!(is_as_it_was, name == "rotated");
+    }
+}
+
+#[tokio::test]
+async fn only_a_damaged_line_is_a_gap_and_only_a_post_is_in_the_backlog() {
+    let mut site = Site::new();
+    site.running = None;
+    fs::remove_file(site.path("j")).unwrap();
+    fs::remove_file(site.path("j.cursor")).unwrap();
+    let text = journal_of_version_1().replace('\n', "\n\n").replace("time 1", "tyme 1");
+    fs::write(site.path("j"), text).unwrap();
+    site.start();
+    site.note().await;
+    site.backlog().refresh().unwrap();
+    let mut lines = Vec::new();
+    while let Some(line) = site.backlog().peek().unwrap() {
+        lines.push((line.record.is_some(), site.backlog().len()));
+        site.backlog().pass(line);
+    }
+    assert_eq!(lines, [(true, 2), (false, 1), (true, 1)]);
+    assert_eq!(site.gaps().await.len(), 1);
+}
+
+#[tokio::test]
+async fn the_course_is_posted_from_where_the_cursor_is() {
+    let mut site = Site::new();
+    site.store().await;
+    site.note().await;
+    assert_eq!(site.drain().await, [0]);
+    site.store().await;
+    site.selection = Selection::MsdsAndCalls;
+    site.note().await;
+    site.start();
+    assert_eq!((site.drain().await, site.gaps().await), (vec![1, 2], vec![]));
 }
 
 #[tokio::test]
