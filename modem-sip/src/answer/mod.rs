@@ -180,6 +180,9 @@ async fn serve(service: Arc<Service>, mut arrivals: mpsc::Receiver<Arrival>) {
         () = stopped => {}
         () = serving => {}
     }
+    if let Some(journal) = &service.journal {
+        let _ = timeout(STOP_TIME, journal.flush()).await;
+    }
     if let Some(recorder) = &service.recorder {
         let _ = timeout(STOP_TIME, recorder.flush()).await;
     }

@@ -98,7 +98,6 @@ impl Call {
         if !self.relays(Side::Caller) {
             return;
         }
-        self.reach_person();
         let desk = self.desks.as_ref().and_then(Desks::leg);
         let Some(desk) = desk.filter(|desk| !desk.is_on_hold() && !self.leg.is_on_hold()) else { return };
         let is_sending = |leg: &Leg| leg.has_heard() && leg.silence() < SENDING;

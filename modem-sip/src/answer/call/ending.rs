@@ -40,8 +40,10 @@ impl Call {
             _ => false,
         };
         let (end, has_time) = (parting.end, self.cx.clock.now() < parting.deadline);
-        // Past a gateway a BYE may look like a dropped call, after which a vehicle dials again.
-        let needs_word = end == End::ClearedDown && self.stage.is_confirmed() && centre.msd().is_some();
+        // Past a gateway a BYE may look like a dropped call, after which a vehicle dials again. But the
+        // modem's clear-down also tells it that its MSD is safe.
+        let needs_word =
+            end == End::ClearedDown && self.stage.is_confirmed() && self.has_msd && self.modem.is_kept;
         if is_busy && has_time {
             return;
         } else if needs_word && has_time && !std::mem::replace(&mut parting.has_cleared_down, true) {

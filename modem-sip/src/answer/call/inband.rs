@@ -27,6 +27,8 @@ pub struct InBand {
     /// Counted in frames sent, so that a busy machine does not shorten the modem's timers.
     now: Millis,
     storing: Option<Storing>,
+    /// Whether the latest MSD is on the disk.
+    pub is_kept: bool,
     send_heard: Option<Millis>,
     unmuted: Millis,
 }
@@ -36,8 +38,20 @@ impl InBand {
     pub fn new(tables: Tables<'static>, may_push: bool) -> Self {
         let mut config = CentreConfig::DEFAULT;
         config.t4 = if may_push { config.t4 } else { 0 };
-        let centre = Box::new(Centre::answer(tables, config, 0, false));
-        Self { centre, aligner: Box::default(), now: 0, storing: None, send_heard: None, unmuted: 0 }
+        let mut centre = Box::new(Centre::answer(tables, config, 0, false));
+        if !may_push {
+            // Its wait ends with the first frame, and speech need not wait for a tick.
+            centre.transmit(0, &mut SILENCE.clone());
+        }
+        Self {
+            centre,
+            aligner: Box::default(),
+            now: 0,
+            storing: None,
+            is_kept: false,
+            send_heard: None,
+            unmuted: 0,
+        }
     }
 
     /// Whether the uplink may hold the vehicle's modem, and so is not for the operator's ears.
@@ -99,6 +113,7 @@ impl InBand {
                 return frame;
             };
             self.storing = None;
+            self.is_kept = is_kept;
             if !is_kept {
                 self.centre.withhold_ack();
             }

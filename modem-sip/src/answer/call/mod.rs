@@ -88,7 +88,7 @@ impl Call {
             keeping: Vec::new(),
             leg,
             modem: InBand::new(tables, may_push),
-            handover: None,
+            handover: (!may_push).then_some(Handover::VoiceCall),
             request: Request::None,
             is_ecall,
             has_msd,
@@ -283,6 +283,9 @@ impl Call {
     fn move_on(&mut self) {
         self.watch_call_back();
         self.send_request();
+        if self.relays(Side::Caller) {
+            self.reach_person();
+        }
         self.watch_parting();
         match self.stage {
             _ if !self.keeping.is_empty() || self.modem.awaits_disk() => {}

@@ -1,7 +1,7 @@
 //! A request for an MSD. There is one at a time, whoever asks, and it ends once: with an MSD or a refusal.
 
 use super::interface::{News, Outgoing, Side};
-use super::report::{Outcome, Report, Task};
+use super::report::{End, Outcome, Report, Task};
 use super::state::{Call, Opening, Request, Stage};
 use crate::events::Failure;
 use modem_ip::ims;
@@ -93,6 +93,7 @@ impl Call {
                         self.ask_in_band();
                     }
                 }
+                (CentreAction::HangUp, _) => self.end(End::ClearedDown),
                 (CentreAction::Unmute(handover), _) => self.handover = Some(handover),
                 _ => {}
             }
