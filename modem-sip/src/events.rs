@@ -147,7 +147,9 @@ impl Event {
         let line = if style == Style::Json {
             json!(self.0).to_string()
         } else {
-            let columns = ["time", "call_id", "caller", "text"].map(|name| self.0.get(name)?.as_str());
+            let [time, call_id, caller, text] =
+                ["time", "call_id", "caller", "text"].map(|name| self.get(name).as_str());
+            let columns = [time, call_id, caller, (*self.get("test") == true).then_some("TEST"), text];
             columns.into_iter().flatten().collect::<Vec<_>>().join("  ")
         };
         harmless(&line) + "\n"

@@ -28,7 +28,7 @@ pub struct Args {
     /// Store each MSD in this file before it is acknowledged. `ecall journal` reads it
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
-    /// Post each record of the journal to this http or https URL, at least once and in order
+    /// Post each MSD of the journal to this http or https URL, at least once and in order
     #[arg(long, value_name = "URL", requires = "journal", value_parser = Unquoted)]
     webhook: Option<answer::WebhookUrl>,
     /// Post each call's course too: that it came, who answered, a later position, and how it ended

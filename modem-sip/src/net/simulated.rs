@@ -51,6 +51,11 @@ impl Network {
 
 thread_local!(static NETWORK: RefCell<Network> = RefCell::default());
 
+/// Begins with a new network, which delivers at once.
+pub fn renew() {
+    NETWORK.set(Network::default());
+}
+
 /// Begins with a new network, whose datagrams wait for [`take_sent`] and [`deliver`].
 pub fn carry_by_hand() {
     NETWORK.set(Network { sent: Some(Vec::new()), ..Network::default() });

@@ -85,6 +85,13 @@ impl Hunt {
         1 << (self.silences / self.forms.len()).min(MAX_DOUBLINGS)
     }
 
+    /// Gives up the desks that are left, and says whether there was a round to end.
+    pub fn end_round(&mut self) -> bool {
+        let has_begun = self.untried.contains(&false);
+        self.untried.fill(true);
+        has_begun
+    }
+
     pub fn miss(&mut self, desk: usize, miss: Miss) -> Next {
         self.silences = if miss == Miss::Silent { self.silences.saturating_add(1) } else { 0 };
         let before = self.forms[desk];
@@ -101,7 +108,7 @@ impl Hunt {
         if self.untried.contains(&true) {
             return Next::OtherDesk;
         }
-        self.untried.fill(true);
+        self.end_round();
         Next::Pause
     }
 }

@@ -24,7 +24,10 @@ struct Rank {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Place {
     Absent,
+    /// For its turn, or for a desk that was busy.
     Waiting,
+    /// After a refusal that may be its own fault, and so must not keep others from an exchange.
+    Pausing,
     /// The desk may yet turn it away.
     Trying(usize),
     Ringing(usize),
@@ -34,7 +37,7 @@ enum Place {
 impl Place {
     fn desk(self) -> Option<usize> {
         match self {
-            Self::Absent | Self::Waiting => None,
+            Self::Absent | Self::Waiting | Self::Pausing => None,
             Self::Trying(desk) | Self::Ringing(desk) | Self::Talking(desk) => Some(desk),
         }
     }
@@ -47,7 +50,7 @@ struct Desk {
     conversations: usize,
     /// Whether callers must take turns at it.
     is_contested: bool,
-    /// Whether its last conversation has ended, and nobody has tried it since.
+    /// Whether a call has left it with no conversation, and nobody has tried it since.
     is_fresh: bool,
 }
 
@@ -55,6 +58,8 @@ struct Desk {
 struct Caller {
     desks: Vec<usize>,
     place: Place,
+    /// The step at which it came to its desk.
+    since: u64,
     must_give_way: bool,
 }
 
@@ -62,7 +67,8 @@ struct Caller {
 struct State {
     desks: Vec<Desk>,
     callers: BTreeMap<Rank, Caller>,
-    arrivals: u64,
+    /// Counts arrivals and tries.
+    steps: u64,
 }
 
 /// What a call should do that has not asked.
@@ -76,9 +82,9 @@ pub enum Advice {
 impl State {
     fn join(&mut self, uris: &[String], is_test: bool) -> Rank {
         let desks = uris.iter().map(|uri| self.desk_named(uri)).collect();
-        self.arrivals += 1;
-        let rank = Rank { is_test, arrival: self.arrivals };
-        self.callers.insert(rank, Caller { desks, place: Place::Absent, must_give_way: false });
+        self.steps += 1;
+        let rank = Rank { is_test, arrival: self.steps };
+        self.callers.insert(rank, Caller { desks, place: Place::Absent, since: 0, must_give_way: false });
         rank
     }
 
@@ -97,9 +103,26 @@ impl State {
     }
 
     fn has_turn(&self, rank: Rank, desk: usize) -> bool {
-        let takes_turns = self.desks[desk].is_contested || rank.is_test;
-        !takes_turns
-            || !self.ahead(rank, desk).any(|place| matches!(place, Place::Waiting | Place::Trying(_)))
+        let Desk { is_contested, conversations, .. } = self.desks[desk];
+        let is_strict = is_contested || rank.is_test;
+        let holds_up = |place| match place {
+            Place::Waiting => is_strict || conversations > 0,
+            Place::Pausing | Place::Trying(_) => is_strict,
+            Place::Absent | Place::Ringing(_) | Place::Talking(_) => false,
+        };
+        !self.ahead(rank, desk).any(holds_up)
+    }
+
+    /// Only a try shows when a call that is not ours has ended. So callers do not all wait behind a conversation
+    /// while a desk is in such a call.
+    fn must_look_elsewhere(&self, rank: Rank, desk: usize) -> bool {
+        let is_in_other_call =
+            |&desk: &usize| self.desks[desk].is_contested && self.desks[desk].conversations == 0;
+        self.desks[desk].conversations > 0
+            && self.callers[&rank].desks.iter().any(is_in_other_call)
+            && self
+                .ahead(rank, desk)
+                .any(|place| place == Place::Ringing(desk) || place == Place::Trying(desk))
     }
 
     /// The lower, the likelier that somebody picks up.
@@ -115,7 +138,8 @@ impl State {
 
     fn choose(&self, rank: Rank, untried: &[bool]) -> Option<usize> {
         let desks = &self.callers[&rank].desks;
-        let open = (0..desks.len()).filter(|&choice| untried[choice] && self.has_turn(rank, desks[choice]));
+        let is_open = |desk| self.has_turn(rank, desk) && !self.must_look_elsewhere(rank, desk);
+        let open = (0..desks.len()).filter(|&choice| untried[choice] && is_open(desks[choice]));
         open.min_by_key(|&choice| self.load(desks[choice]))
     }
 
@@ -127,6 +151,8 @@ impl State {
             caller.must_give_way |= was_fresh || other.is_test && !rank.is_test;
         }
         self.go(rank, Place::Trying(desk));
+        self.steps += 1;
+        self.callers.entry(rank).and_modify(|caller| caller.since = self.steps);
     }
 
     fn advise(&self, rank: Rank) -> Option<Advice> {
@@ -135,7 +161,7 @@ impl State {
             return Some(Advice::GiveWay);
         }
         let is_stuck = |place| match place {
-            Place::Waiting => true,
+            Place::Waiting | Place::Pausing => true,
             Place::Trying(desk) | Place::Ringing(desk) => self.desks[desk].conversations > 0,
             Place::Absent | Place::Talking(_) => false,
         };
@@ -148,23 +174,41 @@ impl State {
     }
 
     fn miss(&mut self, rank: Rank, was_busy: bool) {
-        if let Some(desk) = self.callers[&rank].place.desk() {
+        let Some(caller) = self.callers.get_mut(&rank) else { return };
+        if let Some(desk) = caller.place.desk() {
             self.desks[desk].is_contested = was_busy;
-            self.desks[desk].is_fresh = false;
+            // A 486 may have crossed the end of the conversation.
+            self.desks[desk].is_fresh &= was_busy;
         }
-        self.go(rank, Place::Waiting);
+        caller.place = if was_busy { Place::Waiting } else { Place::Pausing };
+        caller.must_give_way = false;
+    }
+
+    /// A phone offers its waiting calls as they came. Whoever is before an older caller there must ring anew.
+    fn restore_order(&mut self, desk: usize) {
+        let mut latest = 0;
+        for caller in self.callers.values_mut().filter(|caller| caller.place.desk() == Some(desk)) {
+            caller.must_give_way |= caller.since < latest;
+            latest = latest.max(caller.since);
+        }
     }
 
     fn go(&mut self, rank: Rank, place: Place) {
         let Some(caller) = self.callers.get_mut(&rank) else { return };
-        caller.must_give_way &= matches!(place, Place::Ringing(_) | Place::Talking(_));
-        // One who was only ahead in the queue does not end a conversation.
-        caller.must_give_way &= rank.is_test || !matches!(place, Place::Talking(_));
-        if let Place::Talking(desk) = std::mem::replace(&mut caller.place, place) {
-            let desk = &mut self.desks[desk];
-            desk.conversations -= 1;
-            desk.is_fresh = desk.conversations == 0;
-            desk.is_contested |= desk.is_fresh;
+        caller.must_give_way &= match place {
+            Place::Ringing(_) => true,
+            // An emergency that has been answered out of turn keeps its operator.
+            Place::Talking(_) => rank.is_test,
+            _ => false,
+        };
+        let before = std::mem::replace(&mut caller.place, place);
+        if let Some(desk) = before.desk().filter(|&desk| place.desk() != Some(desk)) {
+            self.desks[desk].conversations -= usize::from(before == Place::Talking(desk));
+            if self.desks[desk].conversations == 0 {
+                self.desks[desk].is_fresh = true;
+                self.desks[desk].is_contested = true;
+                self.restore_order(desk);
+            }
         }
         if let Place::Talking(desk) = place {
             let desk = &mut self.desks[desk];
@@ -279,7 +323,10 @@ mod tests {
         let Some(desk) = choice else { return assert!(!is_first, "rule 3") };
         let is_free = |desk: usize| untried[desk] && at(desk).count() == 0 && state.has_turn(rank, desk);
         assert!(untried[desk] && (at(desk).count() == 0 || !(0..untried.len()).any(is_free)), "rule 1");
-        let jumps_queue = state.callers.range(..rank).any(|(_, caller)| caller.place == Place::Waiting);
+        let jumps_queue = state
+            .callers
+            .range(..rank)
+            .any(|(_, caller)| matches!(caller.place, Place::Waiting | Place::Pausing));
         assert!(!jumps_queue || !state.desks[desk].is_contested, "rule 2");
         assert!(!jumps_queue || !rank.is_test, "rule 4");
     }
@@ -306,7 +353,7 @@ mod tests {
                         judge(&before, seat.rank, &with(vec![false; uris.len()], desk), Some(desk));
                     }
                     (None, _, 0) => drop(seats.remove(at)),
-                    (None, Place::Waiting, _) => {
+                    (None, Place::Waiting | Place::Pausing, _) => {
                         let untried: Vec<_> = uris.iter().map(|_| rng.below(3) > 0).collect();
                         let untried = with(untried, rng.below(uris.len()));
                         judge(&before, seat.rank, &untried, seat.choose(&untried));

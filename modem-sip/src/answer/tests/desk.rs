@@ -1,7 +1,9 @@
 //! The desks, the first of which may misbehave.
 
 use super::line::{MUSIC, SPEECH};
-use super::scenario::{Manner, Source};
+use super::rules::Rule;
+use super::scenario::{Manner, Phone, Source};
+use super::vehicle::VIN;
 use super::world::{CENTRE, DESKS, GATEWAY, World, pause};
 use crate::body::{self, Body};
 use crate::net::RtpSocket;
@@ -9,6 +11,7 @@ use crate::sdp::{self, Local, Remote};
 use crate::stack::{Arrival, Dialog, DialogEvent, Endpoint, Request};
 use crate::tick;
 use modem_core::FRAME_SAMPLES;
+use modem_ip::ims;
 use modem_ip::rtp::Header;
 use std::net::SocketAddr;
 
@@ -59,6 +62,19 @@ async fn take_call(world: World, desk: usize, invite: Request) {
     let answer = Local::new(voice.named.local_addr().unwrap()).answer(&offer);
 
     pause(scenario.desk_delay).await;
+    let is_multipart = invite.get("Content-Type").starts_with("multipart/");
+    match (scenario.phone, manner) {
+        (Phone::Refuses, _) if invite.uri().starts_with("urn:") => return invite.refuse(416, "no URN"),
+        (Phone::Refuses, _) if is_multipart => return invite.refuse(415, "no multipart"),
+        (Phone::Overlooks, Manner::Answers) if is_multipart => {
+            world.story().take_vain_answer(desk);
+            let mut dialog = Dialog::answering(&invite);
+            dialog.accept(&invite, invite.reply(200));
+            while !matches!(dialog.next().await, DialogEvent::Request(_) | DialogEvent::Unacknowledged) {}
+            return;
+        }
+        _ => {}
+    }
     match manner {
         Manner::IsBusy => return invite.refuse(486, "busy"),
         Manner::RingsForEver => return invite.cancelled().await,
@@ -73,8 +89,13 @@ async fn take_call(world: World, desk: usize, invite: Request) {
     }
     if !invite.is_cancelled() {
         let dialog = Dialog::answering(&invite);
-        dialog.accept(&invite, invite.reply(200).with_body(sdp::CONTENT_TYPE, answer));
-        talk(&world, manner, dialog, voice, !body.msds.is_empty()).await;
+        let response = invite.reply(200).with_body(sdp::CONTENT_TYPE, answer);
+        let (response, has_msd) = match scenario.phone {
+            Phone::KnowsEcall => (response.with("Recv-Info", ims::INFO_PACKAGE), !body.msds.is_empty()),
+            _ => (response, invite.get("Subject").contains(VIN)),
+        };
+        dialog.accept(&invite, response);
+        talk(&world, manner, dialog, voice, has_msd).await;
     }
 }
 
@@ -87,9 +108,16 @@ async fn talk(world: &World, manner: Manner, mut dialog: Dialog, mut voice: Voic
         match event {
             Some(DialogEvent::Request(request)) => {
                 request.accept();
+                let is_plain = world.scenario.phone != Phone::KnowsEcall;
+                story.require(
+                    Rule::DeskGetsWhatItTakes,
+                    request.method() != if is_plain { "INFO" } else { "MESSAGE" },
+                );
                 if request.method() == "BYE" {
                     return;
-                } else if !Body::read(&request).msds.is_empty() {
+                } else if !Body::read(&request).msds.is_empty()
+                    || is_plain && String::from_utf8_lossy(&request.body).contains(VIN)
+                {
                     story.tell("the desk has an MSD");
                     story.desk_has_msd = true;
                     story.asked.clear();
@@ -108,7 +136,10 @@ async fn talk(world: &World, manner: Manner, mut dialog: Dialog, mut voice: Voic
         }
         let Some(age) = confirmed.map(|at| story.now - at) else { continue };
         if manner == Manner::Vanishes && age > 1000 {
-            (story.has_vanished, story.desk_has_msd) = (true, false);
+            return story.take_vanishing();
+        } else if world.scenario.hangs_up.is_some_and(|at| age >= at) {
+            story.tell("the desk hangs up");
+            story.is_ending = true;
             return;
         }
         for _ in asks.extract_if(.., |at| *at <= age) {

@@ -6,6 +6,7 @@
 
 mod desk;
 mod line;
+mod queue;
 mod rules;
 mod scenario;
 mod vehicle;

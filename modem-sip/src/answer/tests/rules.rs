@@ -1,8 +1,9 @@
 //! The rules, and what they need to remember of a call.
 
 use super::line::{AGE_STEP, MUSIC, SPEECH, mark, stamp};
-use super::scenario::{Caller, Disk, Manner, Millis, Scenario};
-use super::world::VEHICLE;
+use super::scenario::{Callee, Caller, Disk, Manner, Millis, Phone, Scenario};
+use super::world::{INCIDENT, VEHICLE};
+use crate::events::Party;
 use crate::sdp::Law;
 use modem_ip::rtp::Packet;
 use serde_json::Value;
@@ -27,10 +28,19 @@ pub enum Rule {
     OperatorHearsNoModem,
     OnlyWhatIsStoredIsAcknowledged,
     HealthIsTrue,
+    DeskGetsWhatItTakes,
+    DeadDeskIsReplaced,
+    MsdUnderWayIsFinished,
+    ActionEndsOnce,
+    ActionIsTrue,
+    AbandonedIsTrue,
+    DeskAnswersBeforeCallBack,
+    CallBackIsTheSameIncident,
 }
 
 /// A pause in the ringback, then a silent desk's 10 s, and the pip's delay.
 const LONGEST_SILENCE: Millis = 15_500;
+const REPLACEMENT_TIME: Millis = 15_000;
 /// Packets of speech in a row each way that make a conversation.
 const CONVERSATION: u32 = 25;
 /// Above the pip.
@@ -52,6 +62,16 @@ pub struct Story {
     /// Records on the disk.
     pub stored: usize,
     pub has_vanished: bool,
+    /// When the desk vanished, until it is given up.
+    dead_since: Option<Millis>,
+    /// The desks that have picked up an INVITE which they could not read.
+    vain_answers: BTreeSet<usize>,
+    /// The operator has hung up, or cleared the call down.
+    pub is_ending: bool,
+    pub party: Option<Party>,
+    /// Actions that the operator has yet to take, and those that have no outcome.
+    pub to_order: usize,
+    actions: BTreeSet<String>,
     pub is_held: bool,
     /// Packets of the vehicle's modem that have just reached the service. Relayed, they look like frames of its own.
     pub modem_frames: u32,
@@ -80,6 +100,7 @@ impl Story {
     pub fn new(scenario: Arc<Scenario>) -> Self {
         Self {
             to_ask: scenario.asks.len(),
+            to_order: scenario.orders.len(),
             scenario,
             now: 0,
             broken: None,
@@ -87,6 +108,11 @@ impl Story {
             traffic: Default::default(),
             stored: 0,
             has_vanished: false,
+            dead_since: None,
+            vain_answers: BTreeSet::new(),
+            is_ending: false,
+            party: None,
+            actions: BTreeSet::new(),
             is_held: false,
             modem_frames: 0,
             has_hung_up: false,
@@ -123,15 +149,25 @@ impl Story {
         let is_stalled = self.scenario.is_stalled(now);
         self.ran += if is_stalled { 0 } else { elapsed };
         self.steady = if is_stalled { 0 } else { self.steady + elapsed };
+        if self.awaits_vehicle() {
+            self.last_sound = self.ran;
+        }
+        let is_overdue = self.dead_since.is_some_and(|since| self.ran - since > REPLACEMENT_TIME);
+        self.require(Rule::DeadDeskIsReplaced, !is_overdue);
         self.require(Rule::CallerHearsSomething, self.ran - self.last_sound < LONGEST_SILENCE);
         if self.ran - self.last_speech > 100 {
             // Only a request for an MSD may take the line, or trouble.
-            let is_calm = self.steady > 1000 && self.scenario.loss == 0 && self.scenario.asks.is_empty();
+            let is_calm =
+                self.steady > 1000 && self.scenario.loss == 0 && !self.scenario.has_operator_acting();
             let may_stop =
                 !is_calm || self.has_vanished || self.has_hung_up || !self.events.contains("ready");
             self.require(Rule::SpeechIsNotInterrupted, self.caller_speech == 0 || may_stop);
             self.caller_speech = 0;
         }
+    }
+
+    fn awaits_vehicle(&self) -> bool {
+        self.scenario.callee.is_some() && !self.events.contains("answered")
     }
 
     pub fn speech_flows(&self) -> bool {
@@ -147,9 +183,10 @@ impl Story {
         let is_mute = self.scenario.manner == Manner::SendsNoMedia && self.events.contains("one_way");
         let talks = self.desk_speech > CONVERSATION && (self.caller_speech > CONVERSATION || is_mute);
         let is_done = self.to_ask == 0 && !self.awaits_answer() && self.desk_has_msd == self.has_msd;
+        let has_acted = self.to_order == 0 && self.actions.is_empty() && self.scenario.hangs_up.is_none();
         let may_vanish = self.scenario.manner == Manner::Vanishes && !self.has_vanished && self.now < 10_000;
         let is_calm = self.now > self.scenario.calm() && !self.is_held && !may_vanish;
-        talks && is_done && is_calm && self.is_healthy && self.events.contains("ready")
+        talks && is_done && has_acted && is_calm && self.is_healthy && self.events.contains("ready")
     }
 
     pub fn is_over(&self) -> bool {
@@ -160,7 +197,16 @@ impl Story {
         let (name, text) = (event["event"].as_str().unwrap(), event["text"].as_str().unwrap());
         self.tell(format_args!("{name}: {text}"));
         let scenario = self.scenario.clone();
+        self.require(
+            Rule::CallBackIsTheSameIncident,
+            scenario.callee.is_none() || event["incident"] == INCIDENT,
+        );
         match name {
+            "call" => self.party = serde_json::from_value(event.clone()).ok(),
+            "action" => self.take_action(event, text),
+            "desk_failed" if event["wants_plainer"] == true => {
+                self.require(Rule::DeskGetsWhatItTakes, scenario.phone != Phone::KnowsEcall);
+            }
             "msd" => self.has_msd |= event["msd"].is_object(),
             "requested" if event["via"] == "info" => self.asked_by_info = self.ran,
             "request_failed" if text.contains("none came in 5 s") => {
@@ -177,7 +223,10 @@ impl Story {
                     scenario.manner,
                     Manner::Answers | Manner::PlaysMusicFirst | Manner::SendsNoMedia
                 );
-                let is_nobody = scenario.has_dead_address && !self.events.contains("desk_failed");
+                let is_nobody = scenario.has_dead_address && text.contains("no response");
+                if let Some(since) = self.dead_since.take_if(|_| name == "desk_lost") {
+                    self.require(Rule::DeadDeskIsReplaced, self.last_sound > since + 1000);
+                }
                 self.require(
                     Rule::DeskIsNotGivenUp,
                     is_first && (!is_willing || is_nobody) || scenario.loss > 0,
@@ -192,10 +241,61 @@ impl Story {
             }
             "one_way" => self
                 .require(Rule::OneWayIsAnEvent, self.has_vanished || scenario.manner == Manner::SendsNoMedia),
-            "ended" => self.require(Rule::CallerReachesAPerson, self.has_hung_up),
+            "ended" => self.take_end(),
             _ => {}
         }
         self.events.insert(name.into());
+    }
+
+    fn take_action(&mut self, event: &Value, text: &str) {
+        let (action, outcome) = (event["action"].as_str().unwrap(), event["outcome"].as_str().unwrap());
+        self.is_ending |= action == "clear_down";
+        let was_under_way = match outcome {
+            "begun" => !self.actions.insert(action.into()),
+            _ => self.actions.remove(action),
+        };
+        let is_too_late = text.contains("the call has");
+        self.require(Rule::ActionEndsOnce, was_under_way == (outcome != "begun") || is_too_late);
+        let scenario = &self.scenario;
+        let is_true = match (action, outcome) {
+            ("request_msd", "failed") => is_too_late || !scenario.delivers(),
+            ("request_msd", "done") => !matches!(scenario.caller, Caller::NoModem | Caller::Voice),
+            ("call_back", "done") => scenario.callee == Some(Callee::Answers),
+            ("call_back", "failed") => {
+                self.is_ending || scenario.callee != Some(Callee::Answers) || scenario.loss > 0
+            }
+            _ => true,
+        };
+        self.require(Rule::ActionIsTrue, is_true);
+    }
+
+    fn take_end(&mut self) {
+        let (is_unanswered, has) = (self.awaits_vehicle(), |name| self.events.contains(name));
+        let is_abandoned = !has("speaking") && !is_unanswered;
+        let is_honest = has("abandoned") == is_abandoned && (has("connected") || !has("speaking"));
+        self.require(Rule::AbandonedIsTrue, is_honest);
+        self.require(Rule::CallerReachesAPerson, self.has_hung_up || self.is_ending || is_unanswered);
+        self.require(Rule::ActionEndsOnce, self.actions.is_empty());
+        let is_pending = self.scenario.disk != Disk::Takes(1);
+        let has_all = self.has_msd || is_pending || is_unanswered || !self.scenario.delivers();
+        self.require(Rule::MsdUnderWayIsFinished, has_all);
+    }
+
+    /// The operator has picked up, and the phone has found no SDP. Once is all that it takes to learn that.
+    pub fn take_vain_answer(&mut self, desk: usize) {
+        let is_first = self.vain_answers.insert(desk);
+        self.require(Rule::DeskGetsWhatItTakes, is_first || self.scenario.loss > 0);
+    }
+
+    pub fn take_vanishing(&mut self) {
+        (self.has_vanished, self.desk_has_msd) = (true, false);
+        self.dead_since = Some(self.ran);
+    }
+
+    /// The vehicle is being rung.
+    pub fn take_call_back(&mut self) {
+        self.tell("the vehicle rings");
+        self.require(Rule::DeskAnswersBeforeCallBack, self.events.contains("connected"));
     }
 
     /// The desk has been told that its request `id` has failed.
@@ -204,7 +304,7 @@ impl Story {
         self.asked.remove(id);
         let is_first = self.refused.insert(id.into());
         self.require(Rule::RequestEndsOnce, is_first);
-        self.require(Rule::WillingVehicleDelivers, !self.scenario.delivers());
+        self.require(Rule::WillingVehicleDelivers, !self.scenario.delivers() || self.is_ending);
     }
 
     /// The vehicle has been told that so many MSDs are received.
@@ -257,7 +357,7 @@ impl Story {
                 self.scenario.loss == 0 && self.scenario.stalls.is_empty() && self.scenario.hold == 0;
             self.require(
                 Rule::OperatorHearsNoModem,
-                peak < LOUD || !is_clean || self.scenario.caller != Caller::InBand,
+                peak < LOUD || !is_clean || self.awaits_vehicle() || self.scenario.caller != Caller::InBand,
             );
         }
     }

@@ -1,5 +1,6 @@
 //! What a seed decides about a call.
 
+use crate::console::Order;
 use modem_sim::Rng;
 use std::ops::Range;
 
@@ -38,6 +39,24 @@ pub enum Manner {
     /// It answers, and is cut off a second later.
     Vanishes,
     SendsNoMedia,
+}
+
+/// What kind of phone both desks are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phone {
+    KnowsEcall,
+    /// A plain one, which says 416 to a URN and 415 to a multipart body.
+    Refuses,
+    /// A plain one, which answers a multipart body with no SDP.
+    Overlooks,
+}
+
+/// What a vehicle does when it is called back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Callee {
+    Answers,
+    IsBusy,
+    IsGone,
 }
 
 /// Where a desk's speech comes from.
@@ -79,6 +98,13 @@ pub struct Scenario {
     pub disk: Disk,
     /// Outside this time the disk is good.
     pub disk_trouble: Range<Millis>,
+    pub phone: Phone,
+    /// The desk hangs up so long after its answer.
+    pub hangs_up: Option<Millis>,
+    /// What the operator does at the console, and when.
+    pub orders: Vec<(Millis, Order)>,
+    /// If there is one, it is the bridge that calls.
+    pub callee: Option<Callee>,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -104,7 +130,7 @@ impl Scenario {
             rng,
             &[IsBusy, IsBusy, RingsForEver, IsDown, IsDown, Vanishes, SendsNoMedia, PlaysMusicFirst],
         );
-        Self {
+        let mut scenario = Self {
             caller: pick(rng, &[Ims, Ims, Ims, Ims, BadMsd, InBand, InBand, NoModem, Voice]),
             on_info: pick(
                 rng,
@@ -128,7 +154,27 @@ impl Scenario {
                 &[Disk::Takes(1), Disk::Takes(1), Disk::Takes(300), Disk::Takes(3000), Disk::Fails],
             ),
             disk_trouble: span(rng, 0),
+            phone: [Phone::Refuses, Phone::Overlooks]
+                .get(rng.below(10))
+                .copied()
+                .unwrap_or(Phone::KnowsEcall),
+            hangs_up: (rng.below(10) == 0).then(|| time(rng, 3000)),
+            orders: (0..pick(rng, &[0, 0, 0, 0, 1, 2]))
+                .map(|_| {
+                    (time(rng, TROUBLE), if rng.below(3) == 0 { Order::ClearDown } else { Order::RequestMsd })
+                })
+                .collect(),
+            callee: (rng.below(6) == 0).then(|| {
+                pick(
+                    rng,
+                    &[Callee::Answers, Callee::Answers, Callee::Answers, Callee::IsBusy, Callee::IsGone],
+                )
+            }),
+        };
+        if scenario.phone != Phone::KnowsEcall {
+            scenario.asks.clear();
         }
+        scenario
     }
 
     pub fn is_stalled(&self, now: Millis) -> bool {
@@ -147,6 +193,10 @@ impl Scenario {
             Caller::NoModem | Caller::Voice => false,
         };
         is_willing && self.loss == 0
+    }
+
+    pub fn has_operator_acting(&self) -> bool {
+        !self.asks.is_empty() || !self.orders.is_empty() || self.hangs_up.is_some()
     }
 
     /// After this, nothing new goes wrong.

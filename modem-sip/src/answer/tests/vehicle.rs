@@ -1,21 +1,28 @@
 //! The caller, and a proxy that probes the service's health.
 
 use super::line::SPEECH;
-use super::scenario::{Caller, OnInfo};
+use super::rules::Rule;
+use super::scenario::{Callee, Caller, OnInfo};
 use super::world::{CENTRE, VEHICLE, World, pause};
 use crate::body;
 use crate::media::{Hosts, Media, SILENCE};
 use crate::sdp::{self, Law};
-use crate::stack::{Dialog, DialogEvent, Endpoint, Link, Message, Progress, token};
+use crate::stack::{Arrival, Dialog, DialogEvent, Endpoint, Link, Message, Progress, Request, token};
 use crate::tick;
 use modem_core::Tables;
 use modem_ip::ims::{self, vehicle};
 use modem_proto::{Audio, Ivs, IvsConfig, IvsEvent};
 
+pub const VIN: &str = "ZZZEXAMPLE0000112";
+pub const NUMBER: &str = "+9990001";
 const URN: &str = "urn:service:sos.ecall.automatic";
 
-fn msd() -> Vec<u8> {
-    modem_msd::Msd::new("ZZZEXAMPLE0000112".parse().unwrap()).encode().unwrap().to_vec()
+pub fn msd() -> Vec<u8> {
+    modem_msd::Msd::new(VIN.parse().unwrap()).encode().unwrap().to_vec()
+}
+
+pub fn urn(caller: Caller) -> &'static str {
+    if caller == Caller::Voice { "urn:service:sos" } else { URN }
 }
 
 fn invite(world: &World, dialog: &mut Dialog, sdp: String) -> Message {
@@ -49,12 +56,16 @@ async fn probe(world: World, endpoint: Endpoint, link: Link) {
 }
 
 pub async fn run(world: World) {
-    let (endpoint, _, _arrivals) = Endpoint::listen(VEHICLE, &[CENTRE.ip().into()], 4).await.unwrap();
+    let (endpoint, _, mut arrivals) = Endpoint::listen(VEHICLE, &[CENTRE.ip().into()], 4).await.unwrap();
     let link = endpoint.link_to(&format!("sip:{CENTRE}").parse().unwrap()).await.unwrap();
     tokio::spawn(probe(world.clone(), endpoint.clone(), link.clone()));
-    let to = if world.scenario.caller == Caller::Voice { "urn:service:sos" } else { URN };
-    let mut dialog = Dialog::calling(&endpoint, &link, "sip:car@car.invalid", to, None);
     let mut media = Media::bind(VEHICLE.ip(), Hosts::Among([CENTRE.ip().into()].into())).unwrap();
+    if let Some(callee) = world.scenario.callee {
+        let Some(Arrival::Request(invite)) = arrivals.recv().await else { panic!("no INVITE") };
+        return take_call_back(&world, callee, invite, media).await;
+    }
+    let mut dialog =
+        Dialog::calling(&endpoint, &link, "sip:car@car.invalid", urn(world.scenario.caller), None);
     let invite = invite(&world, &mut dialog, media.offer(&[Law::Pcma]));
     let mut invitation = dialog.invite(invite);
     let (dialog, answer) = loop {
@@ -69,6 +80,25 @@ pub async fn run(world: World) {
         world.story().take_acknowledgement(1);
     }
     talk(&world, dialog, media).await;
+}
+
+async fn take_call_back(world: &World, callee: Callee, invite: Request, mut media: Media) {
+    let is_ours = invite.uri() == format!("sip:{NUMBER}@{VEHICLE};user=phone");
+    world.story().require(Rule::CallBackIsTheSameIncident, is_ours);
+    world.story().take_call_back();
+    match callee {
+        Callee::Answers => {}
+        Callee::IsBusy => return invite.refuse(486, "busy"),
+        Callee::IsGone => return invite.cancelled().await,
+    }
+    let answer = media.negotiate(invite.contents().sdp).unwrap();
+    let mut response = invite.reply(200).with_body(sdp::CONTENT_TYPE, answer);
+    if matches!(world.scenario.caller, Caller::Ims | Caller::BadMsd) {
+        response = response.with("Recv-Info", ims::INFO_PACKAGE);
+    }
+    let dialog = Dialog::answering(&invite);
+    dialog.accept(&invite, response);
+    talk(world, dialog, media).await;
 }
 
 async fn talk(world: &World, mut dialog: Dialog, mut media: Media) {

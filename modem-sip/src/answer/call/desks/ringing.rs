@@ -212,6 +212,8 @@ impl Search {
         };
         if let Some(desk) = chosen {
             self.turn_to(cx, terms, desk);
+        } else if self.hunt.end_round() {
+            self.wait(cx.clock.now() + PAUSE_BETWEEN_ROUNDS);
         }
     }
 
