@@ -10,6 +10,7 @@ mod clock;
 mod console;
 pub mod dial;
 mod events;
+mod http;
 mod impairment;
 pub mod journal;
 pub mod load;
