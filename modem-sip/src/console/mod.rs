@@ -1,10 +1,30 @@
 //! The operator's page, and the JSON interface behind it.
 
+mod api;
+mod order;
+mod page;
+#[cfg(test)]
+mod tests;
+mod tiles;
+mod token;
+
+pub use order::{Order, Site};
+
 use crate::board::{Board, Subject};
-use anyhow::Result;
+use crate::http::{self, Limits};
+use anyhow::{Context, Result};
+use api::Api;
+use page::Page;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
+use tiles::Tiles;
+use token::Token;
+
+/// Connections at once, each of which is an open file.
+pub const MAX_CLIENTS: usize = 256;
+/// Those of them that have shown the token. A browser needs one or two.
+const MAX_OPERATORS: usize = 192;
 
 /// What the user decides about the console.
 #[derive(Debug)]
@@ -17,30 +37,28 @@ pub struct Settings {
     pub tiles: Option<String>,
 }
 
-/// What an operator can choose among.
-pub struct Site {
-    pub desks: Vec<String>,
-    pub test_desks: Vec<String>,
-    pub has_trunk: bool,
-}
-
-/// What an operator asks for.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Order {
-    RequestMsd,
-    ClearDown,
-    /// From this desk, or else from the first that answers.
-    CallBack(Option<String>),
-    /// Somebody has dealt with the call in another way.
-    Dismiss,
-}
-
 /// Gives the address with its port. It must be called inside the runtime. `obey` begins an action, or says why not.
 pub fn serve(
     settings: &Settings,
-    _site: Site,
-    _board: Arc<Board>,
-    _obey: impl Fn(Subject, Order) -> Result<(), String> + Send + Sync + 'static,
+    site: Site,
+    board: Arc<Board>,
+    obey: impl Fn(Subject, Order) -> Result<(), String> + Send + Sync + 'static,
 ) -> Result<SocketAddr> {
-    Ok(settings.address)
+    let token = Token::read(&settings.token_file)?;
+    let tiles = settings.tiles.as_deref().map(Tiles::parse).transpose()?;
+    let page = Arc::new(Page::new(tiles.as_ref())?);
+    let api = Arc::new(Api::new(token, site, tiles, board, Box::new(obey)));
+    let limits = Limits { clients: MAX_CLIENTS, trusted: MAX_OPERATORS };
+    let served = http::serve(settings.address, limits, move |request, client| {
+        let (page, api) = (page.clone(), api.clone());
+        async move {
+            let reply = if request.uri().path().split('/').nth(1) == Some("api") {
+                api.respond(request, &client).await
+            } else {
+                page::file(request.method(), request.uri().path())
+            };
+            reply.map(|response| page.guard(response))
+        }
+    });
+    served.with_context(|| format!("cannot serve the console on {}", settings.address))
 }
