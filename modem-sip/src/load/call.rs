@@ -1,5 +1,6 @@
 //! What the vehicle and the desk of one call have got from each other.
 
+use super::desk::Operator;
 use super::speech::Stream;
 use crate::body::Body;
 use crate::dial::{Caller, Occupant};
@@ -50,16 +51,6 @@ impl Call {
         Caller { number: self.number.clone(), payload, occupant: Some(self.clone()) }
     }
 
-    /// Takes the body of a request to the desk.
-    pub fn show_desk(&self, body: Body) {
-        for msd in body.msds {
-            // A vehicle that has to start over counts on.
-            let mut payload = Payload { bytes: msd.bytes };
-            payload.renumber(1);
-            self.desk_has_msd.fetch_or(payload.bytes.starts_with(&self.msd), Relaxed);
-        }
-    }
-
     /// What is missing, if only the speech since then counts.
     pub fn fault(&self, since: Instant) -> Option<&'static str> {
         if !self.desk_has_msd.load(Relaxed) {
@@ -82,5 +73,28 @@ impl Occupant for Call {
 
     fn stays(&self) -> bool {
         !self.is_over.load(Relaxed)
+    }
+}
+
+impl Operator for Call {
+    fn pick_up(&self) {
+        self.desk_answers.fetch_add(1, Relaxed);
+    }
+
+    fn see(&self, body: Body) {
+        for msd in body.msds {
+            // A vehicle that has to start over counts on.
+            let mut payload = Payload { bytes: msd.bytes };
+            payload.renumber(1);
+            self.desk_has_msd.fetch_or(payload.bytes.starts_with(&self.msd), Relaxed);
+        }
+    }
+
+    fn hear(&self, frame: &Frame) {
+        self.uplink.hear(frame);
+    }
+
+    fn speak(&self) -> Frame {
+        self.downlink.speak()
     }
 }

@@ -3,7 +3,7 @@
 //! Beside the vehicles' events it prints `talking` and `talked` around the speech that it times, and then `measured`.
 
 mod call;
-mod desk;
+pub(crate) mod desk;
 mod speech;
 
 use crate::dial::{Fleet, Settings, series};
@@ -30,7 +30,12 @@ pub fn run(settings: Settings, desk: SocketAddr, talk: Duration, terminal: Termi
     process::reserve_files(2 * u64::from(settings.calls))?;
     let calls = (0..settings.calls).map(Call::new).collect::<Result<Vec<_>>>()?;
     tokio::runtime::Runtime::new()?.block_on(async {
-        desk::open(desk, calls.clone()).await?;
+        let expected = calls.clone();
+        desk::open(desk, move |request| {
+            let call = expected.iter().find(|call| request.get("From").contains(&call.number))?;
+            Some(call.clone())
+        })
+        .await?;
         let fleet = Fleet::open(settings, Tables::built_in(), terminal).await?;
         let vehicles = series::run(&fleet, calls.iter().map(Call::caller));
         // A vehicle that has missed its ACK is in the summary. Its MSD is lost only if the desk lacks it.
