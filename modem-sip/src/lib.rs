@@ -8,6 +8,7 @@ mod board;
 mod body;
 mod clock;
 mod console;
+pub mod demo;
 pub mod dial;
 mod events;
 mod http;

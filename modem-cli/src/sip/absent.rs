@@ -10,6 +10,7 @@ pub enum Command {
     Answer(Args),
     Dial(Args),
     Journal(Args),
+    Demo(Args),
 }
 
 /// Not in this build, which has no SIP
@@ -21,6 +22,6 @@ pub struct Args {
 
 pub fn run(_: Command, _: Tables<'static>) -> Result<Verdict> {
     bail!(
-        "this build has no SIP, so it lacks `answer`, `dial` and `journal`: build it with the feature `sip`"
+        "this build has no SIP, so it lacks `answer`, `dial`, `journal` and `demo`: build it with the feature `sip`"
     )
 }

@@ -1,6 +1,7 @@
-//! eCall over SIP: `ecall answer`, `ecall dial` and `ecall journal`.
+//! eCall over SIP: `ecall answer`, `ecall dial`, `ecall journal` and `ecall demo`.
 
 mod answer;
+mod demo;
 mod dial;
 mod journal;
 mod terminal;
@@ -15,6 +16,7 @@ pub enum Command {
     Answer(answer::Args),
     Dial(dial::Args),
     Journal(journal::Args),
+    Demo(demo::Args),
 }
 
 pub fn run(command: Command, tables: Tables<'static>) -> Result<Verdict> {
@@ -22,5 +24,6 @@ pub fn run(command: Command, tables: Tables<'static>) -> Result<Verdict> {
         Command::Answer(args) => answer::run(args, tables),
         Command::Dial(args) => dial::run(args, tables),
         Command::Journal(args) => journal::run(&args),
+        Command::Demo(args) => demo::run(&args, tables),
     }
 }
