@@ -4,7 +4,7 @@ use super::course::{Course, Line, brief, text_of};
 use crate::events::{Event, Failure, Party};
 use modem_text::hex;
 use ring::digest::{SHA256, digest};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -52,7 +52,10 @@ pub enum Origin {
 pub struct Msd {
     pub time: String,
     pub via: String,
+    /// Without what followed it.
     pub bytes: Vec<u8>,
+    /// The decoder's, which has seen that too.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Serialize)]
@@ -209,7 +212,9 @@ impl Entry {
                 if self.msds.len() == MAX_MSDS {
                     self.msds.remove(0);
                 }
-                self.msds.push(Msd { time: line.time.clone(), via: brief(text_of(event, "via")), bytes });
+                let warnings = Vec::deserialize(&event.get("msd")["warnings"]).unwrap_or_default();
+                let via = brief(text_of(event, "via"));
+                self.msds.push(Msd { time: line.time.clone(), via, bytes, warnings });
             }
             _ => {
                 let text = brief(&format!("an invalid MSD has come: {}", text_of(event, "msd_error")));

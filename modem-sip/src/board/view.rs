@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 impl Entry {
     pub fn to_json(&self) -> Value {
-        let read = |msd: &Msd| Document::of(&msd.bytes).ok();
+        let read =
+            |msd: &Msd| Some(Document { warnings: msd.warnings.clone(), ..Document::of(&msd.bytes).ok()? });
         let (latest, party) = (self.msds.last(), &self.party);
         let document = latest.and_then(read);
         let earlier = self.msds.iter().rev().skip(1).filter_map(|msd| position(msd, &read(msd)?));

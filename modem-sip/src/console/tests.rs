@@ -153,7 +153,7 @@ async fn the_page_may_load_from_elsewhere_only_the_tiles() {
 
 #[tokio::test]
 async fn idle_strangers_keep_no_operator_out() {
-    crate::process::reserve_files(1024).unwrap();
+    rlimit::increase_nofile_limit(4096).unwrap();
     let console = Console::open(None);
     let mut operator = console.connect().await;
     assert_eq!(operator.ask("GET /api/calls", TOKEN, "").await.status, 200);
@@ -168,7 +168,7 @@ async fn idle_strangers_keep_no_operator_out() {
 
 #[tokio::test]
 async fn one_operator_too_many_is_told_so() {
-    crate::process::reserve_files(1024).unwrap();
+    rlimit::increase_nofile_limit(4096).unwrap();
     let (console, mut operators) = (Console::open(None), Vec::new());
     for _ in 0..MAX_OPERATORS {
         let mut operator = console.connect().await;
