@@ -89,7 +89,7 @@ test("a dropped call stands out until it is called back from the operator's desk
   await page.selectOption("#desk", site.desks[1].uri);
   for (const desk of site.desks) desk.isBusy = true;
   const vehicle = site.crash("+9992", "--listen", site.trunk, "--drop-after", 1, "--call-back", 60);
-  await shows(page, ".missed .row", "+9992");
+  await page.click(".missed .row:has-text('+9992')");
   await shows(page, "#status", "Nobody has spoken");
   await shows(page, "#news", "Not spoken with: +9992");
 
@@ -108,7 +108,7 @@ test("a desk's call opens by itself, a test looks like none, and the keyboard ke
   const site = await openSite(t);
   const page = await openPage(t, browser, site.link());
   site.dial("--from", "+9990", ...HOLD);
-  await shows(page, "#call.test #title", "TEST call");
+  await shows(page, "#call.test #title", "TEST, automatic");
   await shows(page, "#status", "Not an emergency");
   await page.selectOption("#desk", site.desks[1].uri);
   await page.reload();
@@ -119,7 +119,7 @@ test("a desk's call opens by itself, a test looks like none, and the keyboard ke
   await page.keyboard.press("Tab");
   site.crash("+9991", ...HOLD);
   await shows(page, ".live .row", "Live at desk-1");
-  assert.match(await page.innerText("#title"), /\+9990/);
+  assert.ok(await page.isHidden("#call"));
   site.desks[0].isBusy = true;
   site.crash("+9992", ...HOLD);
   await shows(page, "#title", "+9992");

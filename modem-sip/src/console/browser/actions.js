@@ -19,12 +19,16 @@ const CONFIRMED = {
   },
 };
 
+/** @type {(call: Call, board: Board) => string[]} */
+const desksFor = (call, board) => (call.test ? board.test_desks : board.desks);
+
 /**
  * @param {Call} call
  * @param {Board} board
  */
 function obstacleToCallBack(call, board) {
   if (!board.has_trunk) return "No call-back from here: the call centre has no trunk.";
+  if (!desksFor(call, board).length) return "No call-back: no desk takes such calls.";
   // An old journal has only identities, in which the call centre looks for a number.
   return call.number || call.origin === "old_journal" ? "" : "No call-back: the caller has given no number.";
 }
@@ -99,7 +103,8 @@ export class Actions {
     line.className = action?.outcome ?? "";
     if (!action) return setText(line, "");
     const name = NAMES[action.action] ?? action.action;
-    setText(line, `${name}: ${OUTCOMES[action.outcome]} (${clock(action.time)}). ${sentence(action.text)}`);
+    const cause = action.outcome === "failed" ? ` ${sentence(action.text)}.` : "";
+    setText(line, `${name}: ${OUTCOMES[action.outcome]} (${clock(action.time)}).${cause}`);
   }
 
   /** @param {string} action */
@@ -108,7 +113,7 @@ export class Actions {
     const { call, board, desk } = this.#shown;
     const [words, press] = [CONFIRMED[action], `${call.id} ${action}`];
     if (this.#pending.has(press) || (words && !(await confirm(call, words)))) return;
-    const isOurs = (call.test ? board.test_desks : board.desks).includes(desk);
+    const isOurs = desksFor(call, board).includes(desk);
     this.#pending.add(press);
     const text = await begin(this.#token, call.id, action, action === "call-back" && isOurs ? { desk } : {});
     this.#pending.delete(press);

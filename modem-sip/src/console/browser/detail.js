@@ -4,7 +4,7 @@ import { byId, fill, make, setText } from "./dom.js";
 import { distance, pointOf } from "./geometry.js";
 import { clock, contact, coordinates, direction, group, kind, length, progress, sentence, who } from "./words.js";
 
-/** The rows of an MSD's card that have a place of their own here. The others are its additional data. */
+/** The rows of an MSD's card that have a place of their own here. The others explain its additional data. */
 const PLACED = [
   "Call",
   "Time",
@@ -16,6 +16,7 @@ const PLACED = [
   "VIN",
   "Propulsion",
   "Occupants",
+  "Additional",
   "Warning",
 ];
 
@@ -94,7 +95,7 @@ function facts(call) {
     ["Occupants", card("Occupants")],
     ["Number", call.number ? large(call.number) : call.origin === "old_journal" ? call.caller : "None to call back"],
     ["Name given", call.name],
-    ...call.card.filter(([label]) => !PLACED.includes(label)).map(([label, text]) => [label, sentence(text)]),
+    ...call.card.filter(([label]) => !PLACED.includes(label)),
     ...(call.location?.places ?? []).map((place) => networkPlace(place, pointOf(msd))),
     ["Triggered", msd && (msd.time_utc ? clock(msd.time_utc) : "Unknown")],
     ["Latest MSD", msd && `No. ${msd.message_id}, at ${clock(call.msd_time ?? "")}`],
@@ -109,6 +110,7 @@ function references(call) {
     ["IMEI", call.imei],
     ["Incident", call.incident],
     ["Call-ID", call.call_id],
+    ...call.card.filter(([label]) => label === "Additional"),
     ...(call.location?.cells ?? []).map(({ access, id }) => ["Cell", `${id} (${access})`]),
     ...(call.location?.references ?? []).map((uri) => ["Position at", uri]),
     ...call.earlier.map((msd) => [

@@ -49,7 +49,8 @@ function render() {
   desk.offer(board);
   const mine = desk.newCall(board.calls);
   if (mine) open(mine.id);
-  openId ??= mostUrgent(board.calls)?.id ?? null;
+  // An operator with a desk would take another desk's call for their own.
+  if (!desk.uri) openId ??= mostUrgent(board.calls)?.id ?? null;
   const call = board.calls.find(({ id }) => id === openId);
   const hadFocus = byId("call").contains(document.activeElement);
   byId("call").hidden = !call;

@@ -62,7 +62,7 @@ export const deskName = (uri) => uri.replace(/^sip:/, "").replace(/;.*/, "");
 export function kind(call) {
   const what = call.origin === "message" ? "data message" : "eCall";
   const trigger = call.automatic ? "automatic" : "manual";
-  if (call.test) return call.automatic === null ? "TEST call" : `TEST call (${trigger})`;
+  if (call.test) return call.automatic === null ? "TEST call" : `TEST, ${trigger}`;
   if (call.automatic === null) return call.origin === "message" ? "Data message" : "Emergency call";
   return sentence(`${trigger} ${what}`);
 }
