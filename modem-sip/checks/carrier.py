@@ -1,29 +1,33 @@
-"""The files in modem-sip/deploy, run with no change but their ports and their folder."""
+"""The files in modem-sip/deploy, run with no change but their ports, their folder, and any trunk or desk that a check adds."""
 
 import re
 import socket
 import ssl
 import struct
 import time
+from http.client import HTTPConnection
 from itertools import count
 from pathlib import Path
 
 from harness import ECALL, FIRST, field, free_port, padded, wait_for
 from phone import Phone
+from tones import DESK_HZ, VEHICLE_HZ, talk, write_tone
 
 ROOT = Path(__file__).resolve().parents[2]
 DAEMONS = ROOT / "target/daemons/usr"
 # As in the files.
 CARRIER, DESKS, PROXY, INSTANCES, STRANGER = (f"127.0.0.{n}" for n in (1, 1, 2, 3, 4))
+# A desk whose host is not the carrier's too.
+DESK_APART = "127.0.0.5"
+CALL_BACK = "X-Ecall-Call-Back: yes\r\n"
 # Two rtpengines would bind the same port, and take each other's packets.
 MEDIA_PORTS = count(20000, 2000)
 OFFERS = count()
-VEHICLE_HZ, DESK_HZ = 620, 940
 
 
-def udp(port=0):
+def udp(port=0, host=CARRIER):
     end = socket.socket(type=socket.SOCK_DGRAM)
-    end.bind((CARRIER, port))
+    end.bind((host, port))
     end.settimeout(30)
     return end
 
@@ -31,12 +35,13 @@ def udp(port=0):
 class Site:
     """Kamailio and rtpengine, before two instances and two desks. The first desk is baresip, and the second is off."""
 
-    def __init__(self, b, flags, has_encoders=True):
+    def __init__(self, b, flags, has_encoders=True, trunk_ports=(), other_desk=None):
         self.b, self.port, self.tls_port = b, free_port(host=PROXY), free_port(host=PROXY)
         self.certify("centre", PROXY)
         self.certify("carrier", CARRIER)
-        self.sound("desk.wav", DESK_HZ)
+        write_tone(b, "desk.wav", DESK_HZ)
         self.desk = Phone(b, DESKS, "g711", "desk.wav", f"<sip:desk@{DESKS}>;answermode=auto")
+        self.proxy = f"sip:{PROXY}:{self.port}"
         self.any_desk, self.this_desk = f"sip:desk@{PROXY}:{self.port}", f"sip:desk@{DESKS}:{self.desk.port}"
         self.instances = [b.answer(*words, host=INSTANCES) for words in flags(self)]
         self.control_port, self.second_desk_port = free_port(host=PROXY), free_port(host=DESKS)
@@ -48,6 +53,11 @@ class Site:
             text = re.sub(r"(?<=\d:)\d{4}\b", lambda port: str(ports[int(port[0])]), file.read_text())
             text = text.replace("= 20000", f"= {first_port}").replace("= 29999", f"= {first_port + 1999}")
             (b.folder / file.name).write_text(text.replace("/etc/kamailio", str(b.folder)))
+        with (b.folder / "dispatcher.list").open("a") as sets:
+            for place, port in enumerate(trunk_ports):
+                print(f"3 sip:{CARRIER}:{port};transport=udp 0 {len(trunk_ports) - place}", file=sets)
+            if other_desk:
+                print(f"2 sip:desk@{other_desk}:{free_port(host=other_desk)}", file=sets)
 
         (libraries,) = DAEMONS.glob("lib/*-linux-*")
         unpacked = ["env", f"LD_LIBRARY_PATH={libraries}:{libraries}/kamailio"]
@@ -68,10 +78,6 @@ class Site:
         self.b.output("openssl", "req", *kind, *subject, "-keyout", key, "-out", authority)
         (self.b.folder / f"{name}.pem").write_text(authority.read_text() + key.read_text())
 
-    def sound(self, name, hertz, *before):
-        self.b.output("sox", "-n", "-r", 8000, "-b", 16, "tone.wav", "synth", 120, "sine", hertz, "vol", 0.2)
-        self.b.output("sox", *before, "tone.wav", name)
-
     def is_up(self):
         with socket.socket() as probe:
             return probe.connect_ex((PROXY, self.port)) == 0
@@ -81,6 +87,15 @@ class Site:
 
     def events(self, *names):
         return [event for instance in self.instances for event in instance.events(*names)]
+
+    def expect_end(self, call_id):
+        """The instance at which that call has ended, and its case."""
+
+        def find():
+            ends = ((instance, end) for instance in self.instances for end in instance.events("ended"))
+            return next(((instance, end["case"]) for instance, end in ends if end["call_id"] == call_id), None)
+
+        return wait_for(find, f"the end of {call_id}")
 
     def ask(self, method, source=CARRIER, call_id="a", sender="sip:a@h", more=""):
         """The status of a request over TLS, for which the centre's certificate is checked."""
@@ -113,21 +128,30 @@ class Site:
                 pass
         return response, call_id
 
+    def invite(self, end, uri, more="", to=None):
+        """The status line of the final response to a plain INVITE from the socket `end`."""
+        (host, port), call_id = end.getsockname(), f"invite-{next(OFFERS)}"
+        sdp = f"v=0\r\no=- 1 1 IN IP4 {host}\r\ns=-\r\nc=IN IP4 {host}\r\nt=0 0\r\nm=audio 9 RTP/AVP 8\r\n"
+        head = f"INVITE {uri} SIP/2.0\r\nv: SIP/2.0/UDP {host}:{port};branch=z9hG4bK{call_id}\r\n{more}"
+        head += (
+            f"f: <sip:a@h>;tag=a\r\nt: <{to or uri}>\r\ni: {call_id}\r\nCSeq: 1 INVITE\r\nm: <sip:{host}:{port}>\r\n"
+        )
+        end.sendto(f"{head}c: application/sdp\r\nl: {len(sdp)}\r\n\r\n{sdp}".encode(), (PROXY, self.port))
+        while not re.match(rf"SIP/2.0 [2-6].*{call_id}\r", response := end.recv(65535).decode(), re.DOTALL):
+            pass
+        return response.splitlines()[0].removeprefix("SIP/2.0 ")
+
     def vehicle(self, sound):
         """It speaks only AMR, and sends all its calls to the proxy over TLS."""
         proxy = f"sip:{PROXY}:{self.tls_port};transport=tls"
         account = f'<sip:+9990001@{CARRIER}>;outbound="{proxy}";audio_codecs=AMR/8000/1'
-        return Phone(self.b, CARRIER, "amr", sound, account)
+        return Phone(self.b, CARRIER, "amr", sound, account, certificate="carrier.pem")
 
     def call(self, vehicle, uri=f"sip:112@{PROXY}"):
         """Returns once the desk has answered."""
         calls = self.desk.log().count("Call established")
         vehicle.command("dial", uri)
         self.desk.expect("Call established", calls + 1)
-
-    def talk(self, vehicle):
-        self.desk.expect_tone(VEHICLE_HZ)
-        vehicle.expect_tone(DESK_HZ)
 
     def hang_up(self, vehicle):
         """The desk does, so the proxy must find its way back to the vehicle."""
@@ -144,7 +168,7 @@ def amr(b):
     b.output("sox", "push.wav", "send.wav", "remix", 1, "trim", 2, 2)
     b.output(ECALL, "encode", "--msd", FIRST, "-o", "msd.wav")
     b.output("sox", "send.wav", "msd.wav", "modem.wav", "trim", 0, 5)
-    site.sound("vehicle.wav", VEHICLE_HZ, "modem.wav")
+    write_tone(b, "vehicle.wav", VEHICLE_HZ, "modem.wav")
     vehicle = site.vehicle("vehicle.wav")
 
     alive = list(site.instances)
@@ -153,7 +177,7 @@ def amr(b):
         (instance,) = [instance for instance in alive if instance.events("call")]
         msd = instance.expect("msd")
         assert (msd["via"], msd["msd_hex"]) == ("in-band", padded(FIRST)), msd
-        site.talk(vehicle)
+        talk(vehicle, site.desk)
         site.hang_up(vehicle)
         assert len(instance.events("call")) == 1
         instance.process.kill()
@@ -161,7 +185,7 @@ def amr(b):
     began = time.monotonic()
     site.call(vehicle)
     seconds = time.monotonic() - began
-    site.talk(vehicle)
+    talk(vehicle, site.desk)
     site.hang_up(vehicle)
     assert set(re.findall(r"Set audio \w+coder: (\S+)", vehicle.log())) == {"AMR"}
     assert "EX=BareSip;CS=" in vehicle.log(), "the vehicle got no RTCP"
@@ -190,11 +214,11 @@ def kamailio(b):
     assert first and second and not first & second, (first, second)
 
     # baresip follows the REFER of the first call, to a URI that the proxy does not know for a desk's.
-    site.sound("vehicle.wav", VEHICLE_HZ)
+    write_tone(b, "vehicle.wav", VEHICLE_HZ)
     vehicle = site.vehicle("vehicle.wav")
     for uri in (f"sip:112@{PROXY}", f"sip:operator@{PROXY}", site.this_desk):
         site.call(vehicle, uri)
-        site.talk(vehicle)
+        talk(vehicle, site.desk)
         site.hang_up(vehicle)
     assert field(site.events("ended"), "reason").count("transferred") == 1 and len(site.events("answered")) == 33
 
@@ -279,3 +303,85 @@ def gaps(b):
         times = [struct.unpack_from(">I", centre.recv(2048), 4)[0] for _ in range(50)]
     assert times[-1] - times[0] >= 49 * 160, times
     return "40 frames of 50 became 50"
+
+
+def no_trunk(b):
+    """With no trunk a call to the outside is refused, and no emergency is taken for one."""
+    site = Site(b, lambda _: [[], []], other_desk=DESK_APART)
+    number, refused = f"sip:+9990001@{PROXY}", "403 No Trunk For Outgoing Calls"
+    by_desk, by_instance = (f"Referred-By: <sip:{user}@h>\r\n" for user in ("desk", "ecall"))
+    with udp(site.second_desk_port) as desk, udp(host=DESK_APART) as desk_apart, udp() as carrier:
+        for end in (desk, desk_apart):
+            for uri, more in [(number, ""), ("tel:+999-0001", ""), (number, by_desk)]:
+                assert site.invite(end, uri, more) == refused
+            assert site.invite(end, f"sip:somebody@{PROXY}") == "404 Neither A Desk Nor A Number"
+        with udp(host=INSTANCES) as instance:
+            assert site.invite(instance, number, CALL_BACK) == refused
+        assert site.invite(carrier, number, CALL_BACK) == "482 Call-Back Has Come Back"
+        assert not site.events("call") and "INVITE" not in site.desk.log()
+
+        urn, to_112 = "urn:service:sos.ecall.manual", f"sip:112@{PROXY};user=phone"
+        emergencies = [(carrier, number, None), (desk, urn, None), (desk, number, urn), (desk_apart, to_112, None)]
+        for end, uri, to in emergencies:
+            assert site.invite(end, uri, to=to) == "200 OK"
+        wait_for(lambda: len(site.events("call")) == len(emergencies), "the emergencies")
+
+        for uri, more in [(site.this_desk, ""), (site.any_desk, ""), (number, by_instance)]:
+            assert site.invite(desk_apart, uri, more).startswith("200")
+        assert len(site.events("call")) == len(emergencies)
+    # It would wait for the end of calls that nobody has confirmed.
+    site.desk.program.process.kill()
+    return "7 calls to the outside refused; 4 emergencies and 3 calls for a desk taken from the desks' hosts"
+
+
+def outside(b):
+    """A desk's call reaches a vehicle that speaks only AMR, by the second trunk since the first is dead."""
+    write_tone(b, "vehicle.wav", VEHICLE_HZ)
+    account = f"<sip:+9990001@{CARRIER}>;answermode=auto;audio_codecs=AMR/8000/1"
+    vehicle = Phone(b, CARRIER, "amr", "vehicle.wav", account)
+    site = Site(b, lambda _: [[], []], trunk_ports=[free_port(), vehicle.port])
+    site.desk.command("dial", f"sip:+9990001@{PROXY}:{site.port}")
+    site.desk.expect("Call established")
+    talk(vehicle, site.desk)
+    # A new offer from either end must go through rtpengine the right way round.
+    for phone in (site.desk, vehicle):
+        acks = vehicle.log().count("\nACK ")
+        phone.command("reinvite")
+        vehicle.expect("\nACK ", acks + 1)
+        talk(vehicle, site.desk)
+    vehicle.command("hangup")
+    site.desk.expect("session closed")
+    assert set(re.findall(r"Set audio \w+coder: (\S+)", vehicle.log())) == {"AMR"}
+
+    with udp(host=INSTANCES) as instance:
+        assert site.invite(instance, f"sip:+9990001@{PROXY};user=phone", CALL_BACK).startswith("200")
+        assert site.invite(instance, f"sip:+9990002@{PROXY};user=phone", CALL_BACK).startswith("404")
+    assert not site.events("call") and "X-Ecall-Call-Back" not in site.desk.log()
+    # It would wait for the end of the call that nobody has confirmed.
+    vehicle.program.process.kill()
+    return "speech both ways in AMR, also after a new offer from each end; a call-back went the same way"
+
+
+def call_back(b):
+    """The console calls a vehicle back through the proxy, and gets a second MSD: by INFO, and in-band."""
+    (b.folder / "token").write_text(token := "a-token-for-this-check-alone")
+    trunk_port, console = free_port(), ["--console", "127.0.0.1:0", "--console-token", "token"]
+    site = Site(
+        b, lambda site: [["--bridge", site.this_desk, "--trunk", site.proxy, *console]] * 2, trunk_ports=[trunk_port]
+    )
+    for number, mode, ways in [("+9990001", "ims", ["invite", "info"]), ("+9990002", "in-band", ["in-band"] * 2)]:
+        waits = ["--listen", f"{CARRIER}:{trunk_port}", "--call-back", 60, "--hold", 0]
+        vehicle = site.dial("--emergency", "--msd", FIRST, "--from", number, "--mode", mode, *waits)
+        instance, case = site.expect_end(vehicle.expect("waiting")["call_id"])
+
+        api = HTTPConnection(instance.expect("listening")["console"], timeout=30)
+        api.request("POST", f"/api/calls/{case}/call-back", headers={"Authorization": f"Bearer {token}"})
+        assert (response := api.getresponse()).status == 202, response.read()
+        vehicle.expect("acknowledged", 2)
+        site.desk.command("hangup")
+        vehicle.expect("waiting", 2)
+        vehicle.stop()
+        msds = [msd for msd in instance.events("msd") if msd["case"] == case]
+        assert [(msd["msd"]["message_id"], msd["via"]) for msd in msds] == list(enumerate(ways, 1)), msds
+    assert [call.get("call_back", False) for call in site.events("call")].count(False) == 2
+    return "a second MSD by INFO and one in-band, each in its first call's case"

@@ -10,7 +10,18 @@ from itertools import pairwise
 from pathlib import Path
 
 from bridge_load import bridge_load
-from carrier import amr, evs, full, gaps, kamailio, no_encoder
+from carrier import (
+    amr,
+    call_back,
+    evs,
+    full,
+    gaps,
+    kamailio,
+    no_encoder,
+    no_trunk,
+    outside,
+)
+from desks import baresip, linphone, twinkle
 from harness import ECALL, FIRST, bench, field, free_port, padded, wait_for
 
 HERE = Path(__file__).resolve().parent
@@ -196,10 +207,13 @@ def run(check):
 
 def main():
     light = [failures, amr, kamailio, sipp, ways, cancel, full, gaps, evs, no_encoder]
+    light += [call_back, baresip, twinkle, outside, no_trunk]
+    # It takes long to install.
+    when_named = [linphone]
     heavy = [load, bridge_load, kill]
     names = sys.argv[2:] or [check.__name__ for check in light + heavy]
-    assert set(names) <= {check.__name__ for check in light + heavy}, f"unknown check among {names}"
-    for checks, workers in [(light, 4), (heavy, 1)]:
+    assert set(names) <= {check.__name__ for check in light + when_named + heavy}, f"unknown check among {names}"
+    for checks, workers in [(light + when_named, 4), (heavy, 1)]:
         with ThreadPoolExecutor(workers) as pool:
             for result in [pool.submit(run, check) for check in checks if check.__name__ in names]:
                 result.result()

@@ -91,13 +91,13 @@ class Bench:
         self.folder = folder
         self.programs: list[Program] = []
 
-    def start(self, *command: object) -> Program:
+    def start(self, *command: object, has_keyboard: bool = False) -> Program:
         log = self.folder / f"{len(self.programs)}.log"
         with log.open("w") as out:
             process = subprocess.Popen(
                 list(map(str, command)),
                 cwd=self.folder,
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE if has_keyboard else subprocess.DEVNULL,
                 stdout=out,
                 stderr=out,
                 start_new_session=True,

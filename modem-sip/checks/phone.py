@@ -1,11 +1,10 @@
 """baresip as a vehicle or a desk. It plays a WAV file, and records what it hears."""
 
-import cmath
 import json
 import socket
-import struct
 
 from harness import free_port, wait_for
+from tones import linear
 
 # It asks no name server but this address, and loads no module for STUN, TURN or ICE.
 CONFIG = """\
@@ -14,7 +13,6 @@ sip_listen {host}:{port}
 rtp_ports 10000-19999
 dns_server 127.0.0.1:{unused}
 ctrl_tcp_listen 127.0.0.1:{control}
-sip_certificate {certificate}
 audio_source aufile,{sound}
 audio_player aubridge,nowhere
 audio_alert aubridge,nowhere
@@ -29,27 +27,25 @@ module_app menu.so
 module_app ctrl_tcp.so
 module_app rtcpsummary.so
 """
-BLOCK = 800
-
-
-def is_tone(samples, hertz):
-    """Whether most of the power is at that frequency."""
-    part = abs(sum(sample * cmath.exp(2j * cmath.pi * hertz * n / 8000) for n, sample in enumerate(samples)))
-    power = sum(sample * sample for sample in samples)
-    return power > len(samples) * 300**2 and 2 * part**2 / len(samples) > power / 2
 
 
 class Phone:
-    def __init__(self, b, host, codec, sound, account):
+    def __init__(self, b, host, codec, sound, account, certificate=None, has_screen=False):
+        """With a screen, its log has what a user sees. Otherwise it has each SIP message."""
         # TLS listens on the next port.
         self.port, self.control = free_port(1, host=host), free_port()
         self.folder = b.folder / f"phone-{self.control}"
         self.folder.mkdir()
         places = {"port": self.port, "control": self.control, "unused": free_port(), "folder": self.folder}
-        config = CONFIG.format(host=host, codec=codec, sound=sound, certificate="carrier.pem", **places)
+        config = CONFIG.format(host=host, codec=codec, sound=sound, **places)
+        if certificate:
+            config += f"sip_certificate {certificate}\n"
+        if has_screen:
+            config += "module stdio.so\n"
         (self.folder / "config").write_text(config)
         (self.folder / "accounts").write_text(f"{account};regint=0\n")
-        self.program = b.start("baresip", "-4", "-s", "-f", self.folder)
+        trace = [] if has_screen else ["-s"]
+        self.program = b.start("baresip", "-4", *trace, "-f", self.folder, has_keyboard=has_screen)
         self.expect("baresip is ready")
 
     def log(self):
@@ -67,16 +63,4 @@ class Phone:
     def recording(self):
         """The samples that the latest call has heard so far."""
         files = sorted(self.folder.glob("dump-*-dec.wav"))
-        data = files[-1].read_bytes()[44:] if files else b""
-        return struct.unpack_from(f"<{len(data) // 2}h", data)
-
-    def expect_tone(self, hertz):
-        """Waits until the tone has filled half a second that begins after now."""
-        start = len(self.recording())
-
-        def is_heard():
-            fresh = self.recording()[start:][-5 * BLOCK :]
-            blocks = (fresh[at : at + BLOCK] for at in range(0, len(fresh), BLOCK))
-            return len(fresh) == 5 * BLOCK and all(is_tone(block, hertz) for block in blocks)
-
-        wait_for(is_heard, f"a tone of {hertz} Hz", 30)
+        return linear(files[-1].read_bytes()[44:] if files else b"")
