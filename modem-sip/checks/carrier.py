@@ -49,7 +49,8 @@ class Site:
         ports |= {5071: self.instances[0].port, 5072: self.instances[1].port}
         ports |= {5081: self.desk.port, 5082: self.second_desk_port}
         first_port = next(MEDIA_PORTS)
-        for file in (ROOT / "modem-sip/deploy").iterdir():
+        for name in ("kamailio.cfg", "dispatcher.list", "tls.cfg", "rtpengine.conf"):
+            file = ROOT / "modem-sip/deploy" / name
             text = re.sub(r"(?<=\d:)\d{4}\b", lambda port: str(ports[int(port[0])]), file.read_text())
             text = text.replace("= 20000", f"= {first_port}").replace("= 29999", f"= {first_port + 1999}")
             (b.folder / file.name).write_text(text.replace("/etc/kamailio", str(b.folder)))
