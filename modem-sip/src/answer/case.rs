@@ -88,6 +88,20 @@ impl Case {
         message.with_body("text/plain;charset=UTF-8", Words::new(&self.party, &self.urn, msd).text())
     }
 
+    /// A plain phone shows From, so the number that the network vouches for goes there.
+    fn caller(&self) -> Option<String> {
+        let is_sip = |uri: &str| uri.to_lowercase().starts_with("sip");
+        let uri = match identity::dialable(&self.party.identities) {
+            // Linphone 5.1 crashes on a MESSAGE from a tel URI.
+            Some((uri, number)) if !is_sip(uri) => {
+                return Some(format!("sip:{number}@caller.invalid;user=phone"));
+            }
+            Some((uri, _)) => uri,
+            None => &self.party.caller,
+        };
+        escape(uri).filter(|uri| is_sip(uri) && header::parse_uri(uri).is_ok())
+    }
+
     pub fn dialog(
         &self,
         endpoint: &Endpoint,
@@ -96,11 +110,8 @@ impl Case {
         form: Form,
         msd: Option<&[u8]>,
     ) -> Dialog {
-        // A plain phone shows From, so the number that the network vouches for goes there.
-        let from = identity::dialable(&self.party.identities).map_or(&*self.party.caller, |(uri, _)| uri);
-        let from = escape(from).filter(|from| header::parse_uri(from).is_ok());
         let name = Words::new(&self.party, &self.urn, msd).name();
-        let from = format!("\"{name}\" <{}>", from.as_deref().unwrap_or(ANONYMOUS));
+        let from = format!("\"{name}\" <{}>", self.caller().as_deref().unwrap_or(ANONYMOUS));
         let to = if form == Form::Plain { desk.uri() } else { self.urn.for_desk(msd) };
         let route = (form == Form::Routed).then_some(desk.uri());
         let mut dialog = Dialog::calling_as(endpoint, link, token() + &token(), from, to, route);

@@ -8,7 +8,7 @@ use super::world::{CENTRE, DESKS, GATEWAY, World, pause};
 use crate::body::{self, Body};
 use crate::net::RtpSocket;
 use crate::sdp::{self, Local, Remote};
-use crate::stack::{Arrival, Dialog, DialogEvent, Endpoint, Request};
+use crate::stack::{Arrival, Dialog, DialogEvent, Endpoint, Request, header};
 use crate::tick;
 use modem_core::FRAME_SAMPLES;
 use modem_ip::ims;
@@ -62,6 +62,7 @@ async fn take_call(world: World, desk: usize, invite: Request) {
     let answer = Local::new(voice.named.local_addr().unwrap()).answer(&offer);
 
     pause(scenario.desk_delay).await;
+    world.story().require(Rule::DeskGetsWhatItTakes, header::uri(invite.get("From")).starts_with("sip:"));
     let is_multipart = invite.get("Content-Type").starts_with("multipart/");
     match (scenario.phone, manner) {
         (Phone::Refuses, _) if invite.uri().starts_with("urn:") => return invite.refuse(416, "no URN"),
