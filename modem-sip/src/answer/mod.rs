@@ -56,8 +56,9 @@ pub fn run(mut settings: Settings, tables: Tables<'static>, terminal: Terminal) 
     fit_to_ports(&mut settings, terminal.warn)?;
     // A bridged call has two sockets, and the runtime a copy of each.
     let files_a_call = u64::from(settings.record.is_some()) + if settings.bridges() { 4 } else { 1 };
+    let browsers = if settings.console.is_some() { console::MAX_CLIENTS as u64 } else { 0 };
     process::reserve_files(
-        u64::from(settings.max_calls) * files_a_call + u64::from(settings.max_connections),
+        u64::from(settings.max_calls) * files_a_call + u64::from(settings.max_connections) + browsers,
     )?;
     let journal = settings.journal.as_deref().map(|path| Journal::open(path, terminal.warn)).transpose()?;
     let board = Board::default();
