@@ -230,12 +230,13 @@ def kamailio(b):
 
 
 def full(b):
-    """When each instance says 503, an IMS eCall rings both desks, each in the form that it takes."""
+    """When each instance says 503, an IMS eCall rings both desks, each in the form that it takes. A test rings none."""
     site = Site(b, lambda _: [["--max-calls", 1]] * 2)
     for _ in site.instances:
-        site.dial("--hold", 60).expect("acknowledged")
+        site.dial("--emergency", "--hold", 60).expect("acknowledged")
     with udp(site.second_desk_port) as second_desk:
-        site.dial("--msd", FIRST).expect("answered")
+        assert "486" in site.dial().expect("ended")["text"]
+        site.dial("--emergency", "--msd", FIRST).expect("answered")
         invite = second_desk.recv(65535)
     site.desk.expect("Call established")
     assert invite.startswith(b"INVITE urn:service:") and bytes.fromhex(FIRST) in invite, invite
