@@ -90,17 +90,50 @@ fn the_caller_hears_ringback_while_the_desks_are_tried_again_and_again() {
 }
 
 #[test]
-fn a_plain_phone_gets_a_plain_invite_and_the_msd_by_info() {
+fn a_plain_phone_gets_a_plain_invite_and_the_call_in_words() {
     let (folder, mut desk) = (Folder::new(), Desk::new());
+    desk.knows_ecall = false;
     let mut centre = bridge(&folder, &[&desk], "");
-    vehicle(&centre).call(Some(&bytes(MSD)));
+    let mut peer = vehicle(&centre);
+    peer.call(Some(&bytes(MSD)));
     desk.serve("INVITE urn:", 416);
     assert!(desk.serve("INVITE sip:desk@", 415).holds(&bytes(MSD)));
-    assert_eq!(after(&desk.pick_up().text, "Content-Type: "), "application/sdp");
+    let invite = desk.pick_up().text;
+    assert_eq!(after(&invite, "Content-Type: "), "application/sdp");
+    assert!(after(&invite, "From: ").starts_with(r#""Automatic eCall, +9991, 47.26920 N 11.40410 E" <sip:"#));
     // A refusal of the moment is tried again; one that lasts is reported.
-    assert!(desk.serve("INFO", 503).holds(&bytes(MSD)));
-    desk.serve("INFO", 469);
+    peer.ask("INFO", INFO, &parts("", &second_msd()));
+    assert!(desk.serve("MESSAGE", 503).text.contains("VIN: ZZZEXAMPLE0000112"));
+    desk.serve("MESSAGE", 415);
     centre.expect("pass_failed");
+
+    vehicle(&centre).call(Some(&bytes(MSD)));
+    assert_eq!(after(&desk.pick_up().text, "Content-Type: "), "application/sdp");
+}
+
+#[test]
+fn a_later_position_goes_on_by_update() {
+    const PLACE: &str = "<presence><geopriv><location-info><Point srsName='urn:ogc:def:crs:EPSG::4326'>\
+        <pos>46.5 10.5</pos></Point></location-info></geopriv></presence>";
+    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let centre = bridge(&folder, &[&desk], "");
+    let mut peer = vehicle(&centre);
+    peer.call(Some(&bytes(MSD)));
+    desk.pick_up();
+    peer.ask("UPDATE", "Content-Type: application/pidf+xml\r\n", PLACE.as_bytes());
+    let update = desk.serve("UPDATE", 200).text;
+    assert!(update.contains(PLACE) && update.contains("Geolocation: <cid:"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_recording_is_an_event() {
+    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let mut centre = bridge(&folder, &[&desk], "--record audio");
+    std::fs::remove_dir(folder.path("audio")).unwrap();
+    vehicle(&centre).call(Some(&bytes(MSD)));
+    desk.pick_up();
+    assert!(centre.expect("recording_failed")["text"].as_str().unwrap().contains("cannot write"));
 }
 
 #[test]

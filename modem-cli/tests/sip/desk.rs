@@ -50,6 +50,8 @@ pub struct Desk {
     pub uri: String,
     /// The payload type that it answers with.
     pub codec: u8,
+    /// Whether it lists the package in Recv-Info.
+    pub knows_ecall: bool,
     bridge: Option<SocketAddr>,
     /// The Vias and methods of the requests so far, so that repeats are passed over.
     known: HashSet<(String, String)>,
@@ -66,6 +68,7 @@ impl Desk {
             media,
             uri,
             codec: 8,
+            knows_ecall: true,
             bridge: None,
             known: HashSet::new(),
             others: Vec::new(),
@@ -107,8 +110,9 @@ impl Desk {
         let head = format!("SIP/2.0 {status} Reply\r\n{}To: {to};tag=desk\r\n", echo.concat());
         if status == 200 && request.text.starts_with("INVITE") {
             let port = self.media.local_addr().unwrap().port();
+            let package = if self.knows_ecall { "Recv-Info: EmergencyCallData.eCall.MSD\r\n" } else { "" };
             self.send(
-                &(head + SDP),
+                &(head + package + SDP),
                 &format!("v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio {port} RTP/AVP {}\r\n", self.codec),
             );
         } else {

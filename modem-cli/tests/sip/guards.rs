@@ -71,7 +71,13 @@ fn calls_and_connections_are_counted() {
     });
     drop(connections);
 
+    let mut test = Peer::new(&centre);
+    test.call(None);
+    assert_status(&Peer::new(&centre).ask("INVITE", "", b""), 486, "test call");
+    first.uri = "urn:service:sos.ecall.manual".into();
     let answer = first.ask("INVITE", SDP, first.sdp().as_bytes());
+    test.serve("BYE", "200 OK");
+    assert_eq!(centre.expect("ended")["reason"], "displaced");
     assert_status(&second.ask("INVITE", "", b""), 503, "full");
     assert_status(&second.ask("OPTIONS", "", b""), 503, "full");
     first.confirm(&answer, "", b"");
