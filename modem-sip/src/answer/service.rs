@@ -1,6 +1,6 @@
 //! What all calls use, and the one way by which an MSD comes to be acknowledged.
 
-use super::call::{Outset, Report, Roster};
+use super::call::{End, Outset, Report, Roster};
 use super::identity;
 use super::inbox::Inbox;
 use super::recorder::Recorder;
@@ -123,16 +123,24 @@ impl Service {
 
     pub fn report(&self, party: &Party, report: &Report) {
         report.failure().into_iter().for_each(|failure| self.metrics.failure(failure));
-        report.event(party).into_iter().for_each(|event| self.publish(event));
+        match report {
+            // A program that reads the lines pairs `ended` with `answered`, and has `refused` for these.
+            Report::Ended(End::Refused | End::Cancelled) => self.remember(&report.event(party)),
+            _ => self.publish(report.event(party)),
+        }
     }
 
     /// Tells everybody who follows the calls.
     pub fn publish(&self, event: Event) {
-        self.board.take(&event);
-        if let Some(journal) = self.journal.as_ref().filter(|_| event.is_course()) {
-            journal.note(&event);
-        }
+        self.remember(&event);
         self.log.print(event);
+    }
+
+    fn remember(&self, event: &Event) {
+        self.board.take(event);
+        if let Some(journal) = self.journal.as_ref().filter(|_| event.is_course()) {
+            journal.note(event);
+        }
     }
 
     /// Sends a final response of 300 or more, with its cause, and leaves an event.

@@ -104,9 +104,8 @@ impl Report {
         }
     }
 
-    pub fn event(&self, party: &Party) -> Option<Event> {
-        let failed = |text: String| Some(party.event(self.failure()?.name(), text));
-        Some(match self {
+    pub fn event(&self, party: &Party) -> Event {
+        match self {
             Self::Dialling => party.event("dialling", "rings the vehicle"),
             Self::RequestedByInfo => party.event("requested", "asks for an MSD by INFO").with("via", "info"),
             Self::RequestedInBand => {
@@ -150,21 +149,27 @@ impl Report {
                 let (reason, why) = end.names();
                 party.event("ended", format!("ended: {why}")).with("reason", reason)
             }
-            Self::Refused { method, status, cause } => {
-                failed(format!("{method} refused with {status}: {cause}"))?.with("status", status)
-            }
+            Self::Refused { method, status, cause } => party
+                .event(Failure::Refused.name(), format!("{method} refused with {status}: {cause}"))
+                .with("status", status),
             Self::DeskFailed { desk, cause, wants_plainer } => party
                 .event(Failure::Desk.name(), format!("{desk} has not taken the call: {cause}"))
                 .with("desk", desk)
                 .with("wants_plainer", wants_plainer),
-            Self::DeskLost { desk, cause } => failed(format!("{desk} is lost: {cause}"))?.with("desk", desk),
+            Self::DeskLost { desk, cause } => {
+                party.event(Failure::DeskLost.name(), format!("{desk} is lost: {cause}")).with("desk", desk)
+            }
             Self::OneWay(side) => {
                 let silent = if *side == Side::Caller { "caller" } else { "desk" };
-                failed(format!("speech flows one way only: the {silent} sends no media"))?
+                party
+                    .event(
+                        Failure::OneWay.name(),
+                        format!("speech flows one way only: the {silent} sends no media"),
+                    )
                     .with("silent", silent)
             }
-            Self::Failed(_, text) => failed(text.clone())?,
-        })
+            Self::Failed(failure, text) => party.event(failure.name(), text),
+        }
     }
 }
 
