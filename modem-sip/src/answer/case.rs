@@ -6,7 +6,7 @@ use super::words::Words;
 use super::{identity, trunk};
 use crate::body::{self, Part};
 use crate::events::Party;
-use crate::stack::{Destination, Dialog, Endpoint, Link, Message, header, token};
+use crate::stack::{Destination, Dialog, Endpoint, Link, Message, Uri, header, token};
 use modem_ip::ims;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
@@ -99,7 +99,7 @@ impl Case {
             Some((uri, _)) => uri,
             None => &self.party.caller,
         };
-        escape(uri).filter(|uri| is_sip(uri) && header::parse_uri(uri).is_ok())
+        escape(uri).filter(|uri| is_sip(uri) && Uri::parse(uri).is_ok())
     }
 
     pub fn dialog(

@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::media::Ports;
-use crate::stack::{Destination, header};
+use crate::stack::{Destination, Uri};
 use crate::webhook;
 use ipnet::IpNet;
 use std::net::SocketAddr;
@@ -101,5 +101,5 @@ pub fn parse_number(number: &str) -> Result<String, &'static str> {
 
 /// Checks that `uri` can stand in a header.
 pub fn parse_uri(uri: &str) -> Result<String, &'static str> {
-    header::parse_uri(uri).map(|_| uri.to_owned())
+    Uri::parse(uri).map(|_| uri.to_owned())
 }

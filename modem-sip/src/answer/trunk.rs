@@ -14,7 +14,7 @@ pub const PRIORITY: &str = "psap-callback";
 
 /// A number's URI at the trunk (RFC 3261 19.1.6).
 pub fn target(trunk: &Destination, number: &str) -> String {
-    format!("sip:{number}@{};user=phone", trunk.authority())
+    format!("sip:{number}@{};user=phone", trunk.authority)
 }
 
 pub fn invite(service: &Service, link: &Link, party: &Party, sdp: &str) -> Option<Invitation> {

@@ -1,7 +1,7 @@
 //! Whom we call, and over what.
 
 use super::header;
-use rsipstack::sip::Scheme;
+use super::uri::Uri;
 use std::io;
 use std::net::SocketAddr;
 use std::str::FromStr;
@@ -32,6 +32,8 @@ impl Transport {
 #[derive(Clone, Debug)]
 pub struct Destination {
     uri: String,
+    /// Its host and any port, as they were given.
+    pub(crate) authority: String,
     host: String,
     port: u16,
     pub(crate) transport: Option<Transport>,
@@ -41,14 +43,12 @@ impl FromStr for Destination {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let uri = header::parse_uri(text)?;
-        if uri.scheme != Some(Scheme::Sip) {
-            return Err("only sip: URIs can be dialled");
-        }
+        let Uri::Sip(authority) = Uri::parse(text)? else { return Err("only sip: URIs can be dialled") };
         Ok(Self {
             uri: text.into(),
-            host: uri.host_with_port.host.to_string().trim_matches(['[', ']']).into(),
-            port: uri.host_with_port.port.map_or(DEFAULT_PORT, |port| port.0),
+            host: authority.host.into(),
+            authority: authority.text.into(),
+            port: authority.port.unwrap_or(DEFAULT_PORT),
             transport: header::parameter(text, "transport").map(Transport::named).transpose()?,
         })
     }
@@ -58,13 +58,6 @@ impl Destination {
     /// As it was given.
     pub fn uri(&self) -> &str {
         &self.uri
-    }
-
-    /// Its host and any port, as they were given.
-    pub(crate) fn authority(&self) -> &str {
-        let rest = self.uri.split_once(':').map_or("", |(_, rest)| rest);
-        let rest = rest.rsplit_once('@').map_or(rest, |(_, host)| host);
-        rest.split([';', '?']).next().unwrap_or(rest)
     }
 
     /// `None` if the host is a name.

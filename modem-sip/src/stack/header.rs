@@ -1,7 +1,6 @@
 //! The parts of a header's value, and the tokens and URIs that we put there.
 
 pub use modem_media::sip::header::{base, entries, parameter, uri};
-use rsipstack::sip::Uri;
 
 /// A fresh tag, branch or id that nobody can guess.
 pub fn token() -> String {
@@ -20,15 +19,6 @@ pub fn is_same(one: &str, other: &str) -> bool {
     let bare =
         |uri: &str| uri.split([';', '?']).next().unwrap_or("").trim_end_matches(":5060").to_lowercase();
     bare(one) == bare(other) || number(one).is_some_and(|digits| number(other) == Some(digits))
-}
-
-/// An argument that will stand in a header: a `sip:`, `sips:` or `tel:` URI.
-pub fn parse_uri(text: &str) -> Result<Uri, &'static str> {
-    let is_plain = text.chars().all(|c| c.is_ascii_graphic() && !"<>\"".contains(c));
-    let has_scheme = text
-        .split_once(':')
-        .is_some_and(|(scheme, _)| ["sip", "sips", "tel"].contains(&&*scheme.to_lowercase()));
-    Uri::try_from(text).ok().filter(|_| is_plain && has_scheme).ok_or("it is not like sip:name@host:5060")
 }
 
 #[cfg(test)]

@@ -1,9 +1,8 @@
 //! A SIP message. The head is text and the body is bytes.
 
-use super::header;
+use super::{header, status};
 use modem_ip::ims::{self, Contents, Incoming, Outgoing};
 use modem_media::sip::{Head, VERSION};
-use rsipstack::sip::StatusCode;
 use std::ops::Deref;
 
 #[derive(Clone)]
@@ -31,7 +30,7 @@ impl Message {
 
     /// A response to this request. `tag` goes in To unless that has one.
     pub fn response(&self, status: u16, tag: &str) -> Self {
-        let mut response = Self::new([VERSION, &status.to_string(), StatusCode::from(status).text()]);
+        let mut response = Self::new([VERSION, &status.to_string(), status::phrase(status)]);
         let routes = (self.method() == "INVITE" && (101..300).contains(&status)).then_some("Record-Route");
         for name in ["Via", "From", "To", "Call-ID", "CSeq"].into_iter().chain(routes) {
             response.head.headers.extend(self.all(name).map(|value| (name.into(), value.into())));

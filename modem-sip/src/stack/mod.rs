@@ -12,11 +12,13 @@ mod message;
 mod path;
 mod session;
 mod session_timer;
+mod status;
 #[cfg(test)]
 mod tests;
 mod timers;
 mod transaction;
 mod transport;
+mod uri;
 
 pub use destination::{Destination, Transport};
 pub use dialog::Dialog;
@@ -27,3 +29,4 @@ pub use link::Link;
 pub use message::Message;
 pub use session::DialogEvent;
 pub use transport::MAX_CONNECTIONS;
+pub use uri::Uri;
