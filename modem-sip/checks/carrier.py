@@ -233,7 +233,7 @@ def full(b):
     """When each instance says 503, an IMS eCall rings both desks, each in the form that it takes. A test rings none."""
     site = Site(b, lambda _: [["--max-calls", 1]] * 2)
     for _ in site.instances:
-        site.dial("--emergency", "--hold", 60).expect("acknowledged")
+        site.dial("--emergency", "--msd", FIRST, "--hold", 60).expect("acknowledged")
     with udp(site.second_desk_port) as second_desk:
         assert "486" in site.dial().expect("ended")["text"]
         site.dial("--emergency", "--msd", FIRST).expect("answered")

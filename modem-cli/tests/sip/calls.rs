@@ -123,7 +123,7 @@ fn many_calls_are_held_at_once_and_those_refused_count_as_lost() {
     let centre = Centre::start(&folder, "--max-calls 20 --journal j");
     let ran = folder.run(&centre.dial("--calls 25"));
     let summary = events(&ran.out).pop().unwrap();
-    assert!(ran.code == 1 && ran.err.contains("486"), "{}", ran.err);
+    assert!(ran.code == 1 && ran.err.contains("503"), "{}", ran.err);
     assert_eq!(
         ["acknowledged", "lost", "held_at_once"].map(|name| summary[name].as_u64().unwrap()),
         [20, 5, 20]

@@ -73,7 +73,7 @@ fn calls_and_connections_are_counted() {
 
     let mut test = Peer::new(&centre);
     test.call(None);
-    assert_status(&Peer::new(&centre).ask("INVITE", "", b""), 486, "test call");
+    assert_status(&Peer::new(&centre).ask("INVITE", "", b""), 503, "test call");
     first.uri = "urn:service:sos.ecall.manual".into();
     let answer = first.ask("INVITE", SDP, first.sdp().as_bytes());
     test.serve("BYE", "200 OK");

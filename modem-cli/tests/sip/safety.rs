@@ -17,7 +17,7 @@ fn an_msd_is_kept_wherever_it_comes_and_before_any_refusal() {
     let required = format!("Require: dance\r\n{MULTIPART}");
     let mut statuses = Vec::new();
     for (is_first, method, headers, body, status) in [
-        (false, "INVITE", MULTIPART, &body, 486),
+        (false, "INVITE", MULTIPART, &body, 503),
         (false, "INVITE", &required, &body, 420),
         (false, "INFO", MULTIPART, &body, 481),
         (false, "MESSAGE", MULTIPART, &body, 415),

@@ -74,7 +74,7 @@ pub fn run(mut settings: Settings, tables: Tables<'static>, terminal: Terminal) 
         let (endpoint, address, arrivals) =
             listening.with_context(|| format!("cannot listen on {}", settings.listen))?;
         let service = Arc::new(Service {
-            room: Room::new(settings.max_calls),
+            room: Room::new(settings.max_calls, settings.bridges()),
             roster: Default::default(),
             settings: Arc::new(settings),
             tables,

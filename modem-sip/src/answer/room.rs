@@ -41,6 +41,8 @@ impl Occupants {
 
 pub struct Room {
     size: usize,
+    /// For a test call that finds no room.
+    test_status: u16,
     occupants: Arc<Watched<Occupants>>,
 }
 
@@ -53,8 +55,13 @@ pub struct Place {
 }
 
 impl Room {
-    pub fn new(size: u32) -> Self {
-        Self { size: size as usize, occupants: Arc::default() }
+    pub fn new(size: u32, has_desks: bool) -> Self {
+        // After a 503 a proxy would ring the desks itself, so a bridge says busy (RFC 6881 15).
+        Self {
+            size: size as usize,
+            test_status: if has_desks { 486 } else { 503 },
+            occupants: Arc::default(),
+        }
     }
 
     /// Why an emergency would be refused, if it would.
@@ -71,8 +78,7 @@ impl Room {
             } else if occupants.emergencies() >= self.size {
                 return Err((503, FULL));
             } else if is_full && is_test {
-                // RFC 6881 15. A 503 would make a proxy shun us for emergencies too.
-                return Err((486, "there is no room for a test call"));
+                return Err((self.test_status, "the call centre is too full for a test call"));
             } else if is_full {
                 let mut tests = occupants.calls.values_mut().filter(|call| call.is_test);
                 // A call leaves when its door is gone.
@@ -115,7 +121,7 @@ mod tests {
 
     #[test]
     fn test_calls_give_their_places_to_emergencies() {
-        let room = Room::new(2);
+        let room = Room::new(2, true);
         let [older, younger] = ["a", "b"].map(|case| room.enter(case, true).unwrap());
         assert_eq!((room.enter("c", true).err().unwrap().0, room.obstacle()), (486, None));
         let _first = room.enter("d", false).unwrap();

@@ -88,7 +88,7 @@ pub async fn start(settings: Settings, journal: Option<Journal>, stop: Stop) -> 
     let (endpoint, _, arrivals) = Endpoint::listen(CENTRE, &settings.allow, 4).await.unwrap();
     let (log, lines) = Log::unread(Style::Json);
     let service = Arc::new(Service {
-        room: Room::new(settings.max_calls),
+        room: Room::new(settings.max_calls, settings.bridges()),
         roster: Default::default(),
         settings: settings.into(),
         tables: modem_core::Tables::stand_in(),
