@@ -1,35 +1,16 @@
 //! The journal's lines: a header, then a CRC-32 and a JSON object on each.
 
 use super::record::Stored;
-use crate::events;
+use super::seal::LINE_BYTES;
 use anyhow::{Result, bail};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use std::io::{BufRead, BufReader, Read};
 
 pub const HEADER: &str = "ecall-journal 2\n";
 /// Version 1 has only MSDs. Each of its lines is one of version 2, so only this digit stands between them.
 const OLD_HEADER: &str = "ecall-journal 1\n";
 pub const VERSION_DIGIT: u8 = HEADER.as_bytes()[HEADER.len() - 2];
-/// Readers take a longer line for damage.
-pub const LINE_BYTES: u64 = 256 * 1024;
 /// Before the header.
 const MAX_BLANKS: u64 = 16;
-
-fn checksum(json: &[u8]) -> String {
-    format!("{:08x} ", crc32fast::hash(json))
-}
-
-/// `value` as JSON behind its checksum, with a line feed.
-pub fn seal(value: &impl Serialize) -> String {
-    let json = events::harmless(&serde_json::json!(value).to_string());
-    checksum(json.as_bytes()) + &json + "\n"
-}
-
-pub fn unseal<T: DeserializeOwned>(line: &[u8]) -> Option<T> {
-    let (stated, json) = line.trim_ascii().split_at_checked(9)?;
-    (stated == checksum(json).as_bytes()).then(|| serde_json::from_slice(json).ok())?
-}
 
 /// Without a byte-order mark, and the white space around it.
 fn text_of(header: &[u8]) -> &[u8] {

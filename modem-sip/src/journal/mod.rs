@@ -5,6 +5,7 @@ mod edited;
 mod format;
 mod intake;
 mod record;
+mod seal;
 #[cfg(test)]
 mod tests;
 mod volume;
@@ -12,9 +13,10 @@ mod writer;
 #[cfg(test)]
 mod writer_tests;
 
-pub(crate) use format::{Line, Reader, seal, unseal};
+pub(crate) use format::{Line, Reader};
 pub(crate) use intake::Journal;
 pub(crate) use record::{Record, Stored};
+pub(crate) use seal::{seal, unseal};
 pub(crate) use volume::{Volume, create_private, sync_folder};
 #[cfg(test)]
 pub(crate) use writer::{Disk, Work};

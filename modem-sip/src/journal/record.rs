@@ -1,6 +1,6 @@
 //! The two kinds of record: an MSD, and an event of a call's course.
 
-use super::format::{LINE_BYTES, seal, unseal};
+use super::seal::{LINE_BYTES, seal, unseal};
 use crate::events::{Event, Party};
 use modem_text::hex;
 use serde::{Deserialize, Serialize};
