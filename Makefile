@@ -3,11 +3,13 @@ CARGO ?= cargo
 CALLS ?= 100
 SEED ?= 1
 
-.PHONY: test lint c-test lib example headers install dist harness reference campaign bench train
+.PHONY: test slow-test lint c-test lib example headers install dist harness reference campaign bench train
 
-test: lint
-	$(CARGO) test --workspace --locked
-	$(MAKE) c-test ECALL="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/ecall"
+test:
+	@CARGO='$(CARGO)' .ci/test
+
+slow-test:
+	@CARGO='$(CARGO)' .ci/test slow
 
 lint:
 	$(CARGO) fmt --all --check

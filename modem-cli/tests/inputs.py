@@ -1,4 +1,4 @@
-"""inputs.py ECALL SAMPLES: see .ci/inputs."""
+"""inputs.py ECALL SAMPLES...: see .ci/inputs."""
 
 import json
 import re
@@ -55,11 +55,14 @@ def holds(ecall, folder, row):
 
 
 def main():
-    ecall, folder = sys.argv[1], Path(sys.argv[2])
+    ecall = sys.argv[1]
     ratio = instructions(ecall, 400) / instructions(ecall, 40)
     print(f"400 calls take {ratio:.2f} times the instructions of 40, and may take 11")
     assert ratio <= 11
-    if folder.is_dir():
+    for folder in map(Path, sys.argv[2:]):
+        if not folder.is_dir():
+            print(f"skipped: the samples of {folder.name}, which are not beside the checkout")
+            continue
         rows = json.loads((folder / "expected.json").read_text())
         wrong = [row["file"] for row in rows if not holds(ecall, folder, row)]
         assert not wrong, wrong

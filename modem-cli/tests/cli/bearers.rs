@@ -55,7 +55,7 @@ fn text_goes_through_codecs_and_control_characters_stay_off_the_terminal() {
 fn the_public_vectors_are_written_exactly_and_read() {
     let shared = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/ctm/vectors");
     let Ok(index) = std::fs::read(shared.join("vectors.json")) else {
-        return eprintln!("skipped: no public vectors");
+        return eprintln!("skipped: the public CTM vectors, which are not beside the checkout");
     };
     let (folder, index) = (Folder::new(), serde_json::from_slice::<serde_json::Value>(&index).unwrap());
     for vector in index["vectors"].as_array().unwrap() {
