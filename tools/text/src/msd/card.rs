@@ -83,12 +83,14 @@ impl Document {
         ));
 
         let position = self.latitude_mas.zip(self.longitude_mas);
-        let trust = if self.position_trusted { "trusted" } else { "NOT TRUSTED" };
+        let doubt = self.position_doubt();
+        rows.extend(doubt.map(|doubt| ("Warning", doubt.into())));
+        let trust = if self.position_trusted && doubt.is_none() { "trusted" } else { "NOT TRUSTED" };
         rows.push((
             "Position",
             known(position.map(|(latitude, longitude)| format!("{} ({trust})", place(latitude, longitude)))),
         ));
-        rows.extend(self.geo_uri.clone().map(|link| ("Map", link)));
+        rows.extend(self.geo_uri.clone().filter(|_| !self.is_at_zero()).map(|link| ("Map", link)));
         rows.push(("Heading", known(self.heading_deg.map(heading))));
         if let Some((mut latitude, mut longitude)) = position {
             // Each step is from the position before it, and version 3 sends none as no distance.
@@ -110,7 +112,8 @@ impl Document {
         rows.push(("Propulsion", known((!fuels.is_empty()).then(|| fuels.join(", ")))));
         rows.push(("Occupants", known(self.occupants.map(|count| count.to_string()))));
         rows.extend(self.additional.iter().flat_map(AdditionalDocument::rows));
-        rows.extend(self.warnings.iter().map(|warning| ("Warning", warning.clone())));
+        let is_new = |warning: &&String| doubt.is_none_or(|doubt| !doubt.contains(*warning));
+        rows.extend(self.warnings.iter().filter(is_new).map(|warning| ("Warning", warning.clone())));
         rows
     }
 }

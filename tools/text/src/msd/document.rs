@@ -10,6 +10,8 @@ use modem_msd::{Delta, Msd, Position, Propulsion, VehicleClass, Version};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+const AT_ZERO: &str = "the position is exactly 0, 0, which is what a receiver with no fix often gives";
+
 #[derive(Serialize, Deserialize, Debug, Clone, Copy)]
 #[serde(deny_unknown_fields)]
 pub struct Step {
@@ -26,6 +28,9 @@ pub struct Document {
     pub message_id: u8,
     pub automatic: bool,
     pub test_call: bool,
+    /// Ignored on input. It stands here so that it is printed before the position.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position_doubt: Option<String>,
     pub position_trusted: bool,
     pub vehicle_class: Option<String>,
     pub vin: String,
@@ -103,7 +108,24 @@ impl Document {
             .extend((!is_padding(rest)).then(|| {
                 format!("{} bytes after the MSD are not padding, and were passed over", rest.len())
             }));
-        Ok(Self { hex: hex::encode(&bytes[..decoded.length]), warnings, ..Self::from_msd(&decoded.msd) })
+        let mut document =
+            Self { hex: hex::encode(&bytes[..decoded.length]), warnings, ..Self::from_msd(&decoded.msd) };
+        // The bytes are sure, so the flag stays the vehicle's own.
+        if document.is_at_zero() {
+            document.warnings.push(AT_ZERO.into());
+            document.position_doubt = Some(AT_ZERO.into());
+        }
+        Ok(document)
+    }
+
+    /// Why the position may be wrong, whatever the vehicle says of it. Show this before the position, and do not
+    /// call the position trusted.
+    pub fn position_doubt(&self) -> Option<&str> {
+        self.position_doubt.as_deref()
+    }
+
+    pub(super) fn is_at_zero(&self) -> bool {
+        (self.latitude_mas, self.longitude_mas) == (Some(0), Some(0))
     }
 
     fn from_msd(msd: &Msd) -> Self {
@@ -113,6 +135,7 @@ impl Document {
             message_id: msd.message_id,
             automatic: msd.automatic,
             test_call: msd.test_call,
+            position_doubt: None,
             position_trusted: msd.position_trusted,
             vehicle_class: msd.vehicle_class.map(|class| class.code().into()),
             vin: msd.vin.to_string(),
