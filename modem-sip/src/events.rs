@@ -54,9 +54,12 @@ impl Party {
                 if msd.automatic { "automatic" } else { "manual" },
                 if msd.test_call { " test call" } else { "" },
                 msd.vin,
-                msd.geo_uri.as_ref().map_or("no position".into(), |uri| {
-                    format!("{uri}{}", if msd.position_trusted { "" } else { " (not trusted)" })
-                }),
+                match (&msd.geo_uri, msd.position_doubt()) {
+                    (None, _) => "no position".into(),
+                    (Some(_), Some(doubt)) => doubt.into(),
+                    (Some(uri), None) if msd.position_trusted => uri.clone(),
+                    (Some(uri), None) => format!("not trusted: {uri}"),
+                },
                 msd.hex
             ),
             (None, error) => {

@@ -81,7 +81,7 @@ impl<'a> Words<'a> {
     /// A doubt comes first, since a phone may cut the end off.
     fn vehicles_position(&self) -> Option<String> {
         let msd = self.msd.as_ref()?;
-        let doubt = if msd.position_trusted { "" } else { "NOT TRUSTED " };
+        let doubt = if msd.position_trusted && msd.position_doubt().is_none() { "" } else { "NOT TRUSTED " };
         Some(format!("{doubt}{}", coordinates(msd.latitude_deg?, msd.longitude_deg?)))
     }
 
@@ -112,6 +112,11 @@ mod tests {
         assert_eq!(words.name(), "Automatic eCall, +9991, NOT TRUSTED 33.50000 S 11.40000 E");
         assert!(words.text().contains("VIN: ZZZEXAMPLE0000112\r\n"));
         assert!(words.text().ends_with("\r\nnetwork says within 80 m of 1.50000 N 2.00000 W"));
+
+        let mut zero = modem_msd::decode(&msd).unwrap().msd;
+        zero.position = Some(Position { latitude_mas: 0, longitude_mas: 0 });
+        zero.position_trusted = true;
+        assert!(Words::new(&party, &urn, Some(&zero.encode().unwrap())).name().contains("NOT TRUSTED 0.0"));
 
         let location = Some(json!({"places": [{"civic": {"RD": "A\" <sip:x>\r\n\\", "A3": "Ört"}}]}));
         let party = Party { test: Some(true), imei: Some("004".into()), location, ..Party::default() };

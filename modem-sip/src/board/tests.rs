@@ -116,11 +116,16 @@ fn each_doubt_about_an_msd_is_a_warning() {
     let nowhere = |msd: &mut Document| {
         (msd.latitude_mas, msd.longitude_mas, msd.latitude_deg, msd.longitude_deg) = (None, None, None, None);
     };
+    let at_zero = |msd: &mut Document| {
+        nowhere(msd);
+        (msd.latitude_mas, msd.longitude_mas) = (Some(0), Some(0));
+    };
     for (bytes, expected) in [
         (msd(|_| {}), json!([])),
         (msd(|msd| msd.position_trusted = false), json!(["untrusted"])),
         (msd(|msd| msd.test_call = true), json!(["test_flag"])),
         (msd(|msd| msd.automatic = false), json!(["trigger"])),
+        (msd(at_zero), json!(["msd"])),
         (msd(nowhere), json!(["no_position"])),
         ([msd(|_| {}), vec![1, 2]].concat(), json!(["msd"])),
         (vec![0xFF; 4], json!(["no_msd", "invalid_msd"])),

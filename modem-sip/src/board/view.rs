@@ -108,6 +108,6 @@ fn position(msd: &Msd, document: &Document) -> Option<Value> {
         "message_id": document.message_id,
         "latitude_deg": document.latitude_deg?,
         "longitude_deg": document.longitude_deg?,
-        "position_trusted": document.position_trusted,
+        "position_trusted": document.position_trusted && document.position_doubt().is_none(),
     }))
 }

@@ -26,9 +26,16 @@ const PLACED = [
 const note = (text) => make("small", "", text);
 /** @param {string} text */
 const large = (text) => make("strong", "", text);
-/** @param {boolean} isTrusted */
-const trust = (isTrusted) =>
-  make("span", isTrusted ? "tag good" : "tag bad", isTrusted ? "✓ Trusted" : "⚠ NOT TRUSTED");
+
+/**
+ * A doubt comes before the position.
+ * @param {Point} point
+ * @param {boolean} isTrusted
+ */
+const judged = (point, isTrusted) =>
+  isTrusted
+    ? [large(coordinates(point)), " ", make("span", "tag good", "✓ Trusted")]
+    : [make("span", "tag bad", "⚠ NOT TRUSTED"), " ", large(coordinates(point))];
 
 /**
  * Leaves out those with no content.
@@ -49,11 +56,11 @@ function showFacts(id, facts) {
  */
 function position({ msd, earlier, state, warnings }) {
   const point = pointOf(msd);
-  if (msd && point) return ["Position", large(coordinates(point)), " ", trust(msd.position_trusted)];
+  if (msd && point) return ["Position", ...judged(point, msd.position_trusted && !msd.position_doubt)];
   if (earlier.length) {
     const [last] = earlier;
     const when = note(`From an earlier MSD, at ${clock(last.time)}. The latest has none.`);
-    return ["Last position", large(coordinates(last)), " ", trust(last.position_trusted), when];
+    return ["Last position", ...judged(last, last.position_trusted), when];
   }
   const isAwaited = !msd && state !== "ended" && !warnings.some(({ kind }) => kind === "no_msd");
   return ["Position", large(isAwaited ? "No MSD yet" : "None from the vehicle")];
@@ -115,7 +122,7 @@ function references(call) {
     ...(call.location?.references ?? []).map((uri) => ["Position at", uri]),
     ...call.earlier.map((msd) => [
       `MSD no. ${msd.message_id}`,
-      `${coordinates(msd)}${msd.position_trusted ? "" : ", not trusted"}, at ${clock(msd.time)}`,
+      `${msd.position_trusted ? "" : "Not trusted: "}${coordinates(msd)}, at ${clock(msd.time)}`,
     ]),
   ]);
 }

@@ -117,7 +117,8 @@ export class Plot {
     };
     /** @type {(point: Point, ...signs: Element[]) => Element} */
     const at = (point, ...signs) => draw("g", { transform: moveTo(pixel(point)) }, ...signs);
-    const [heading, isTrusted] = [call.msd?.heading_deg ?? null, call.msd?.position_trusted ?? false];
+    const heading = call.msd?.heading_deg ?? null;
+    const isTrusted = Boolean(call.msd?.position_trusted && !call.msd.position_doubt);
     const { grid, marks } = furniture(view, worldMetres(points[0]) / side);
     fill(this.#svg, [
       grid,

@@ -7,6 +7,7 @@ interface Point {
 
 interface Msd {
   message_id: number;
+  position_doubt?: string;
   position_trusted: boolean;
   latitude_deg: number | null;
   longitude_deg: number | null;
