@@ -79,7 +79,8 @@ pub fn run(args: &Args, tables: Tables<'static>) -> Result<Verdict> {
     }
 
     if let Some(path) = &args.report {
-        let notes = [summary.format.clone()].into_iter().chain(summary.notices()).collect();
+        let packets = summary.packets.as_ref().map(ToString::to_string);
+        let notes = [summary.format.clone()].into_iter().chain(packets).chain(summary.notices()).collect();
         Page { title: args.file.display().to_string(), notes, streams: &summary.streams, timeline: &[] }
             .write(path, &analysis, &exchanges)?;
     }

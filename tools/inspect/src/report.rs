@@ -3,7 +3,7 @@
 use crate::analysis::Analysis;
 use crate::exchange::Exchange;
 use crate::findings;
-use modem_media::{Stream, Summary};
+use modem_media::{Packets, Stream, Summary};
 use modem_text::tables_name;
 use serde::Serialize;
 use std::fmt;
@@ -16,6 +16,9 @@ pub struct Report<'a> {
     /// With all that is in `passed_over`.
     warnings: Vec<String>,
     passed_over: Vec<String>,
+    /// Only for a capture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    packets: Option<Packets>,
     streams: Vec<Stream>,
     tracks: Vec<&'a str>,
     exchanges: &'a [Exchange],
@@ -29,6 +32,7 @@ impl<'a> Report<'a> {
             tables: tables_name(analysis.tables),
             warnings: recording.notices().collect(),
             passed_over: recording.passed_over,
+            packets: recording.packets,
             streams: recording.streams,
             tracks: analysis.tracks.iter().map(|track| track.name.as_str()).collect(),
             exchanges,
@@ -51,6 +55,7 @@ impl<'a> Report<'a> {
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "{}, {} tables", self.format, self.tables)?;
+        self.packets.iter().try_for_each(|packets| writeln!(f, "{packets}"))?;
         if self.exchanges.is_empty() {
             self.streams.iter().try_for_each(|stream| writeln!(f, "  {stream}"))?;
         }

@@ -17,4 +17,4 @@ pub mod sip;
 mod track;
 
 pub use framer::Framer;
-pub use track::{Signal, Sink, Stream, Summary, Track};
+pub use track::{Packets, Signal, Sink, Stream, Summary, Track};

@@ -1,5 +1,8 @@
 //! The timed tracks of samples that a recording holds.
 
+use std::collections::BTreeMap;
+use std::net::{IpAddr, SocketAddr};
+
 /// One channel of a file, or one RTP stream of a capture.
 #[derive(Debug)]
 pub struct Track {
@@ -19,6 +22,8 @@ pub trait Sink {
     fn samples(&mut self, id: usize, samples: &[i16]);
     /// The track has no more samples.
     fn close(&mut self, id: usize);
+    /// The track is an RTP stream between these hosts that no SDP names, so its call is a guess.
+    fn unannounced(&mut self, _id: usize, _from: IpAddr, _to: IpAddr) {}
     /// A capture's SIP message that bears on an eCall.
     fn signal(&mut self, _signal: Signal) {}
 }
@@ -30,13 +35,17 @@ pub struct Signal {
     pub time_s: f64,
     /// As in the call's tracks.
     pub call: usize,
-    /// Its source and destination.
+    /// Its source and destination, for people.
     pub route: String,
+    /// Its source, which is unspecified if the file does not say.
+    pub from: SocketAddr,
+    /// Its destination.
+    pub to: SocketAddr,
     /// Its first line, safe to show.
     pub title: String,
     /// Of the request, or of the one that it responds to.
     pub method: String,
-    /// The same request's sequence number and From tag.
+    /// The same request's sequence number and From tag. Behind a B2BUA, this and `call` are the first leg's.
     pub transaction: String,
     /// `None` for a request.
     pub status: Option<u16>,
@@ -48,6 +57,8 @@ pub struct Signal {
     pub wants_msd: bool,
     /// What could not be read of its body.
     pub fault: Option<String>,
+    /// False if part of its body was passed over, so that what it seems to lack may be there.
+    pub is_read: bool,
 }
 
 /// What a recording turned out to be.
@@ -61,6 +72,8 @@ pub struct Summary {
     pub passed_over: Vec<String>,
     /// The RTP streams of a capture, whether or not they could be decoded.
     pub streams: Vec<Stream>,
+    /// What became of a capture's packets.
+    pub packets: Option<Packets>,
 }
 
 impl Summary {
@@ -70,6 +83,26 @@ impl Summary {
             .iter()
             .cloned()
             .chain(self.passed_over.iter().map(|what| format!("passed over: {what}")))
+    }
+}
+
+/// The packets of a capture.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "recordings", derive(serde::Serialize))]
+pub struct Packets {
+    /// The whole records in the file.
+    pub total: u64,
+    /// The same, by the name of what became of them.
+    pub fates: BTreeMap<&'static str, u64>,
+}
+
+impl std::fmt::Display for Packets {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{} packet{}", self.total, if self.total == 1 { "" } else { "s" })?;
+        let separators = std::iter::once(':').chain(std::iter::repeat(','));
+        separators
+            .zip(&self.fates)
+            .try_for_each(|(before, (name, count))| write!(f, "{before} {count} {name}"))
     }
 }
 

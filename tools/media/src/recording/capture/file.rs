@@ -10,11 +10,13 @@ const BUFFER_BYTES: usize = 1 << 20;
 const MAX_INTERFACES: usize = 1 << 16;
 /// With times in microseconds, and in nanoseconds.
 const PCAP_MAGICS: [u32; 2] = [0xA1B2_C3D4, 0xA1B2_3C4D];
+const OBSOLETE_PACKET_BLOCK: u32 = 2;
 
 pub struct Record<'a> {
     /// From the first record.
     pub time_s: f64,
-    pub link: Linktype,
+    /// `None` if the file does not say.
+    pub link: Option<i32>,
     pub bytes: &'a [u8],
 }
 
@@ -57,12 +59,14 @@ pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Res
             Err(_) => break "damaged",
         };
         let mut record = |interface: Option<&Interface>, time: Option<(u32, u64)>, bytes: &[u8]| {
-            let Some(&Interface { link, tick_s, offset_s }) = interface else { return };
+            let Some(&Interface { link, tick_s, offset_s }) = interface else {
+                return take(Record { time_s, link: None, bytes });
+            };
             if let Some((seconds, ticks)) = time {
                 let now_s = offset_s + f64::from(seconds) + ticks as f64 * tick_s;
                 time_s = now_s - *first_s.get_or_insert(now_s);
             }
-            take(Record { time_s, link, bytes });
+            take(Record { time_s, link: Some(link.0), bytes });
         };
         match block {
             PcapBlockOwned::LegacyHeader(header) => {
@@ -88,6 +92,11 @@ pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Res
             }
             PcapBlockOwned::NG(Block::SimplePacket(packet)) => {
                 record(interfaces.first(), None, packet.packet_data());
+            }
+            PcapBlockOwned::NG(Block::Unknown(block))
+                if [block.block_type, block.block_type.swap_bytes()].contains(&OBSOLETE_PACKET_BLOCK) =>
+            {
+                record(None, None, block.data);
             }
             PcapBlockOwned::NG(_) => {}
         }

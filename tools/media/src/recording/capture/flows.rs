@@ -3,17 +3,21 @@
 //! A stream is one SSRC on one route. If it takes over from another there, it goes on in that one's track.
 
 use super::codec::Payload;
+use super::fate::{Fate, Ledger};
+use super::flow::{Audio, Flow, Key, on_route};
 use super::identify::{Content, identify};
-use super::layers::Route;
-use super::order::{Arrival, Order};
+use super::limits::MAX_FLOWS;
+use super::listing::Listing;
+use super::order::Arrival;
+use super::pairing;
 use super::playout::{Playout, WINDOW};
 use super::recent::Recent;
+use super::route::Route;
 use super::sip::Announcement;
-use crate::track::{Sink, Stream, Summary, Track};
+use crate::track::{Sink, Summary, Track};
 use modem_ip::rtp::Packet;
 use std::collections::BTreeMap;
 
-const MAX_FLOWS: usize = 1024;
 /// No packet of speech is longer.
 const MAX_PAYLOAD_BYTES: usize = 8192;
 /// A stream with no packet for so long has ended.
@@ -21,44 +25,12 @@ const IDLE_S: f64 = 30.0;
 /// The same, once there is no room for a new stream.
 const CROWDED_IDLE_S: f64 = 2.0;
 const SWEEP_S: f64 = 0.5;
-/// Directions on unrelated ports are one call only if they begin this close together.
-const PAIRING_S: f64 = 2.0;
 /// A stream's last packets may come this long after the first of the one that takes over.
 const HANDOVER_S: f64 = 0.1;
 /// An SDP speaks for the streams that begin within this time.
 const ANNOUNCEMENT_S: f64 = 300.0;
 /// SDP streams that are remembered. Twice as many may be.
 const MAX_ANNOUNCEMENTS: usize = 8192;
-const MAX_WARNINGS: usize = 50;
-const MAX_LISTED: usize = 10_000;
-
-/// A route and an SSRC.
-type Key = (Route, u32);
-
-#[derive(Default)]
-struct Flow {
-    order: Order,
-    began_s: f64,
-    heard_s: f64,
-    packets: u64,
-    is_rtp: bool,
-    /// The call and the SDP that name this stream.
-    sdp: Option<(usize, Announcement)>,
-    /// By payload type.
-    contents: BTreeMap<u8, Content>,
-    codec: Option<&'static str>,
-    audio: Option<Audio>,
-    /// Packets that could not be decoded, what the last one was, and why not.
-    unread: Option<(u64, String, String)>,
-}
-
-struct Audio {
-    id: usize,
-    call: usize,
-    start_s: f64,
-    is_paired: bool,
-    playout: Playout,
-}
 
 pub struct Flows<'a> {
     payloads: &'a [Payload],
@@ -70,18 +42,7 @@ pub struct Flows<'a> {
     swept_s: f64,
     tracks: usize,
     calls: usize,
-    refused: u64,
-    /// Streams past the limits on warnings, on what is named as passed over, and on the list.
-    unmentioned: [usize; 3],
-    summary: Summary,
-}
-
-fn on_route(route: Route) -> std::ops::RangeInclusive<Key> {
-    (route, 0)..=(route, u32::MAX)
-}
-
-fn note<T>(list: &mut Vec<T>, item: T, most: usize, beyond: &mut usize) {
-    if list.len() < most { list.push(item) } else { *beyond += 1 }
+    listing: Listing,
 }
 
 impl<'a> Flows<'a> {
@@ -95,9 +56,7 @@ impl<'a> Flows<'a> {
             swept_s: 0.0,
             tracks: 0,
             calls: 0,
-            refused: 0,
-            unmentioned: [0; 3],
-            summary: Summary::default(),
+            listing: Listing::default(),
         }
     }
 
@@ -131,21 +90,20 @@ impl<'a> Flows<'a> {
         }
     }
 
-    pub fn push(&mut self, route: Route, datagram: &[u8]) {
-        let Some(packet) = Packet::parse(datagram).filter(|packet| packet.payload.len() <= MAX_PAYLOAD_BYTES)
-        else {
-            return;
-        };
+    /// The packet came in so many `records`, whose fate is `otherwise` if no stream comes of it.
+    pub fn push(&mut self, route: Route, packet: Packet, records: u64, otherwise: Fate) {
+        if packet.payload.len() > MAX_PAYLOAD_BYTES {
+            return self.listing.ledger.count(otherwise, records);
+        }
         let key = (route, packet.header.ssrc);
         if self.flows.len() >= MAX_FLOWS && !self.flows.contains_key(&key) {
             // Other protocols pass for RTP with a new SSRC in each packet, and must not crowd out a call.
             let Some((&noise, _)) =
                 self.flows.range(key..).chain(&self.flows).take(64).find(|(_, flow)| flow.packets == 1)
             else {
-                self.refused += 1;
-                return;
+                return self.listing.ledger.count(Fate::TooManyStreams, records);
             };
-            self.flows.remove(&noise);
+            self.close(noise);
         }
         let flow = self
             .flows
@@ -153,33 +111,26 @@ impl<'a> Flows<'a> {
             .or_insert_with(|| Box::new(Flow { began_s: self.now_s, ..Flow::default() }));
         flow.heard_s = self.now_s;
         flow.packets += 1;
+        *flow.records.entry(otherwise).or_default() += records;
         flow.order.push(Arrival {
             time_s: self.now_s,
             header: packet.header,
             payload: packet.payload.to_vec(),
+            records,
         });
         if flow.order.is_due(self.now_s) {
             self.release(key, self.now_s);
         }
     }
 
-    /// Closes every track. Gives their number, and all of the summary but the format.
-    pub fn finish(mut self) -> (usize, Summary) {
+    /// Closes every track. Gives their number, and what the summary says of the streams.
+    pub fn finish(mut self) -> (usize, Summary, Ledger) {
         let mut keys: Vec<Key> = self.flows.keys().copied().collect();
         keys.sort_by(|a, b| self.flows[a].began_s.total_cmp(&self.flows[b].began_s));
         keys.iter().for_each(|&key| self.release(key, f64::INFINITY));
         keys.into_iter().for_each(|key| self.close(key));
-        let Self { mut summary, refused, tracks, unmentioned: [warned, unread, unlisted], .. } = self;
-        summary.warnings.extend((warned > 0).then(|| format!("{warned} more streams have warnings")));
-        summary.warnings.extend(
-            (unlisted > 0).then(|| format!("{unlisted} streams past the first {MAX_LISTED} are not listed")),
-        );
-        summary.passed_over.extend((unread > 0).then(|| format!("packets of {unread} more streams")));
-        summary.passed_over.extend((refused > 0).then(|| {
-            format!("{refused} packets past the limit of {MAX_FLOWS} streams at once: filter the capture")
-        }));
-        summary.streams.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-        (tracks, summary)
+        let (summary, ledger) = self.listing.finish();
+        (self.tracks, summary, ledger)
     }
 
     /// Plays the packets that have waited long enough by `now_s`.
@@ -192,7 +143,10 @@ impl<'a> Flows<'a> {
             }
             let Some((arrival, follows_loss)) = flow.order.pop().filter(|_| flow.is_rtp) else { continue };
             if let Err((name, cause)) = self.play(key, &mut flow, &arrival, follows_loss) {
-                flow.unread = Some((flow.unread.take().map_or(1, |(count, ..)| count + 1), name, cause));
+                let undecoded = flow.undecoded.get_or_insert_default();
+                undecoded.packets += 1;
+                undecoded.records += arrival.records;
+                (undecoded.name, undecoded.cause) = (name, cause);
             }
         }
         self.flows.insert(key, flow);
@@ -264,77 +218,24 @@ impl<'a> Flows<'a> {
 
     fn open(&mut self, (from, to): Route, known: Option<usize>, playout: Playout, start_s: f64) -> Audio {
         let partner = known.or_else(|| {
-            let partner = self.partner((from, to), start_s)?;
+            let key = pairing::partner(&self.flows, (from, to), start_s)?;
+            let partner = self.flows.get_mut(&key)?.audio.as_mut()?;
             partner.is_paired = true;
             Some(partner.call)
         });
         let (id, call) = (self.tracks, partner.unwrap_or_else(|| self.new_call()));
         self.tracks += 1;
         self.sink.open(id, Track { name: format!("{from} > {to} {}", playout.codec.name()), call, start_s });
+        if known.is_none() {
+            self.sink.unannounced(id, from.ip(), to.ip());
+        }
         Audio { id, call, start_s, is_paired: partner.is_some(), playout }
     }
 
-    /// The other direction of a call with no SDP: a stream on the reverse route or on the same, or else the only
-    /// lone one that begins with it and shares one of its ends, or both its hosts.
-    fn partner(&mut self, (from, to): Route, start_s: f64) -> Option<&mut Audio> {
-        let plays_on = |route| {
-            self.flows.range(on_route(route)).find(|(_, flow)| flow.audio.is_some()).map(|(&key, _)| key)
-        };
-        let is_lone = |&(&((source, target), _), flow): &(&Key, &Flow)| {
-            (source == to || target == from || (source.ip(), target.ip()) == (to.ip(), from.ip()))
-                && flow
-                    .audio
-                    .as_ref()
-                    .is_some_and(|audio| !audio.is_paired && (audio.start_s - start_s).abs() < PAIRING_S)
-                && self.flows.range(on_route((target, source))).next().is_none()
-        };
-        let key = plays_on((to, from)).or(plays_on((from, to))).or_else(|| {
-            let has_reverse = self.flows.range(on_route((to, from))).next().is_some();
-            match self.flows.iter().map(|(key, flow)| (key, &**flow)).filter(is_lone).collect::<Vec<_>>()[..]
-            {
-                [(&only, _)] if !has_reverse => Some(only),
-                _ => None,
-            }
-        })?;
-        self.flows.get_mut(&key)?.audio.as_mut()
-    }
-
-    fn close(&mut self, key @ ((from, to), ssrc): Key) {
+    fn close(&mut self, key: Key) {
         self.release(key, f64::INFINITY);
-        let Some(flow) = self.flows.remove(&key).filter(|flow| flow.is_rtp) else { return };
-        let (route, [warned, unread, unlisted]) = (format!("{from} > {to}"), &mut self.unmentioned);
-        let playout = flow.audio.as_ref().map(|audio| &audio.playout);
-        let counts = [
-            ("packets lost", flow.order.lost),
-            ("packets duplicated, late or stray", flow.order.dropped),
-            ("packets malformed", playout.map_or(0, |playout| playout.malformed)),
-            ("timestamp leaps", playout.map_or(0, |playout| playout.leaps)),
-        ];
-        let faults: Vec<_> = counts
-            .iter()
-            .filter(|(_, count)| *count > 0)
-            .map(|(what, count)| format!("{what}: {count}"))
-            .collect();
-        if flow.codec.is_some() && !faults.is_empty() {
-            note(&mut self.summary.warnings, format!("{route}: {}", faults.join("; ")), MAX_WARNINGS, warned);
-        }
-        if let Some((count, name, cause)) = &flow.unread {
-            note(
-                &mut self.summary.passed_over,
-                format!("{count} packets of {route}, {name}: {cause}"),
-                MAX_WARNINGS,
-                unread,
-            );
-        }
-        let codec = flow
-            .codec
-            .or(flow.unread.as_ref().map(|(_, name, _)| name.as_str()))
-            .unwrap_or("no audio")
-            .into();
-        let (start_s, length_s) = (flow.began_s.max(0.0), (flow.heard_s - flow.began_s).max(0.0));
-        let (packets, lost, is_decoded) = (flow.packets, flow.order.lost, flow.codec.is_some());
-        let stream = Stream { route, ssrc, codec, packets, lost, start_s, length_s, is_decoded };
-        note(&mut self.summary.streams, stream, MAX_LISTED, unlisted);
+        let Some(flow) = self.flows.remove(&key) else { return };
+        self.listing.add(key, &flow);
         flow.audio.iter().for_each(|audio| self.sink.close(audio.id));
     }
 }

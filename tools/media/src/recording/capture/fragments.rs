@@ -1,13 +1,11 @@
 //! Puts IP fragments together, within limits of number, size and time.
 
+use super::fate::{Fate, Ledger};
+use super::limits::{FRAGMENT_LIFETIME_S, MAX_DATAGRAMS, MAX_PIECES};
 use std::collections::{BTreeMap, HashMap};
 use std::net::IpAddr;
 
-const MAX_DATAGRAMS: usize = 1024;
-const MAX_PIECES: usize = 256;
 const MAX_BYTES: usize = 1 << 16;
-/// After this, an identification may be in use again (RFC 791 allows 15 s, Linux waits 30).
-const LIFETIME_S: f64 = 30.0;
 
 /// The hosts, the protocol and the identification.
 pub type Key = ((IpAddr, IpAddr), u8, u32);
@@ -16,6 +14,8 @@ pub struct Fragment<'a> {
     pub offset: usize,
     pub has_more: bool,
     pub bytes: &'a [u8],
+    /// The capture's records that it came in.
+    pub packets: u64,
 }
 
 struct Datagram {
@@ -23,6 +23,7 @@ struct Datagram {
     began_s: f64,
     pieces: BTreeMap<usize, Vec<u8>>,
     held: usize,
+    packets: u64,
     /// Known from the last fragment.
     length: Option<usize>,
 }
@@ -33,7 +34,7 @@ pub struct Fragments {
     /// By serial number, so the oldest first.
     ages: BTreeMap<u64, Key>,
     serial: u64,
-    given_up: u64,
+    ledger: Ledger,
 }
 
 impl Datagram {
@@ -48,9 +49,10 @@ impl Datagram {
 }
 
 impl Fragments {
-    /// Gives the datagram's payload if this completes it.
-    pub fn push(&mut self, key: Key, fragment: Fragment, now_s: f64) -> Option<Vec<u8>> {
-        if self.open.get(&key).is_some_and(|datagram| (now_s - datagram.began_s).abs() > LIFETIME_S) {
+    /// Gives the datagram's payload and packets if this completes it.
+    pub fn push(&mut self, key: Key, fragment: Fragment, now_s: f64) -> Option<(Vec<u8>, u64)> {
+        if self.open.get(&key).is_some_and(|datagram| (now_s - datagram.began_s).abs() > FRAGMENT_LIFETIME_S)
+        {
             self.give_up(key);
         }
         if self.open.len() >= MAX_DATAGRAMS && !self.open.contains_key(&key) {
@@ -59,40 +61,45 @@ impl Fragments {
         let datagram = self.open.entry(key).or_insert_with(|| {
             self.serial += 1;
             self.ages.insert(self.serial, key);
-            Datagram { serial: self.serial, began_s: now_s, pieces: BTreeMap::new(), held: 0, length: None }
+            Datagram {
+                serial: self.serial,
+                began_s: now_s,
+                pieces: BTreeMap::new(),
+                held: 0,
+                packets: 0,
+                length: None,
+            }
         });
         if !fragment.has_more {
             datagram.length = Some(fragment.offset + fragment.bytes.len());
         }
+        datagram.packets += fragment.packets;
         datagram.held += fragment.bytes.len();
         datagram.held -=
             datagram.pieces.insert(fragment.offset, fragment.bytes.into()).map_or(0, |repeat| repeat.len());
-        let whole = datagram.whole();
-        if whole.is_some() {
-            self.remove(key);
+        if let Some(whole) = datagram.whole() {
+            return Some((whole, self.remove(key)));
         } else if datagram.held > MAX_BYTES || datagram.pieces.len() > MAX_PIECES {
             self.give_up(key);
         }
-        whole
+        None
     }
 
-    fn remove(&mut self, key: Key) {
-        self.open.remove(&key).map(|datagram| self.ages.remove(&datagram.serial));
+    /// Gives the datagram's packets.
+    fn remove(&mut self, key: Key) -> u64 {
+        let Some(datagram) = self.open.remove(&key) else { return 0 };
+        self.ages.remove(&datagram.serial);
+        datagram.packets
     }
 
     fn give_up(&mut self, key: Key) {
-        self.remove(key);
-        self.given_up += 1;
+        let packets = self.remove(key);
+        self.ledger.count(Fate::Fragments, packets);
     }
 
-    /// What has been passed over.
-    pub fn finish(self) -> Option<String> {
-        let count = self.given_up + self.open.len() as u64;
-        (count > 0).then(|| {
-            format!(
-                "{count} datagrams whose IP fragments are incomplete, or past the limits of {MAX_DATAGRAMS} datagrams \
-                 at once, {MAX_PIECES} fragments, 64 KiB and {LIFETIME_S} s"
-            )
-        })
+    /// The fragments that have not gone into a datagram.
+    pub fn finish(mut self) -> Ledger {
+        self.open.values().for_each(|datagram| self.ledger.count(Fate::Fragments, datagram.packets));
+        self.ledger
     }
 }

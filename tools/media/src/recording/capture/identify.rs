@@ -56,6 +56,7 @@ pub fn identify(packets: &[&Arrival], named: &[Payload], sdp: Option<&Announceme
         (Some("pcma"), _) | (None, 8) => Codec::Pcma,
         (Some("g722"), _) | (None, 9) => Codec::G722,
         (Some("g729" | "g729a" | "g729b"), _) | (None, 18) => Codec::G729,
+        (Some("g723"), _) | (None, 4) => return unreadable("G.723.1", "there is no decoder for it"),
         (Some("opus"), _) => Codec::Opus,
         _ if is_announced_encrypted => return encrypted(),
         (Some("amr"), _) => Codec::Amr(Band::Narrow, packing),

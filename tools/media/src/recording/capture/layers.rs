@@ -1,93 +1,69 @@
 //! Takes a captured frame apart, through any tunnels and fragments, down to its UDP datagram or TCP segment.
 
+use super::application::Applications;
+use super::fate::Fate;
+use super::file::Record;
 use super::fragments::{Fragment, Fragments};
-use super::tunnels::{self, Layer};
+use super::limits::MAX_LAYERS;
+use super::route::{ESP_PORT, Route, has_port};
+use super::tcp::Segment;
+use super::tunnels::{self, Inner, Layer};
+use super::{esp, exported, link, sip};
 use etherparse::{IpNumber, Ipv6ExtensionSlice, LaxIpSlice, TcpSlice, UdpSlice};
-use pcap_parser::Linktype;
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 
-/// Headers within one another. A tunnel takes up to four.
-const MAX_LAYERS: usize = 48;
-/// IPsec through a NAT (RFC 3948).
-const ESP_PORT: u16 = 4500;
-
-/// Source and destination.
-pub type Route = (SocketAddr, SocketAddr);
-
-pub enum Transport<'a> {
-    Udp(&'a [u8]),
-    /// With its sequence number.
-    Tcp(u32, &'a [u8]),
+/// Each method hands its bytes on, or else gives their fate as its error.
+struct Layers<'a, 'b> {
+    fragments: &'a mut Fragments,
+    applications: &'a mut Applications<'b>,
+    time_s: f64,
+    /// The records that the bytes in hand came in: more than one, once fragments are joined.
+    packets: u64,
 }
 
-/// Why a frame that may hold part of a call has not been read.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Unread {
-    LinkType(i32),
-    TooDeep,
-    Esp,
-    Sctp,
-    Tunnel(&'static str),
-    /// Shorter than its headers say.
-    Short,
-}
-
-impl Unread {
-    pub fn describe(self, packets: u64) -> String {
-        match self {
-            Self::LinkType(link) => format!("{packets} packets of link type {link}, which is not read"),
-            Self::TooDeep => {
-                format!("{packets} packets in tunnels nested past the limit of {MAX_LAYERS} headers")
-            }
-            Self::Esp => {
-                format!("{packets} packets of ESP (IPsec), which is not read, and is mostly encrypted")
-            }
-            Self::Sctp => format!("{packets} packets of SCTP, which is not read"),
-            Self::Tunnel(name) => format!("{packets} packets of {name}, which is not read"),
-            Self::Short => {
-                format!("{packets} packets that are malformed or were cut short: capture with `tcpdump -s 0`")
-            }
-        }
+pub fn take(record: Record, fragments: &mut Fragments, applications: &mut Applications) {
+    let mut layers = Layers { fragments, applications, time_s: record.time_s, packets: 1 };
+    if let Err(fate) = link::open(record.link, record.bytes).and_then(|first| layers.open(first, 0)) {
+        layers.applications.ledger.count(fate, layers.packets);
     }
 }
 
-pub struct Layers<'a> {
-    pub fragments: &'a mut Fragments,
-    pub time_s: f64,
-    pub deliver: &'a mut dyn FnMut(Route, Transport),
-}
-
-impl Layers<'_> {
-    pub fn take(&mut self, link: Linktype, frame: &[u8]) -> Result<(), Unread> {
-        let cooked = |type_at: usize, header: usize| {
-            Some((Layer::Typed(tunnels::word(frame, type_at)?), frame.get(header..)?))
-        };
-        let first = match link {
-            Linktype::ETHERNET => Some((Layer::Ethernet, frame)),
-            Linktype::LINUX_SLL => cooked(14, 16),
-            Linktype::LINUX_SLL2 => cooked(0, 20),
-            Linktype::NULL | Linktype::LOOP => frame.get(4..).map(|packet| (Layer::Ip, packet)),
-            Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 => Some((Layer::Ip, frame)),
-            _ => return Err(Unread::LinkType(link.0)),
-        };
-        self.open(first, 0)
-    }
-
-    fn open(&mut self, next: Option<(Layer, &[u8])>, depth: usize) -> Result<(), Unread> {
-        match next.ok_or(Unread::Short)? {
-            _ if depth >= MAX_LAYERS => Err(Unread::TooDeep),
-            (Layer::Other, _) => Ok(()),
+impl Layers<'_, '_> {
+    fn open(&mut self, next: Inner, depth: usize) -> Result<(), Fate> {
+        match next.ok_or(Fate::Malformed)? {
+            _ if depth >= MAX_LAYERS => Err(Fate::TooDeep),
+            (Layer::Other(fate), _) => Err(fate),
             (Layer::Ethernet, frame) => self.open(tunnels::ethernet(frame), depth + 1),
             (Layer::Typed(kind), bytes) => self.open(tunnels::typed(kind, bytes), depth + 1),
             (Layer::Ip, packet) => self.ip(packet, depth + 1),
+            (Layer::ExportedPdu, frame) => self.exported(frame, depth + 1),
         }
     }
 
-    fn ip(&mut self, packet: &[u8], depth: usize) -> Result<(), Unread> {
-        let (ip, _) = LaxIpSlice::from_slice(packet).map_err(|_| Unread::Short)?;
+    fn exported(&mut self, frame: &[u8], depth: usize) -> Result<(), Fate> {
+        let exported::Pdu { dissector, route, bytes } = exported::parse(frame).ok_or(Fate::Malformed)?;
+        let hosts = (route.0.ip(), route.1.ip());
+        match dissector {
+            b"eth" | b"eth_withoutfcs" | b"eth_maybefcs" => self.open(Some((Layer::Ethernet, bytes)), depth),
+            b"ip" | b"ipv6" => self.ip(bytes, depth),
+            b"udp" => self.transport(hosts, IpNumber::UDP, bytes, depth),
+            b"tcp" => self.transport(hosts, IpNumber::TCP, bytes, depth),
+            b"diameter" | b"gtpv2" | b"pfcp" | b"s1ap" | b"ngap" => Err(Fate::CoreSignalling),
+            _ if matches!(dissector, b"rtp" | b"rtcp") || sip::begins_message(bytes) => {
+                self.applications.datagram(route, bytes, self.packets);
+                Ok(())
+            }
+            _ => Err(Fate::ExportedPdu),
+        }
+    }
+
+    fn ip(&mut self, packet: &[u8], depth: usize) -> Result<(), Fate> {
+        let (ip, _) = LaxIpSlice::from_slice(packet).map_err(|_| Fate::Malformed)?;
         let (hosts, payload) = ((ip.source_addr(), ip.destination_addr()), ip.payload());
-        if payload.incomplete {
-            return Err(Unread::Short);
+        if [IpNumber::ICMP, IpNumber::IPV6_ICMP].contains(&payload.ip_number) {
+            return Err(Fate::Icmp);
+        } else if payload.incomplete {
+            return Err(Fate::Malformed);
         }
         let place = match &ip {
             _ if !payload.fragmented => None,
@@ -107,11 +83,16 @@ impl Layers<'_> {
         let Some((id, offset, has_more)) = place else {
             return self.transport(hosts, payload.ip_number, payload.payload, depth);
         };
-        let fragment = Fragment { offset: 8 * usize::from(offset.value()), has_more, bytes: payload.payload };
-        match self.fragments.push((hosts, payload.ip_number.0, id), fragment, self.time_s) {
-            Some(whole) => self.transport(hosts, payload.ip_number, &whole, depth),
-            None => Ok(()),
-        }
+        let fragment = Fragment {
+            offset: 8 * usize::from(offset.value()),
+            has_more,
+            bytes: payload.payload,
+            packets: self.packets,
+        };
+        let key = (hosts, payload.ip_number.0, id);
+        let Some((whole, packets)) = self.fragments.push(key, fragment, self.time_s) else { return Ok(()) };
+        self.packets = packets;
+        self.transport(hosts, payload.ip_number, &whole, depth)
     }
 
     fn transport(
@@ -120,30 +101,45 @@ impl Layers<'_> {
         kind: IpNumber,
         bytes: &[u8],
         depth: usize,
-    ) -> Result<(), Unread> {
+    ) -> Result<(), Fate> {
         match kind {
+            _ if depth >= MAX_LAYERS => Err(Fate::TooDeep),
             IpNumber::UDP => {
-                let udp = UdpSlice::from_slice_lax(bytes).map_err(|_| Unread::Short)?;
-                let (ports, payload) = ([udp.source_port(), udp.destination_port()], udp.payload());
-                if let Some(inner) = tunnels::in_udp(ports, payload) {
-                    return self.open(inner, depth + 1);
-                } else if ports.contains(&ESP_PORT) && payload.first().is_some_and(|byte| byte >> 6 != 2) {
-                    return Err(Unread::Esp);
-                }
-                (self.deliver)(((from, ports[0]).into(), (to, ports[1]).into()), Transport::Udp(payload));
+                let udp = UdpSlice::from_slice_lax(bytes).map_err(|_| Fate::Malformed)?;
+                let route = ((from, udp.source_port()).into(), (to, udp.destination_port()).into());
+                self.udp(route, udp.payload(), depth)
             }
             IpNumber::TCP => {
-                let tcp = TcpSlice::from_slice(bytes).map_err(|_| Unread::Short)?;
+                let tcp = TcpSlice::from_slice(bytes).map_err(|_| Fate::Malformed)?;
                 let route = ((from, tcp.source_port()).into(), (to, tcp.destination_port()).into());
-                (self.deliver)(route, Transport::Tcp(tcp.sequence_number(), tcp.payload()));
+                let (sequence, is_syn, bytes) = (tcp.sequence_number(), tcp.syn(), tcp.payload());
+                self.applications.segment(route, Segment { sequence, is_syn, bytes, packets: self.packets });
+                Ok(())
             }
-            IpNumber::IPV4 | IpNumber::IPV6 => return self.open(Some((Layer::Ip, bytes)), depth + 1),
-            IpNumber::GRE => return self.open(tunnels::gre(bytes), depth + 1),
-            IpNumber::ENCAPSULATING_SECURITY_PAYLOAD => return Err(Unread::Esp),
-            IpNumber::SCTP => return Err(Unread::Sctp),
-            IpNumber::LAYER2_TUNNELING_PROTOCOL => return Err(Unread::Tunnel("L2TP")),
-            _ => {}
+            IpNumber::IPV4 | IpNumber::IPV6 => self.open(Some((Layer::Ip, bytes)), depth + 1),
+            IpNumber::GRE => self.open(tunnels::gre(bytes), depth + 1),
+            IpNumber::MPLS_IN_IP => self.open(Some((Layer::Typed(tunnels::MPLS), bytes)), depth + 1),
+            IpNumber::ENCAPSULATING_SECURITY_PAYLOAD => {
+                let (kind, bytes) = esp::open(bytes).ok_or(Fate::Esp)?;
+                self.transport((from, to), kind, bytes, depth + 1)
+            }
+            IpNumber::SCTP => Err(Fate::Sctp),
+            IpNumber::LAYER2_TUNNELING_PROTOCOL => Err(Fate::Tunnel("L2TP")),
+            IpNumber::ETHER_IP => Err(Fate::Tunnel("EtherIP")),
+            IpNumber::IP_COMP => Err(Fate::Tunnel("IPComp")),
+            // Headers that belong before these, but were within a fragment.
+            IpNumber::AUTHENTICATION_HEADER | IpNumber::IPV6_DESTINATION_OPTIONS => Err(Fate::Malformed),
+            _ => Err(Fate::OtherIp),
         }
+    }
+
+    fn udp(&mut self, route @ (from, to): Route, payload: &[u8], depth: usize) -> Result<(), Fate> {
+        if let Some(inner) = tunnels::in_udp([from.port(), to.port()], payload) {
+            return self.open(inner, depth + 1);
+        } else if let Some((kind, bytes)) = has_port(route, ESP_PORT).then(|| esp::open(payload)).flatten() {
+            return self.transport((from.ip(), to.ip()), kind, bytes, depth + 1);
+        }
+        self.applications.datagram(route, payload, self.packets);
         Ok(())
     }
 }

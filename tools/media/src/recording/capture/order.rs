@@ -16,6 +16,8 @@ pub struct Arrival {
     pub time_s: f64,
     pub header: Header,
     pub payload: Vec<u8>,
+    /// Of the capture, that it came in.
+    pub records: u64,
 }
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! The files of rtptools: one stream's packets with their times, and no headers below RTP.
 
-use super::layers::Route;
+use super::route::Route;
 use crate::recording::source::Source;
 use anyhow::Result;
 use std::net::SocketAddr;

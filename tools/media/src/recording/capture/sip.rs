@@ -2,7 +2,6 @@
 
 use crate::sdp::{self, Stream};
 use crate::sip::{self, Head};
-use std::borrow::Cow;
 use std::net::SocketAddr;
 
 /// A message's head and body together.
@@ -12,7 +11,7 @@ const MAX_FORMATS: usize = 32;
 
 pub struct Message<'a> {
     pub head: Head,
-    pub body: Cow<'a, [u8]>,
+    pub body: &'a [u8],
 }
 
 /// Whether bytes begin with a request line or a status line, or with as much of a request line as a segment holds.
@@ -24,16 +23,21 @@ pub fn begins_message(bytes: &[u8]) -> bool {
     bytes.starts_with(b"SIP/2.0 ") || method >= 3 && [&b" sip"[..], b" tel", b" urn"].iter().any(has_uri)
 }
 
+/// Whether bytes are from the middle of a SIP message, by a header that all have or a part that an eCall's have.
+pub fn is_part_of_message(bytes: &[u8]) -> bool {
+    let has = |mark: &[u8]| bytes.windows(mark.len()).any(|it| it.eq_ignore_ascii_case(mark));
+    has(b"\nCSeq:") || has(b"/EmergencyCallData.")
+}
+
 impl<'a> Message<'a> {
     /// The first message and the bytes that it takes, once they are all there. Only in a datagram may it lack a length.
     pub fn parse(bytes: &'a [u8], is_datagram: bool) -> Option<(Self, usize)> {
         let (head, rest) = sip::split(bytes)?;
-        let mut head = Head::parse(head);
+        let head = Head::parse(head);
         let length = head.content_length().ok().flatten().unwrap_or(if is_datagram { rest.len() } else { 0 });
         // A datagram that is shorter than it says may still hold its MSD.
         let body = rest.get(..length).or(is_datagram.then_some(rest))?;
         let taken = bytes.len() - rest.len() + body.len();
-        let body = head.inflate(body).map_or(body.into(), |inflated| inflated.body.into());
         Some((Self { head, body }, taken))
     }
 }

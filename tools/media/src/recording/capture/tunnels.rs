@@ -1,5 +1,7 @@
 //! The headers that wrap one packet in another. Each function gives what lies within, or `None` if that is cut off.
 
+use super::fate::Fate;
+
 /// What some bytes begin with.
 #[derive(Clone, Copy)]
 pub enum Layer {
@@ -7,19 +9,22 @@ pub enum Layer {
     /// Whatever has this EtherType.
     Typed(u16),
     Ip,
-    /// Nothing that carries a call.
-    Other,
+    ExportedPdu,
+    /// Nothing that is read.
+    Other(Fate),
 }
 
-type Inner<'a> = Option<(Layer, &'a [u8])>;
+pub type Inner<'a> = Option<(Layer, &'a [u8])>;
 
 const ERSPAN_2: u16 = 0x88BE;
 const ERSPAN_3: u16 = 0x22EB;
-const MPLS: u16 = 0x8847;
+pub const PPPOE: u16 = 0x8864;
+pub const MPLS: u16 = 0x8847;
 /// IANA's, and the one that Linux took earlier.
 const VXLAN_PORTS: [u16; 2] = [4789, 8472];
 const GENEVE_PORT: u16 = 6081;
 const MPLS_PORT: u16 = 6635;
+const L2TP_PORT: u16 = 1701;
 const TZSP_PORT: u16 = 37008;
 
 pub fn word(bytes: &[u8], at: usize) -> Option<u16> {
@@ -37,14 +42,27 @@ pub fn typed(kind: u16, bytes: &[u8]) -> Inner<'_> {
         0x8100 | 0x88A8 | 0x9100 => (Layer::Typed(word(bytes, 2)?), bytes.get(4..)?),
         // Ethernet in GRE or Geneve.
         0x6558 => (Layer::Ethernet, bytes),
-        // A PPPoE session (RFC 2516), and PPP's numbers for IP.
-        0x8864 => {
-            (if matches!(word(bytes, 6)?, 0x21 | 0x57) { Layer::Ip } else { Layer::Other }, bytes.get(8..)?)
-        }
+        // A session's header (RFC 2516 4).
+        PPPOE => return ppp(bytes.get(6..)?),
         MPLS | 0x8848 => return mpls(bytes),
         ERSPAN_2 => (Layer::Ethernet, bytes.get(8..)?),
         ERSPAN_3 => (Layer::Ethernet, bytes.get(if bytes.get(11)? & 1 == 0 { 12 } else { 20 }..)?),
-        _ => (Layer::Other, bytes),
+        0x0806 => (Layer::Other(Fate::Arp), bytes),
+        0x880B => (Layer::Other(Fate::Tunnel("PPTP")), bytes),
+        0x88E5 => (Layer::Other(Fate::Tunnel("MACsec")), bytes),
+        _ => (Layer::Other(Fate::NotIp), bytes),
+    })
+}
+
+/// From the protocol's number on, whose first byte may be left out if it is 0 (RFC 1661 6.5).
+pub fn ppp(bytes: &[u8]) -> Inner<'_> {
+    let ([0, protocol, rest @ ..] | [protocol, rest @ ..]) = bytes else { return None };
+    Some(match protocol {
+        0x21 | 0x57 => (Layer::Ip, rest),
+        2 => (Layer::Typed(MPLS), rest.get(1..)?),
+        // These numbers are for the link's own control (RFC 1661 2).
+        0x80..=0xC4 if bytes[0] != 0 => (Layer::Other(Fate::NotIp), rest),
+        _ => (Layer::Other(Fate::Tunnel("compressed or multilink PPP")), rest),
     })
 }
 
@@ -82,6 +100,9 @@ pub fn in_udp(ports: [u16; 2], bytes: &[u8]) -> Option<Inner<'_>> {
             .map(|rest| (Layer::Typed(u16::from_be_bytes([high, low])), rest)),
         [0..0x80, ..] if ports[1] == MPLS_PORT => mpls(bytes),
         [1, 0 | 1, 0, 1, ..] if ports.contains(&TZSP_PORT) => tzsp(bytes),
+        [0..0x80, 2 | 3, ..] if ports.contains(&L2TP_PORT) => {
+            Some((Layer::Other(Fate::Tunnel("L2TP")), bytes))
+        }
         _ => return None,
     })
 }
