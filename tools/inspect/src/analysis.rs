@@ -3,12 +3,13 @@
 use crate::downlink::Reading;
 use crate::envelope::{self, Envelope};
 use crate::exchange::{self, Exchange};
-use crate::ims;
 use crate::monitor::{Burst, Content, Monitor};
+use crate::{ims, relay};
 use modem_core::Tables;
 use modem_media::{Signal, Sink, Track};
 use std::collections::HashMap;
 use std::fmt;
+use std::net::IpAddr;
 
 /// A sink that finds the modem's signals, in either direction, in each track.
 pub struct Analysis<'t> {
@@ -21,6 +22,8 @@ pub struct Analysis<'t> {
     open: HashMap<usize, Box<Monitor<'t>>>,
     pub(crate) bursts: Vec<Burst>,
     signals: Vec<Signal>,
+    /// The source and destination of each track that no SDP names.
+    unannounced: HashMap<usize, [IpAddr; 2]>,
 }
 
 impl<'t> Analysis<'t> {
@@ -35,12 +38,15 @@ impl<'t> Analysis<'t> {
             open: HashMap::new(),
             bursts: Vec::new(),
             signals: Vec::new(),
+            unannounced: HashMap::new(),
         }
     }
 
     /// What has been found in the tracks that are closed.
     pub fn exchanges(&mut self) -> Vec<Exchange> {
-        let in_band = exchange::group(std::mem::take(&mut self.bursts), &self.tracks, self.tables);
+        let unpaired = relay::pair(&self.bursts, &mut self.tracks, &self.unannounced);
+        let mut in_band = exchange::group(std::mem::take(&mut self.bursts), &self.tracks, self.tables);
+        in_band.iter_mut().filter(|it| unpaired.contains(&it.call)).for_each(Exchange::leave_unpaired);
         // Each route of SIP messages becomes a track, after those of audio.
         let mut routes = HashMap::new();
         let signals = self.signals.drain(..).map(|signal| {
@@ -111,6 +117,10 @@ impl Sink for Analysis<'_> {
                 envelope.push(samples, &mut self.points_left);
             }
         }
+    }
+
+    fn unannounced(&mut self, id: usize, from: IpAddr, to: IpAddr) {
+        self.unannounced.insert(id, [from, to]);
     }
 
     fn signal(&mut self, signal: Signal) {

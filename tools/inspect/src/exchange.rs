@@ -71,6 +71,10 @@ impl Burst {
         self.message().is_none() && self.is_doubtful()
     }
 
+    pub fn is_convincing_sync(&self) -> bool {
+        matches!(&self.content, Content::Transmission(sent) if sent.is_convincing())
+    }
+
     pub fn kind(&self) -> &'static str {
         match self.message() {
             Some(Message::Link(word)) => ["START", "NACK", "ACK", "SEND"][word as usize],
@@ -140,12 +144,16 @@ impl Exchange {
         findings::withhold_blame(&mut self.findings, self.outcome == Outcome::Failed);
     }
 
+    pub(crate) fn leave_unpaired(&mut self) {
+        findings::leave_unpaired(&mut self.findings, self.outcome == Outcome::Failed);
+    }
+
     pub(crate) fn title(&self, number: usize) -> String {
+        let has = |code| self.findings.iter().any(|finding| finding.code == code);
         let outcome = match self.outcome {
             Outcome::Delivered => "MSD found",
-            Outcome::Failed if self.findings.iter().any(|finding| finding.code == findings::NOT_READ) => {
-                "no MSD in what was read"
-            }
+            Outcome::Failed if has(findings::NOT_READ) => "no MSD in what was read",
+            Outcome::Failed if has(findings::UNPAIRED) => "no MSD in this direction",
             Outcome::Failed => "NO MSD",
             Outcome::ControlOnly => "ACKs only",
         };

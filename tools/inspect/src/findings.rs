@@ -186,12 +186,23 @@ impl Findings {
 }
 
 pub const NOT_READ: &str = "not_read";
+pub const UNPAIRED: &str = "unpaired";
+
+/// The findings that rest on the absence of a direction's signals.
+const OF_ONE_SIDE: [&str; 4] = ["no_start", "no_sync", "no_uplink", "no_ack"];
+
+/// For a stream whose other direction may be any of several: what seems to be missing may be there.
+pub fn leave_unpaired(findings: &mut Vec<Finding>, has_failed: bool) {
+    findings.retain(|finding| !OF_ONE_SIDE.contains(&finding.code));
+    let text =
+        "This is one direction of a call, and the capture does not show which stream is the other.".into();
+    findings.push(Finding { code: UNPAIRED, value: None, is_cause: has_failed, text });
+}
 
 /// Drops the findings that rest on something's absence, and leaves the others as notes on the line.
 pub fn withhold_blame(findings: &mut Vec<Finding>, has_failed: bool) {
-    const OF_ABSENCE: [&str; 7] =
-        ["no_start", "no_sync", "no_uplink", "no_ack", "no_msd", "too_little", "tables"];
-    findings.retain(|finding| !OF_ABSENCE.contains(&finding.code));
+    const OF_ABSENCE: [&str; 3] = ["no_msd", "too_little", "tables"];
+    findings.retain(|finding| !OF_ONE_SIDE.contains(&finding.code) && !OF_ABSENCE.contains(&finding.code));
     findings.iter_mut().for_each(|finding| finding.is_cause = false);
     if has_failed {
         let text = "Part of the recording was not read, and the MSD or the cause may lie in it.".into();

@@ -2,6 +2,7 @@
 
 use crate::exchange::{Bearer, Event, Exchange, Outcome};
 use crate::findings::Finding;
+use crate::hops;
 use modem_media::Signal;
 use modem_text::msd::Reading;
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -32,46 +33,52 @@ fn event((track, signal): &Heard) -> Event {
     Event { time_s: (signal.time_s * 1000.0).round() / 1000.0, track: *track, kind, text }
 }
 
-/// What became of the request that the exchange is about.
-fn verdict(group: &[Heard], has_msd: bool) -> Finding {
-    let signals = || group.iter().map(|(_, signal)| signal);
-    let (first, request) = (&group[0].1, signals().rfind(|signal| !signal.msds.is_empty()));
-    let response = request.and_then(|request| {
-        signals().rfind(|it| it.status.is_some() && it.transaction == request.transaction)
-    });
-    match response.map(|response| (response.status.unwrap_or_default(), response.received, &response.title)) {
-        _ if !has_msd && first.wants_msd => {
-            finding("no_msd", None, true, "No MSD follows the request by INFO.")
+/// What a response says of the request with the MSD. `is_all_read` covers both, on every hop.
+fn answer(response: Option<&Signal>, is_all_read: bool) -> Finding {
+    let note = |code, text: &str| finding(code, None, false, text);
+    let Some(response) = response else {
+        return note("no_response", "The capture holds no final response to the request with the MSD.");
+    };
+    match (response.status.unwrap_or_default(), response.received) {
+        (_, Some(true)) => note("acknowledged", "The call centre acknowledges the MSD."),
+        (_, Some(false)) => note("not_received", "The call centre says that it could not use the MSD."),
+        (status @ 300.., None) => {
+            let text = format!("The request with the MSD is refused: {}.", response.title);
+            finding("refused", Some(status.into()), false, text)
         }
-        _ if !has_msd => finding("no_msd", None, true, "The INVITE of this eCall holds no MSD."),
-        None => finding(
-            "no_response",
-            None,
-            false,
-            "The capture holds no final response to the request with the MSD.",
-        ),
-        Some((_, Some(true), _)) => {
-            finding("acknowledged", None, false, "The call centre acknowledges the MSD.")
+        _ if response.method == "INFO" => note("acknowledged", "The INFO with the MSD is accepted."),
+        _ if !is_all_read || response.fault.is_some() => {
+            note("not_acknowledged", "No acknowledgement of the MSD can be read in the response.")
         }
-        Some((_, Some(false), _)) => {
-            finding("not_received", None, false, "The call centre says that it could not use the MSD.")
-        }
-        Some((status @ 300.., None, title)) => finding(
-            "refused",
-            Some(status.into()),
-            false,
-            format!("The request with the MSD is refused: {title}."),
-        ),
-        Some(_) if request.is_some_and(|request| request.method == "INFO") => {
-            finding("acknowledged", None, false, "The INFO with the MSD is accepted.")
-        }
-        Some(_) => finding(
+        _ => note(
             "not_acknowledged",
-            None,
-            false,
-            "The response does not acknowledge the MSD: the call centre may not know IMS eCall.",
+            "The response does not acknowledge the MSD: the call centre may not know IMS eCall, or a proxy beyond \
+             the capture may have dropped the MSD or its acknowledgement.",
         ),
     }
+}
+
+/// What became of the request that the exchange is about. There is at least one finding.
+fn verdict(group: &[Heard]) -> Vec<Finding> {
+    let signals = || group.iter().map(|(_, signal)| signal);
+    let Some(request) = signals().rfind(|signal| !signal.msds.is_empty()) else {
+        let text = match group[0].1.wants_msd {
+            true => "No MSD follows the request by INFO.",
+            false => "The INVITE of this eCall holds no MSD.",
+        };
+        return vec![finding("no_msd", None, true, text)];
+    };
+    let (requests, responses): (Vec<_>, Vec<_>) =
+        signals().filter(|it| it.transaction == request.transaction).partition(|it| it.status.is_none());
+    let (of_msd, of_ack) = (hops::of_msd(&requests, &responses), hops::of_ack(&responses));
+    let answer = answer(responses.last().copied(), requests.iter().chain(&responses).all(|it| it.is_read));
+    // What the call centre did not get, it could neither acknowledge nor accept.
+    let is_explained = match answer.code {
+        "not_acknowledged" => of_msd.is_some() || of_ack.is_some(),
+        "acknowledged" => of_ack.is_some() || of_msd.as_ref().is_some_and(|it| it.code == hops::MSD_DROPPED),
+        _ => false,
+    };
+    (!is_explained).then_some(answer).into_iter().chain(of_msd).chain(of_ack).collect()
 }
 
 fn exchange(group: &[Heard]) -> Exchange {
@@ -85,7 +92,7 @@ fn exchange(group: &[Heard]) -> Exchange {
     let mut seen = HashSet::new();
     let msds = group.iter().flat_map(|(_, signal)| &signal.msds).filter(|&msd| seen.insert(msd));
     let msds: Vec<_> = msds.map(|msd| Reading::of(msd)).collect();
-    let mut findings = vec![verdict(group, !msds.is_empty())];
+    let mut findings = verdict(group);
     if let Some(fault) = group.iter().find_map(|(_, signal)| signal.fault.as_ref()) {
         findings.push(finding(
             "bad_body",
