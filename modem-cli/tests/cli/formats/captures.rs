@@ -1,5 +1,10 @@
 //! Captures as a mobile core or a mirror port gives them: tunnels, fragments, SIP, and streams that change.
 
+mod fates;
+mod hops;
+mod parts;
+mod wrappers;
+
 use super::*;
 use modem_media::codec::{OpusRate, g722, g729, opus};
 use std::io::Write;
