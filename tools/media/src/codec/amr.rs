@@ -11,9 +11,9 @@ use super::transcoder::Transcoder;
 use modem_core::{FRAME_SAMPLES, Frame};
 use std::ffi::{c_int, c_void};
 
-const NARROW: Source = Source { name: "opencore-amrnb", version: 0, package: "libopencore-amrnb0" };
-const WIDE_ENCODER: Source = Source { name: "vo-amrwbenc", version: 0, package: "libvo-amrwbenc0" };
-const WIDE_DECODER: Source = Source { name: "opencore-amrwb", version: 0, package: "libopencore-amrwb0" };
+const NARROW: Source = Source { name: "opencore-amrnb", versions: &[0], package: "libopencore-amrnb0" };
+const WIDE_ENCODER: Source = Source { name: "vo-amrwbenc", versions: &[0], package: "libvo-amrwbenc0" };
+const WIDE_DECODER: Source = Source { name: "opencore-amrwb", versions: &[0], package: "libopencore-amrwb0" };
 
 /// More than the longest packet, that of AMR-WB at 23.85 kbit/s.
 const PACKET_BYTES: usize = 64;

@@ -4,6 +4,9 @@ use std::fmt;
 
 use super::kinds::Codec;
 
+/// Packages of Debian 12 that have another name in Debian 13.
+const RENAMED: [(&str, &str); 2] = [("libosmocodec0", "libosmocodec4"), ("libspandsp2", "libspandsp2t64")];
+
 /// Why a codec, or a line through one, cannot be set up.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,7 +37,9 @@ impl fmt::Display for Error {
                 write!(f, "unknown codec {name:?}; choose one of {}", names.join(", "))
             }
             Self::Library { package, reason } => {
-                write!(f, "a library is missing ({reason}); install it with `apt-get install {package}`")
+                write!(f, "a library is missing ({reason}); install it with `apt-get install {package}`")?;
+                let renamed = RENAMED.iter().find(|(old, _)| old == package);
+                renamed.map_or(Ok(()), |(_, new)| write!(f, ", or on Debian 13 `apt-get install {new}`"))
             }
             Self::Invalid { field, reason } => write!(f, "{field} {reason}"),
         }

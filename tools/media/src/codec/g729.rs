@@ -9,7 +9,7 @@ use super::transcoder::Transcoder;
 use modem_core::{FRAME_SAMPLES, Frame};
 use std::ffi::c_void;
 
-const BCG729: Source = Source { name: "bcg729", version: 0, package: "libbcg729-0" };
+const BCG729: Source = Source { name: "bcg729", versions: &[0], package: "libbcg729-0" };
 
 /// The codec's own frame, of 10 ms.
 const BLOCK_SAMPLES: usize = 80;

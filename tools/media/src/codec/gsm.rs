@@ -8,7 +8,8 @@ use super::library::{Loaded, Source};
 use super::transcoder::Transcoder;
 use modem_core::{FRAME_SAMPLES, Frame};
 
-const OSMOCODEC: Source = Source { name: "osmocodec", version: 0, package: "libosmocodec0" };
+/// Debian 13 has version 4 and Debian 12 version 0. The one table that is used is the same in both.
+const OSMOCODEC: Source = Source { name: "osmocodec", versions: &[4, 0], package: "libosmocodec0" };
 
 const FRAME_BITS: usize = 260;
 /// The least important bits of a frame, which are sent without coding or parity.
@@ -71,6 +72,14 @@ impl Transcoder for GsmFr {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_library_of_either_debian_is_sought_and_named() {
+        assert_eq!(OSMOCODEC.files(), ["libosmocodec.so.4", "libosmocodec.so.0"]);
+        let message = OSMOCODEC.error("not found".into()).to_string();
+        assert!(message.contains("install libosmocodec0`") && message.contains("libosmocodec4"), "{message}");
+    }
 
     /// Read in the wrong order, the table would hit the parameters' top bits.
     #[test]

@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 use std::sync::LazyLock;
 
 /// G.722, G.726 and a gateway's concealment.
-pub(crate) const SPANDSP: Source = Source { name: "spandsp", version: 2, package: "libspandsp2" };
+pub(crate) const SPANDSP: Source = Source { name: "spandsp", versions: &[2], package: "libspandsp2" };
 
 /// What was looked up in a library, on first use.
 pub(crate) type Loaded<T> = LazyLock<Result<T, Error>>;
@@ -28,8 +28,8 @@ pub(crate) use api;
 /// A shared library, and the Debian package that has it.
 pub(crate) struct Source {
     pub name: &'static str,
-    /// Of its binary interface, as in its file's name.
-    pub version: u8,
+    /// Of its binary interface, as in its file's name, the newest first. Add one only after comparing what we use of it.
+    pub versions: &'static [u8],
     pub package: &'static str,
 }
 
@@ -39,23 +39,40 @@ impl Source {
         &self,
         bind: impl Fn(&Library) -> Result<T, libloading::Error>,
     ) -> Result<T, Error> {
-        let Self { name, version, .. } = self;
-        let files = if cfg!(target_os = "macos") {
-            vec![format!("lib{name}.{version}.dylib"), format!("/opt/homebrew/lib/lib{name}.{version}.dylib")]
-        } else if cfg!(windows) {
-            vec![format!("lib{name}-{version}.dll")]
-        } else {
-            vec![format!("lib{name}.so.{version}")]
-        };
+        // SAFETY: these libraries set up only their own state when they are loaded.
+        self.search(|file| {
+            unsafe { Library::new(file) }.and_then(|library| bind(&ManuallyDrop::new(library)))
+        })
+    }
+
+    /// What `open` makes of the first file that it accepts.
+    fn search<T, E: ToString>(&self, open: impl Fn(&str) -> Result<T, E>) -> Result<T, Error> {
         let mut reasons = Vec::new();
-        for file in files {
-            // SAFETY: these libraries set up only their own state when they are loaded.
-            match unsafe { Library::new(file) }.and_then(|library| bind(&ManuallyDrop::new(library))) {
+        for file in self.files() {
+            match open(&file) {
                 Ok(api) => return Ok(api),
                 Err(error) => reasons.push(error.to_string()),
             }
         }
         Err(self.error(reasons.join("; ")))
+    }
+
+    /// The names that it may have on this system.
+    pub(crate) fn files(&self) -> Vec<String> {
+        let name = self.name;
+        let of_version = |version| {
+            if cfg!(target_os = "macos") {
+                vec![
+                    format!("lib{name}.{version}.dylib"),
+                    format!("/opt/homebrew/lib/lib{name}.{version}.dylib"),
+                ]
+            } else if cfg!(windows) {
+                vec![format!("lib{name}-{version}.dll")]
+            } else {
+                vec![format!("lib{name}.so.{version}")]
+            }
+        };
+        self.versions.iter().flat_map(of_version).collect()
     }
 
     /// Takes charge of what one of the library's init functions returned.
@@ -97,8 +114,19 @@ impl<R> Drop for State<R> {
 mod tests {
     #[test]
     fn a_missing_library_says_how_to_install_it() {
-        let source = super::Source { name: "absent", version: 0, package: "libabsent0" };
+        let source = super::Source { name: "absent", versions: &[0], package: "libabsent0" };
         let message = source.load(|_| Ok(())).unwrap_err().to_string();
         assert!(message.contains("apt-get install libabsent0"), "{message}");
+    }
+
+    #[test]
+    fn each_version_is_tried_in_turn() {
+        let source = super::Source { name: "codec", versions: &[4, 0], package: "libcodec0" };
+        let among = |installed: &[char]| {
+            source.search(|file| file.chars().find(|c| installed.contains(c)).ok_or(format!("no {file}")))
+        };
+        assert_eq!([among(&['0', '4']), among(&['4']), among(&['0'])], [Ok('4'), Ok('4'), Ok('0')]);
+        let message = among(&['5']).unwrap_err().to_string();
+        assert!(source.files().iter().all(|file| message.contains(file)), "{message}");
     }
 }

@@ -9,7 +9,7 @@ use modem_core::{FRAME_SAMPLES, Frame, SAMPLE_RATE};
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
-const OPUS: Source = Source { name: "opus", version: 0, package: "libopus0" };
+const OPUS: Source = Source { name: "opus", versions: &[0], package: "libopus0" };
 
 const MONO: c_int = 1;
 const APPLICATION_VOIP: c_int = 2048;

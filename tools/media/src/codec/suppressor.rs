@@ -7,7 +7,7 @@ use super::transcoder::Transcoder;
 use modem_core::{FRAME_SAMPLES, Frame, SAMPLE_RATE};
 use std::ffi::{c_int, c_void};
 
-const SPEEXDSP: Source = Source { name: "speexdsp", version: 1, package: "libspeexdsp1" };
+const SPEEXDSP: Source = Source { name: "speexdsp", versions: &[1], package: "libspeexdsp1" };
 
 const SET_DENOISE: c_int = 0;
 const SET_AGC: c_int = 2;
