@@ -1,7 +1,7 @@
 //! Files, text and MSDs as people supply them.
 
 use crate::output;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use modem_core::MSD_BYTES;
 use modem_text::decode_text;
 use modem_text::paste::{self, Run};
@@ -60,8 +60,11 @@ pub fn pasted(argument: &str) -> Result<Vec<Run>> {
 /// The bytes to send as an MSD, valid or not, from [`pasted`].
 pub fn msd(argument: &str) -> Result<Vec<u8>> {
     let runs = pasted(argument)?;
+    if let Some(cause) = runs.iter().find_map(|run| run.refusal.as_ref()) {
+        bail!("{argument}: {cause}");
+    }
     ensure!(runs.len() == 1, "{argument} holds {} runs of bytes, and only one MSD can be sent", runs.len());
-    runs[0].caveat.iter().for_each(output::warn);
+    runs[0].caveat.iter().chain(&runs[0].doubt).for_each(output::warn);
     let msd = paste::best_reading(&runs[0]).to_vec();
     ensure!(!msd.is_empty(), "the MSD is empty");
     ensure!(msd.len() <= MSD_BYTES, modem_proto::Error::MsdTooLong(msd.len()));

@@ -124,3 +124,28 @@ fn simulate_shows_a_whole_call_and_a_redial() {
     );
     assert!(folder.ok("simulate").contains("geo:47.269200,11.404100"));
 }
+
+#[test]
+fn a_position_of_zero_has_a_warning_and_no_link() {
+    let folder = Folder::new();
+    let hex = folder.ok("msd encode --vin 1ZZ00000000000K42 --lat 0 --lon 0 --trusted");
+    let card = folder.ok(&format!("msd decode {hex}"));
+    assert!(card.find("exactly 0, 0").unwrap() < card.find("Position").unwrap(), "{card}");
+    assert!(card.contains("NOT TRUSTED") && !card.contains("geo:"), "{card}");
+    let document = folder.json(&format!("msd decode {hex}"));
+    assert_eq!(document["geo_uri"], "geo:0.000000,0.000000");
+    folder.write("a.json", document.to_string());
+    assert_eq!(folder.ok("msd encode a.json"), hex);
+}
+
+#[test]
+fn a_log_that_has_lost_a_line_is_neither_read_nor_sent() {
+    let folder = Folder::new();
+    let hex = folder.ok(ENCODE).trim().to_owned();
+    let line = |digits: &str| format!("2026-03-01 12:00:02 {digits}\n");
+    folder.write("log", line(&hex[..40]) + &line(&hex[40..80]) + &line(&hex[80..]));
+    assert_eq!(folder.json("msd decode log")["hex"], hex);
+    folder.write("log", line(&hex[..40]) + &line(&hex[80..]));
+    folder.fails("msd decode log", 1, "at line 2");
+    folder.fails("simulate --msd log", 3, "at line 2");
+}

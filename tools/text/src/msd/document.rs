@@ -1,6 +1,7 @@
 //! An MSD as JSON. Some values stand in two forms; on input either will do, and both must agree.
 
 use super::additional::AdditionalDocument;
+use super::damage::Damage;
 use super::fields::{either, look_up};
 use super::locate::is_padding;
 use crate::hex;
@@ -104,10 +105,7 @@ impl Document {
         let decoded = modem_msd::decode(bytes)?;
         let mut warnings: Vec<_> = decoded.warnings().map(|warning| warning.to_string()).collect();
         let rest = &bytes[decoded.length..];
-        warnings
-            .extend((!is_padding(rest)).then(|| {
-                format!("{} bytes after the MSD are not padding, and were passed over", rest.len())
-            }));
+        warnings.extend((!is_padding(rest)).then(|| Self::surplus(rest.len())));
         let mut document =
             Self { hex: hex::encode(&bytes[..decoded.length]), warnings, ..Self::from_msd(&decoded.msd) };
         // The bytes are sure, so the flag stays the vehicle's own.
@@ -115,7 +113,24 @@ impl Document {
             document.warnings.push(AT_ZERO.into());
             document.position_doubt = Some(AT_ZERO.into());
         }
+        if let Some(damage) = Damage::of(bytes) {
+            document.doubt(damage.kind.to_string());
+        }
         Ok(document)
+    }
+
+    pub(crate) fn surplus(count: usize) -> String {
+        format!("{count} bytes after the MSD are not padding, and were passed over")
+    }
+
+    /// Notes that the bytes may not be those that the vehicle sent.
+    pub(crate) fn doubt(&mut self, why: String) {
+        self.position_trusted = false;
+        self.position_doubt =
+            Some(self.position_doubt().map_or(why.clone(), |other| format!("{other}; {why}")));
+        if !self.warnings.contains(&why) {
+            self.warnings.push(why);
+        }
     }
 
     /// Why the position may be wrong, whatever the vehicle says of it. Show this before the position, and do not

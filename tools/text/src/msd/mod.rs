@@ -2,6 +2,7 @@
 
 mod additional;
 mod card;
+pub(crate) mod damage;
 mod document;
 mod fields;
 pub(crate) mod locate;

@@ -1,5 +1,6 @@
 //! What arrived as an MSD, valid or not.
 
+use super::damage::Damage;
 use super::document::Document;
 use super::locate::is_padding;
 use crate::hex;
@@ -18,14 +19,13 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// Decodes `bytes` if it can.
+    /// Decodes `bytes` if it can. Damage on their way is named but not undone: what arrived is no valid MSD.
     pub fn of(bytes: &[u8]) -> Self {
-        let document = Document::of(bytes);
-        Self {
-            msd_hex: hex::encode(bytes),
-            msd_error: document.as_ref().err().map(ToString::to_string),
-            msd: document.ok(),
-        }
+        let document = match Damage::of(bytes) {
+            Some(damage) => Err(damage.kind.to_string()),
+            None => Document::of(bytes).map_err(|error| error.to_string()),
+        };
+        Self { msd_hex: hex::encode(bytes), msd_error: document.as_ref().err().cloned(), msd: document.ok() }
     }
 }
 

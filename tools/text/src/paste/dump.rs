@@ -186,12 +186,20 @@ pub fn read(lines: &[&str]) -> Dumps {
             dumps.misfits.push(first..at);
             continue;
         };
+        // One long row after a number is a line of a log, with its time or its process id.
+        if rows.len() == 1 && start != 0 && bytes.len() > USUAL_ROW + 8 {
+            continue;
+        }
         allowance = allowance.saturating_sub(bytes.len());
         let caveat = (start != 0)
             .then(|| format!("the dump begins at its byte {start}, so what came before is not known"));
         // xxd -e differs from xxd -g4 only in its order.
         let other = (style.group_bytes() > 1).then(|| reversed(&bytes, style.group_bytes()));
-        dumps.runs.push(Run { readings: [bytes].into_iter().chain(other).collect(), caveat });
+        dumps.runs.push(Run {
+            readings: [bytes].into_iter().chain(other).collect(),
+            caveat,
+            ..Run::default()
+        });
     }
     dumps
 }

@@ -1,6 +1,7 @@
 //! Strings and arrays, as C, Java, Python and their like write them.
 
-use super::run::Run;
+use super::run::{Run, Source};
+use crate::msd::damage::Kind;
 use std::iter::Peekable;
 use std::str::Chars;
 
@@ -17,7 +18,6 @@ fn unescape(chars: &mut Peekable<Chars>, quote: char, bytes: &mut Vec<u8>) -> Op
     while let Some(c) = chars.next().filter(|&c| c != quote) {
         let value = match c {
             '\\' => match chars.next()? {
-                '\n' => continue,
                 'x' => digits(chars, 16, 2, 0),
                 'u' => digits(chars, 16, 4, 0),
                 octal @ '0'..='7' => digits(chars, 8, 2, octal.to_digit(8)?),
@@ -31,13 +31,45 @@ fn unescape(chars: &mut Peekable<Chars>, quote: char, bytes: &mut Vec<u8>) -> Op
     Some(())
 }
 
+/// Joins each line that ends in a backslash with the next, as C does before all else.
+fn splice(text: &str, keeps_indent: bool) -> String {
+    let (mut spliced, mut goes_on) = (String::new(), false);
+    for line in text.lines() {
+        let line = if goes_on && !keeps_indent { line.trim_start() } else { line };
+        let trimmed = line.trim_end();
+        goes_on = !(trimmed.len() - trimmed.trim_end_matches('\\').len()).is_multiple_of(2);
+        spliced.extend(if goes_on { [&trimmed[..trimmed.len() - 1], ""] } else { [line, "\n"] });
+    }
+    spliced
+}
+
+/// Passes over what may stand between two parts of one string.
+fn skip_between(chars: &mut Peekable<Chars>) {
+    loop {
+        while chars.next_if(|&c| c.is_whitespace() || "+\\b".contains(c)).is_some() {}
+        match chars.clone().take(2).collect::<Vec<_>>()[..] {
+            ['/', '*'] => while chars.any(|c| c == '*') && chars.next_if_eq(&'/').is_none() {},
+            ['/', '/'] | ['#', _] => _ = chars.find(|&c| c == '\n'),
+            _ => return,
+        }
+    }
+}
+
 /// Each string that begins with a numeric escape, as an MSD's version needs. Strings side by side are one.
 pub fn strings(text: &str) -> Vec<Run> {
+    // To a compiler, the indent after a backslash is part of the string. To whoever wrapped the line, it is not.
+    let [kept, dropped] = [true, false].map(|keeps_indent| spliced_strings(&splice(text, keeps_indent)));
+    let mut dropped = dropped.into_iter();
+    let run = |bytes| Run { readings: [bytes].into_iter().chain(dropped.next()).collect(), ..Run::default() };
+    kept.into_iter().map(run).collect()
+}
+
+fn spliced_strings(text: &str) -> Vec<Vec<u8>> {
     let is_escape = |rest: &str| matches!(rest.as_bytes(), [b'\\', b'x' | b'u' | b'0'..=b'3', ..]);
     let (mut runs, mut chars) = (Vec::new(), text.trim().chars().peekable());
     if is_escape(text.trim()) {
         let mut bytes = Vec::new();
-        return unescape(&mut chars, '\0', &mut bytes).map(|()| bytes.into()).into_iter().collect();
+        return unescape(&mut chars, '\0', &mut bytes).map(|()| bytes).into_iter().collect();
     }
     while let Some(mut quote) = chars.find(|c| matches!(c, '"' | '\'')) {
         if !is_escape(&chars.clone().take(2).collect::<String>()) {
@@ -46,11 +78,11 @@ pub fn strings(text: &str) -> Vec<Run> {
         let mut bytes = Vec::new();
         while unescape(&mut chars, quote, &mut bytes).is_some() {
             // Two strings on lines of their own are one, unless each begins an MSD: `locate` tells that.
-            while chars.next_if(|&c| c.is_whitespace() || "+\\b".contains(c)).is_some() {}
+            skip_between(&mut chars);
             match chars.next_if(|c| matches!(c, '"' | '\'')) {
                 Some(next) => quote = next,
                 None => {
-                    runs.push(bytes.into());
+                    runs.push(bytes);
                     break;
                 }
             }
@@ -102,7 +134,11 @@ fn list(text: &str) -> Option<Run> {
     };
     let readings: Vec<_> =
         [as_written, in_radix(16, [1, 2]), in_radix(8, [3, 3])].into_iter().flatten().collect();
-    (!readings.is_empty()).then_some(Run { readings, caveat: None })
+    let is_signed = words.iter().any(|word| word.starts_with('-'));
+    let caveat = is_signed.then(|| Kind::SignExtended.undone());
+    let has_columns = text.trim().contains('\n') && !words.iter().all(|word| word.starts_with("0x"));
+    let source = if has_columns { Source::Columns } else { Source::Sure };
+    (!readings.is_empty()).then_some(Run { readings, caveat, source, ..Run::default() })
 }
 
 /// Each list of numbers between brackets, or else the whole text if it is such a list.

@@ -1,7 +1,10 @@
 //! Bytes as people paste them. The form is told from the text's shape, before its content is looked at.
 
 mod dump;
+mod foreign;
 mod literal;
+mod log;
+mod plain;
 mod prose;
 mod run;
 mod search;
@@ -11,9 +14,10 @@ mod tests;
 pub use run::Run;
 pub use search::{best_reading, find_all};
 
-use crate::{decode_text, hex};
-use anyhow::{Result, anyhow, bail};
-use run::has_msd;
+use crate::decode_text;
+use anyhow::{Result, bail};
+use run::{Source, has_msd};
+use std::collections::HashSet;
 
 /// Drops what a terminal, an editor or a word processor has added.
 fn clean(text: &str) -> String {
@@ -52,61 +56,93 @@ pub fn read(text: &str) -> Result<Vec<Run>> {
 }
 
 fn read_clean(text: &str) -> Result<Vec<Run>> {
-    let mut lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+    let (numbers, lines): (Vec<_>, Vec<_>) =
+        (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).unzip();
     if lines.is_empty() {
         bail!("the MSD is empty");
     }
-    let dump::Dumps { runs, misfits } = dump::read(&lines);
-    let Some(misfit) = misfits.first() else { return read_forms(runs, text, &lines) };
-    let fault = format!(
-        "the offsets of the dump from line {} do not fit its bytes: a line is missing, or was changed",
-        misfit.start + 1
-    );
-    // Read in any other form, such a dump's offsets would pass for bytes.
-    misfits.iter().for_each(|misfit| lines[misfit.clone()].fill(""));
-    let mut runs = read_forms(runs, &lines.join("\n"), &lines).unwrap_or_default();
-    let Some(run) = runs.iter_mut().rfind(|run| has_msd(run)) else { bail!(fault) };
-    let earlier = run.caveat.take().map(|caveat| caveat + "; ").unwrap_or_default();
-    run.caveat = Some(format!("{earlier}other bytes were passed over, since {fault}"));
-    Ok(runs)
+    let runs = read_lines(&lines, &numbers);
+    match foreign::name(text) {
+        Some(form) if !runs.iter().flatten().any(has_msd) => Ok(vec![Run::refused(form)]),
+        _ => runs,
+    }
 }
 
-/// The dumps, or else the first form that the text has.
-fn read_forms(dumps: Vec<Run>, text: &str, lines: &[&str]) -> Result<Vec<Run>> {
-    let shaped =
-        [dumps, literal::strings(text), literal::arrays(text)].into_iter().find(|runs| !runs.is_empty());
-    let fault = match shaped {
-        Some(runs) if runs.iter().any(has_msd) => return Ok(runs),
-        // A log's line may have other lists or strings beside the MSD.
-        Some(runs) => Ok(runs),
-        None if lines.iter().any(|line| line.trim() == "*") => Err(anyhow!(
+/// By the text's shape if it has one; else as a log; else from among its words.
+fn read_lines(lines: &[&str], numbers: &[usize]) -> Result<Vec<Run>> {
+    let dump::Dumps { runs: dumps, misfits } = dump::read(lines);
+    let is_dump = !dumps.is_empty();
+    // Read in any other form, the offsets of such a dump would pass for bytes.
+    let mut others = lines.to_vec();
+    misfits.iter().for_each(|misfit| others[misfit.clone()].fill(""));
+    let shaped = if is_dump { Ok(dumps) } else { read_shaped(&others, numbers) };
+    let whole = shaped.iter().flatten().filter(|run| run.is_whole()).count();
+    if misfits.is_empty() && shaped.as_ref().is_ok_and(|runs| runs.len() == whole) {
+        return shaped;
+    }
+
+    let entries = log::read(lines, numbers);
+    let logged = entries.iter().filter(|entry| entry.run.refusal.is_none()).count();
+    let is_shaped = shaped.iter().flatten().any(has_msd) && (logged == 0 || is_dump && whole >= logged);
+    let log_lines: HashSet<_> = entries.iter().flat_map(|entry| &entry.lines).collect();
+    let misfit = misfits.iter().find(|misfit| is_shaped || !log_lines.contains(&misfit.start)).map(|misfit| {
+        Run::refused(format!(
+            "the offsets of the dump from line {} do not fit its bytes: a line is missing, or was changed",
+            numbers[misfit.start]
+        ))
+    });
+    if is_shaped {
+        return Ok(shaped?.into_iter().chain(misfit).collect());
+    }
+    let is_log = !entries.is_empty();
+    let found = if is_log { with_prose(entries, others) } else { prose_runs(&others) };
+    if is_log || misfit.is_some() || found.iter().any(has_msd) {
+        Ok(found.into_iter().chain(misfit).collect())
+    } else {
+        shaped
+    }
+}
+
+fn prose_runs(lines: &[&str]) -> Vec<Run> {
+    let source = if lines.len() > 1 { Source::Line } else { Source::Sure };
+    prose::runs(lines).into_iter().map(|run| Run { source, ..run }).collect()
+}
+
+/// A log's entries, and what its other lines hold, in the order of the text.
+fn with_prose(entries: Vec<log::Entry>, mut lines: Vec<&str>) -> Vec<Run> {
+    // A text of one line has no line that could be missing.
+    if lines.len() == 1 && entries.iter().all(|entry| entry.run.refusal.is_some()) {
+        let found = prose_runs(&lines);
+        if found.iter().any(has_msd) {
+            return found;
+        }
+    }
+    entries.iter().flat_map(|entry| &entry.lines).for_each(|&line| lines[line] = "");
+    let (mut runs, mut from) = (Vec::new(), 0);
+    for entry in entries {
+        runs.extend(prose_runs(&lines[from..=entry.lines[0]]));
+        runs.push(entry.run);
+        from = entry.lines[0];
+    }
+    runs.extend(prose_runs(&lines[from..]));
+    runs
+}
+
+/// Strings, or else arrays, or else plain hex.
+fn read_shaped(lines: &[&str], numbers: &[usize]) -> Result<Vec<Run>> {
+    let text = lines.join("\n");
+    let literals =
+        [literal::strings, literal::arrays].iter().map(|read| read(&text)).find(|runs| !runs.is_empty());
+    if let Some(mut runs) = literals {
+        let unsure = runs.iter_mut().filter(|run| lines.len() > 1 && run.source == Source::Sure);
+        unsure.for_each(|run| run.source = Source::Line);
+        return Ok(runs);
+    }
+    if lines.iter().any(|line| line.trim() == "*") {
+        bail!(
             "it looks like a dump, but its `*` for repeated lines cannot be counted, since it has no offsets \
              or is in a form that is not read: dump the bytes with `xxd` or `od -v -tx1`"
-        )),
-        None => match plain(lines) {
-            Ok(runs) if runs.iter().any(has_msd) => return Ok(runs),
-            other => other,
-        },
-    };
-    let found = prose::runs(lines);
-    if found.iter().any(has_msd) { Ok(found) } else { fault }
-}
-
-/// Nothing but hex: one MSD on each line, or one over several.
-fn plain(lines: &[&str]) -> Result<Vec<Run>> {
-    let decode = |text: &str| hex::decode(text.trim().trim_end_matches('.'));
-    let each: Vec<_> = lines.iter().map_while(|line| decode(line).ok()).collect();
-    let is_whole =
-        |bytes: &&Vec<u8>| modem_msd::decode(bytes).is_ok_and(|decoded| decoded.warnings().next().is_none());
-    if each.len() == lines.len() && each.iter().filter(is_whole).count() > 1 {
-        return Ok(each.into_iter().map(Run::from).collect());
+        );
     }
-    let (text, mut readings) = (lines.join("\n"), Vec::new());
-    let bytes = decode(&text)?;
-    // `od -An -x` writes words with the low byte first.
-    if text.split_whitespace().all(|word| word.len() == 4) {
-        readings.push(dump::reversed(&bytes, 2));
-    }
-    readings.insert(0, bytes);
-    Ok(vec![Run { readings, caveat: None }])
+    plain::read(lines, numbers)
 }

@@ -1,11 +1,12 @@
 use super::*;
+use crate::hex;
 use crate::msd::Document;
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use modem_msd::{Delta, Msd, Position, Version};
 use modem_sim::Rng;
 
-fn random_msd(rng: &mut Rng) -> Vec<u8> {
+pub(super) fn random_msd(rng: &mut Rng) -> Vec<u8> {
     const LETTERS: &[u8] = b"0123456789ABCDEFGHJKLMNPRSTUVWXYZ";
     // Runs of zeros are what a misread dump is likeliest to pass for.
     let letters = [1, LETTERS.len()][rng.below(8).min(1)];
@@ -21,21 +22,21 @@ fn random_msd(rng: &mut Rng) -> Vec<u8> {
     msd.encode().unwrap().to_vec()
 }
 
-fn each(bytes: &[u8], gap: &str, form: impl Fn(u8) -> String) -> String {
+pub(super) fn each(bytes: &[u8], gap: &str, form: impl Fn(u8) -> String) -> String {
     bytes.iter().map(|&byte| form(byte)).collect::<Vec<_>>().join(gap)
 }
 
-fn pairs(bytes: &[u8], gap: &str) -> String {
+pub(super) fn pairs(bytes: &[u8], gap: &str) -> String {
     each(bytes, gap, |byte| format!("{byte:02x}"))
 }
 
-fn ascii(bytes: &[u8]) -> String {
+pub(super) fn ascii(bytes: &[u8]) -> String {
     each(bytes, "", |byte| {
         if byte == b' ' || byte.is_ascii_graphic() { char::from(byte) } else { '.' }.into()
     })
 }
 
-fn groups(bytes: &[u8], size: usize, form: impl Fn(&[u8]) -> String) -> String {
+pub(super) fn groups(bytes: &[u8], size: usize, form: impl Fn(&[u8]) -> String) -> String {
     bytes.chunks(size).map(form).collect::<Vec<_>>().join(" ")
 }
 
@@ -103,7 +104,6 @@ fn forms(bytes: &[u8]) -> Vec<String> {
         format!(r#"{{"event":"msd","msd_hex":"{hex}00","msd":{{"hex":"{hex}"}}}}"#),
         format!("static const uint8_t msd[{}] = {{ /* 1, 2 */\n{prefixed}, // end\n}};", bytes.len()),
         format!("byte[] msd = {{{}}};", each(bytes, ", ", |byte| format!("(byte) 0x{byte:x}"))),
-        format!("[{}]", each(bytes, ", ", |byte| (byte as i8).to_string())),
         format!("msd = bytes([{}])", each(bytes, ",", |byte| byte.to_string())),
         each(bytes, " ", |byte| byte.to_string()),
         each(bytes, " ", |byte| format!("{byte:x}")),
@@ -124,6 +124,10 @@ fn forms(bytes: &[u8]) -> Vec<String> {
         format!("char msd[] = {} \\\n    {};", escaped(&bytes[..9]), escaped(&bytes[9..])),
         format!("\"{}\"", each(bytes, "", |byte| format!("\\{byte:03o}"))),
         format!("\"{}\"", each(bytes, "", |byte| format!("\\u{byte:04x}"))),
+        format!("char msd[] = {} /* head */ // and\n{};", escaped(&bytes[..9]), escaped(&bytes[9..])),
+        format!("char msd[] = \"\\\n{};", &escaped(bytes)[1..]),
+        format!("{}\\ \r\n{}", &escaped(bytes)[..83], &escaped(bytes)[83..]),
+        format!("{}\\\n    {}", &escaped(bytes)[..81], &escaped(bytes)[81..]),
         wrapped(&STANDARD.encode(bytes), 76),
         format!("GET /msd?data={} 200", URL_SAFE_NO_PAD.encode(bytes)),
     ];
@@ -131,7 +135,7 @@ fn forms(bytes: &[u8]) -> Vec<String> {
     forms
 }
 
-fn find(text: &str) -> Result<Vec<Document>> {
+pub(super) fn find(text: &str) -> Result<Vec<Document>> {
     find_all(&read_file(text.as_bytes())?)
 }
 
@@ -227,5 +231,86 @@ fn what_is_passed_over_or_missing_is_named() {
         ("no MSD".into(), "not a hex digit"),
     ] {
         assert!(find(&text).unwrap_err().to_string().contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn a_doubt_stands_before_the_position_and_takes_its_trust() {
+    const MSD: &str = crate::msd::EXAMPLE;
+    assert!(find(MSD).unwrap()[0].position_trusted);
+    for text in [format!("A1A2A3{MSD}"), format!("{MSD}0102"), MSD.replace("0324", "0325")] {
+        let document = &find(&text).unwrap()[0];
+        let (card, json) = (document.to_string(), serde_json::to_string(document).unwrap());
+        let doubt = document.position_doubt().unwrap();
+        assert!(
+            card.find(doubt).unwrap() < card.find("Position").unwrap() && card.contains("NOT TRUSTED"),
+            "{card}"
+        );
+        assert!(
+            json.find(doubt).unwrap() < json.find("latitude").unwrap() && !document.position_trusted,
+            "{json}"
+        );
+        assert!(!Document::from_json(&json).unwrap().to_msd().unwrap().position_trusted);
+    }
+}
+
+#[test]
+fn damage_is_undone_where_that_is_exact_and_is_always_named() {
+    let mut rng = Rng::new(7);
+    for _ in 0..200 {
+        let msd = random_msd(&mut rng);
+        let latin1: String = msd.iter().copied().map(char::from).collect();
+        let windows = latin1.replace('\u{80}', "€").replace('\u{9F}', "Ÿ").replace('\u{85}', "…");
+        let replaced = String::from_utf8_lossy(&msd).into_owned();
+        let extended = |gap| each(&msd, gap, |byte| format!("{:02x}", i32::from(byte as i8)));
+        let logged = groups(latin1.as_bytes(), 16, |row| format!("\n12:00:02 {}", hex::encode(row)));
+        let is_exact = !latin1.contains('?');
+        for (text, cause, is_undone) in [
+            (extended(" "), "sign-extended", true),
+            (extended(""), "sign-extended", true),
+            (format!("[{}]", each(&msd, ", ", |byte| (byte as i8).to_string())), "sign-extended", true),
+            (each(&msd, " ", |byte| (byte as i8 as u32).to_string()), "sign-extended", true),
+            (hex::encode(latin1.as_bytes()), "UTF-8", is_exact),
+            (hex::encode(windows.as_bytes()), "UTF-8", is_exact),
+            (logged, "UTF-8", is_exact),
+            (hex::encode(replaced.as_bytes()), "U+FFFD", false),
+        ] {
+            match find(&text) {
+                Ok(found) => assert!(
+                    found[0].hex == hex::encode(&msd) && found[0].warnings[0].contains(cause),
+                    "{text}"
+                ),
+                Err(error) => assert!(!is_undone && error.to_string().contains(cause), "{error}: {text}"),
+            }
+        }
+        for arrived in [latin1, windows, replaced] {
+            let reading = crate::msd::Reading::of(arrived.as_bytes());
+            assert!(reading.msd.is_none() && reading.msd_error.unwrap().contains("UTF-8"));
+        }
+    }
+}
+
+#[test]
+fn other_forms_are_named_unless_their_bytes_are_sure() {
+    let mut msd = modem_msd::decode(&hex::decode(crate::msd::EXAMPLE).unwrap()).unwrap().msd;
+    let sip =
+        |body: &[u8]| [b"INVITE urn:service:sos SIP/2.0\r\n\r\n--b\r\n\r\n", body, b"\r\n--b--"].concat();
+    let read = |bytes: &[u8]| find_all(&read_file(bytes).unwrap());
+    let version_3 = msd.encode().unwrap().to_vec();
+    assert_eq!(read(&sip(&version_3)).unwrap()[0].hex, crate::msd::EXAMPLE);
+    msd.version = Version::V1;
+    let version_1 = msd.encode().unwrap().to_vec();
+    let sms =
+        format!("00040B913D0100000B003000010001E729000100800A0A28260001{}0879", hex::encode(&version_1));
+    assert_eq!(find(&sms).unwrap()[0].hex, hex::encode(&version_1));
+    for (bytes, name) in [
+        (sip(&version_1), "`ecall decode`"),
+        (sip(&[&version_3[..], b"\r"].concat()), "`ecall decode`"),
+        (sip(b".$....@s"), "`ecall decode`"),
+        (sms.replace("28260001", "28250001").into(), "EGTS"),
+        (b"<vehicleLocation><positionLatitude>170169120</positionLatitude>".into(), "XML"),
+        (b"vehicleLocation {\n  positionLatitude 170169120,".into(), "ASN.1 value notation"),
+    ] {
+        assert!(read(&bytes).unwrap_err().to_string().contains(name), "{name}");
     }
 }
