@@ -7,6 +7,8 @@ use modem_core::Tables;
 use modem_inspect::Analysis;
 use modem_media::recording::{self, Encoding, Exact, Judge, Payload};
 use modem_media::{Sink, Summary};
+use modem_text::msd::Document;
+use modem_text::{decode_text, paste};
 use std::io::Read;
 use std::path::Path;
 
@@ -39,6 +41,18 @@ fn judge(tables: Tables<'static>) -> Judge {
     })
 }
 
+/// The command that shows the MSD in a file, if it has one.
+fn msd_command(file: &[u8]) -> Option<&'static str> {
+    let text = decode_text(file);
+    // Bytes are not searched, as text is: some stretch of audio might pass for an MSD.
+    let is_pasted = || paste::read(&text).is_ok_and(|runs| paste::find_all(&runs).is_ok());
+    if Document::of(file).is_ok() || is_pasted() {
+        return Some("ecall msd decode FILE");
+    }
+    let is_json = Document::from_json(&text).is_ok_and(|document| document.to_msd().is_ok());
+    is_json.then_some("ecall msd encode FILE | ecall msd decode -")
+}
+
 /// Streams a recording, or standard input for `-`, into `sink`. Given the modem's `tables`, it finds the layout of
 /// audio that has no header.
 pub fn read(
@@ -65,6 +79,7 @@ pub fn read_quietly(
         channels: flags.channels,
         payloads: flags.payloads.clone(),
         judge: tables.map(judge),
+        msd_command: Some(msd_command),
         ..recording::Hints::default()
     };
     recording::read(open(path)?, path, &hints, sink)

@@ -1,6 +1,9 @@
 //! One call gives the same MSD in every form of recording.
 
 mod captures;
+mod kinds;
+mod padding;
+mod sip_text;
 
 use crate::support::{Folder, available, padded, pcm};
 use modem_core::g711;

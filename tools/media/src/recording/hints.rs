@@ -10,6 +10,9 @@ use std::path::Path;
 /// 0 for none, and 1 or more for a whole MSD.
 pub type Judge = Box<dyn Fn(&mut dyn FnMut(&mut dyn Sink)) -> f64>;
 
+/// Is given a file that is short, or the start of one that is text. If that is an MSD, gives the command that shows it.
+pub type MsdCommand = fn(&[u8]) -> Option<&'static str>;
+
 /// What the user says of a recording.
 #[derive(Default)]
 pub struct Hints {
@@ -27,6 +30,8 @@ pub struct Hints {
     pub byte_limit: Option<u64>,
     /// With one, audio that has no header and no `encoding` is tried in several layouts.
     pub judge: Option<Judge>,
+    /// With one, an MSD is named as such.
+    pub msd_command: Option<MsdCommand>,
 }
 
 impl Hints {

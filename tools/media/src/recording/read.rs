@@ -3,7 +3,7 @@
 use super::audio::{amr, au, compressed, headerless, wav};
 use super::hints::Hints;
 use super::source::Source;
-use super::{capture, gzip};
+use super::{capture, gzip, rtpproxy, signature, sip_text};
 use crate::track::{Sink, Summary};
 use anyhow::{Context, Result, bail};
 use std::io::Read;
@@ -35,14 +35,21 @@ fn unpack(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink) -
 
 fn dispatch(mut source: Source, path: &Path, hints: &Hints, sink: &mut dyn Sink) -> Result<Summary> {
     let head = source.peek(HEAD_BYTES)?;
+    let may_guess = hints.encoding.is_none();
     let mut summary = match head[..] {
         [] if hints.fallback.is_none() => bail!("it is empty"),
-        [b'R', b'I', b'F', b'F' | b'X', ..] | [b'R', b'F', b'6', b'4', ..] => wav::read(&mut source, sink),
+        [b'R', b'I', b'F', b'F' | b'X', ..] | [b'R', b'F', b'6', b'4', ..] | [b'B', b'W', b'6', b'4', ..] => {
+            wav::read(&mut source, sink)
+        }
         [b'f', b'L', b'a', b'C', ..] => compressed::read("FLAC", &mut source, sink),
         [b'.', b's', b'n', b'd', ..] => au::read(&mut source, sink),
         [b'#', b'!', b'A', b'M', b'R', ..] => amr::read(&mut source, sink),
         _ if capture::is_capture(&head) => capture::read(&head, source, &hints.payloads, sink),
-        _ => match compressed::container(&head, &mut source)?.filter(|_| hints.encoding.is_none()) {
+        _ if may_guess && rtpproxy::is_recording(&head) => rtpproxy::read(source, &hints.payloads, sink),
+        _ if may_guess && signature::of(&head).is_none() && sip_text::is_sip(&head, &mut source)? => {
+            sip_text::read(&mut source, sink)
+        }
+        _ => match compressed::container(&head, &mut source)?.filter(|_| may_guess) {
             Some(name) => compressed::read(name, &mut source, sink),
             None => return headerless::read(path, &head, &mut source, hints, sink),
         },

@@ -1,6 +1,6 @@
 //! Sun AU headers.
 
-use super::samples::{self, Encoding, Layout};
+use super::samples::{self, Encoding, Extent, Layout};
 use crate::recording::foreign;
 use crate::recording::source::Source;
 use crate::track::{Sink, Summary};
@@ -24,6 +24,6 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
         _ => bail!(foreign::advice(&format!("AU with encoding {code}"), "")),
     };
     source.skip(u64::from(offset).checked_sub(HEADER_BYTES as u64).context("its header is damaged")?)?;
-    let length = (!matches!(length, 0 | u32::MAX)).then_some(length.into());
-    samples::read("AU", Layout { encoding, rate, channels }, length, source, sink)
+    let extent = if matches!(length, 0 | u32::MAX) { Extent::Rest } else { Extent::Bytes(length.into()) };
+    samples::read("AU", Layout { encoding, rate, channels }, extent, source, sink)
 }

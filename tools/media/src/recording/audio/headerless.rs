@@ -1,6 +1,6 @@
 //! Audio with no header: its layout comes from the flags, from where the modem's signal is found, or from its name.
 
-use super::samples::{self, Encoding, Layout};
+use super::samples::{self, Encoding, Extent, Layout};
 use crate::recording::foreign;
 use crate::recording::hints::{Hints, Judge};
 use crate::recording::source::Source;
@@ -38,7 +38,7 @@ pub fn read(
     hints: &Hints,
     sink: &mut dyn Sink,
 ) -> Result<Summary> {
-    if let (None, Some(objection)) = (hints.encoding, foreign::objection(head, path)) {
+    if let (None, Some(objection)) = (hints.encoding, foreign::objection(head, path, hints)) {
         bail!("{objection}; if it is really audio with no header, give --format");
     }
     let named = hints.layout(path, is_gsm(head).then_some(Encoding::Gsm));
@@ -51,7 +51,7 @@ pub fn read(
          start; for audio with no header give --format (such as s16le, alaw or ulaw), and --rate and --channels \
          unless it is 8000 Hz mono",
     )?;
-    let mut summary = samples::read("headerless", layout, None, source, sink)?;
+    let mut summary = samples::read("headerless", layout, Extent::Rest, source, sink)?;
     let flags =
         format!("--format {} --rate {} --channels {}", name(layout.encoding), layout.rate, layout.channels);
     match found {
@@ -79,7 +79,13 @@ fn search(start: &[u8], named: Option<Layout>, hints: &Hints, judge: &Judge) -> 
         let second = layout.encoding.facts().1 * layout.rate as usize * layout.channels as usize;
         let trial = &start[..start.len().min(second.saturating_mul(TRIAL_SECONDS))];
         judge(&mut |sink| {
-            drop(samples::read("", layout, None, &mut Source::new(Cursor::new(trial.to_vec()), None), sink))
+            drop(samples::read(
+                "",
+                layout,
+                Extent::Rest,
+                &mut Source::new(Cursor::new(trial.to_vec()), None),
+                sink,
+            ))
         })
     };
     let mut best = (named.map_or(0.0, score), named);

@@ -7,4 +7,5 @@ pub mod compressed;
 pub mod headerless;
 mod resample;
 pub mod samples;
+mod trailer;
 pub mod wav;

@@ -1,6 +1,7 @@
 //! Runs of interleaved samples, as WAV, AU and headerless files hold them.
 
 use super::channels::Channels;
+use super::trailer;
 use crate::recording::source::Source;
 use crate::track::{Sink, Summary};
 use anyhow::{Result, ensure};
@@ -38,6 +39,17 @@ pub struct Layout {
     pub encoding: Encoding,
     pub rate: u32,
     pub channels: u32,
+}
+
+/// How far the samples go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// As a header says.
+    Bytes(u64),
+    /// To the end of the file.
+    Rest,
+    /// To the end of a RIFF file, less any byte of padding and any further chunks.
+    RestOfChunk,
 }
 
 impl Encoding {
@@ -115,11 +127,10 @@ impl Encoding {
     }
 }
 
-/// Reads `length` bytes of samples, or all that are left.
 pub fn read(
     container: &str,
     layout: Layout,
-    length: Option<u64>,
+    extent: Extent,
     source: &mut Source,
     sink: &mut dyn Sink,
 ) -> Result<Summary> {
@@ -130,32 +141,30 @@ pub fn read(
     let (name, bytes) = encoding.facts();
     let block = bytes as u64 * u64::from(count);
     let (mut gsm, mut warnings) = (DecoderState::default(), Vec::new());
-    let mut left = length;
+    let mut left = if let Extent::Bytes(length) = extent { Some(length) } else { None };
     loop {
+        if left.is_none() && extent == Extent::RestOfChunk {
+            left = trailer::distance(source, BLOCKS_AT_ONCE * block)?;
+        }
         let wanted = left.unwrap_or(u64::MAX).min(BLOCKS_AT_ONCE * block);
         let bytes = source.up_to(wanted)?;
         let (got, spare) = (bytes.len() as u64, bytes.len() % block as usize);
         channels.push(&encoding.decode(&bytes[..bytes.len() - spare], &mut gsm));
         left = left.map(|left| left - got);
         if left == Some(0) {
-            if spare > 0 || !audio_follows(&source.peek(64)?) {
+            if spare > 0 || !trailer::audio_follows(source)? {
                 break;
             }
             warnings.push("the audio goes on past the length in the header, and was read to the end".into());
             left = None;
         } else if got < wanted {
-            // One spare byte of GSM is a WAV chunk's padding.
-            if left.is_some() || spare > usize::from(is_gsm) {
+            // A chunk of odd length is padded with one byte.
+            let may_be_padded = is_gsm || extent == Extent::RestOfChunk && block % 2 == 1;
+            if left.is_some() || spare > usize::from(may_be_padded) {
                 warnings.push(channels.truncated());
             }
             break;
         }
     }
     Ok(Summary { format: format!("{container}, {name}, {channels}"), warnings, ..Summary::default() })
-}
-
-/// A recorder that dies leaves an old length in its header. A chunk or a tag would begin with its name.
-fn audio_follows(next: &[u8]) -> bool {
-    let is_named = |name: &[u8]| name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_ ".contains(byte));
-    next.len() == 64 && !is_named(&next[..3]) && !is_named(&next[1..4])
 }

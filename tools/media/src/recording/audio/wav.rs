@@ -1,7 +1,7 @@
 //! WAV headers, read without seeking and without trusting their lengths.
 
 use super::compressed;
-use super::samples::{self, Encoding, Layout};
+use super::samples::{self, Encoding, Extent, Layout};
 use crate::recording::foreign;
 use crate::recording::source::Source;
 use crate::track::{Sink, Summary};
@@ -19,12 +19,14 @@ const MP3: u32 = 0x55;
 const EXTENSIBLE: u32 = 0xFFFE;
 /// As far as the format chunk is read: ADPCM's tables are the longest part.
 const FORMAT_BYTES: u64 = 1024;
+/// RF64's sizes of the file and of its audio, which hold where the usual field is all ones (EBU Tech 3306).
+const DS64_BYTES: usize = 16;
 
 pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
     let riff: [u8; 12] = source.header()?;
     ensure!(riff.ends_with(b"WAVE"), foreign::advice("a RIFF file but not WAV", ""));
     let is_big_endian = riff.starts_with(b"RIFX");
-    let mut format = None;
+    let (mut format, mut long_length) = (None, None);
     let length = loop {
         let chunk: [u8; 8] = source.header()?;
         let length = u64::from(number(&chunk[4..], is_big_endian));
@@ -35,19 +37,29 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
             let bytes = source.up_to(length.min(FORMAT_BYTES))?;
             rest -= bytes.len() as u64;
             format = Some(bytes);
+        } else if chunk.starts_with(b"ds64") && length >= DS64_BYTES as u64 {
+            let sizes: [u8; DS64_BYTES] = source.header()?;
+            rest -= DS64_BYTES as u64;
+            long_length = Some(u64::from_le_bytes(sizes.as_chunks().0[1]));
         }
         source.skip(rest)?;
     };
     // What writers put there until they know, or for good if they write to a pipe.
     let is_unfilled = matches!(length, 0 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_0000..);
-    let (format, length) =
-        (format.context("its audio comes before any format chunk")?, (!is_unfilled).then_some(length));
+    let length = match long_length {
+        Some(long @ 1..0x7FFF_FFFF_FFFF_FFFF) if length == u64::from(u32::MAX) => Some(long),
+        _ => (!is_unfilled).then_some(length),
+    };
+    let format = format.context("its audio comes before any format chunk")?;
     match format.get(..2).map(|tag| number(tag, is_big_endian)) {
         Some(MP3) => compressed::read("WAV, MP3", source, sink),
         Some(MICROSOFT_ADPCM | IMA_ADPCM) if !is_big_endian => {
             compressed::read("WAV, ADPCM", plain_header(&format, length).as_slice().chain(source), sink)
         }
-        _ => samples::read("WAV", layout(&format, is_big_endian)?, length, source, sink),
+        _ => {
+            let extent = length.map_or(Extent::RestOfChunk, Extent::Bytes);
+            samples::read("WAV", layout(&format, is_big_endian)?, extent, source, sink)
+        }
     }
 }
 
