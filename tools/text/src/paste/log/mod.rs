@@ -94,6 +94,11 @@ fn entries<'a>(lines: &'a [Vec<Word<'a>>], at: usize, numbers: &[usize]) -> Vec<
     }
     // Our own events have the MSD twice, once with its padding.
     exact.dedup_by(|(later, _), (earlier, _)| earlier.bytes.starts_with(&later.bytes));
+    // Version 1 has no length, so the end of a line that is one whole MSD can pass for another.
+    exact.dedup_by(|(later, _), (earlier, lookalikes)| {
+        let is_whole_line = earlier.rows.len() == 1 && *lookalikes == 0 && is_whole(&earlier.bytes);
+        is_whole_line && later.bytes[0] == 1 && later.rows[0].1.words.start < earlier.rows[0].1.words.end
+    });
     let overlap = |pair: &[(Block, usize)]| {
         let [first, second] = [&pair[0].0.rows, &pair[1].0.rows];
         first.len() > 1 && second.len() > 1 || second[0].1.words.start < first[0].1.words.end
