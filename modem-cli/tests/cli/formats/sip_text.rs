@@ -94,7 +94,7 @@ fn damage_is_named_and_gives_no_position() {
         (replaced(&whole, "Length: 1", "Length: 2"), "Content-Length"),
         (replaced(&whole, "Content-Length", "X"), "no Content-Length"),
         (replaced(&replaced(&invite(&msd), "\r\n", "\n"), "\r", "\n"), "line end"),
-        (replaced(&whole, "\r\n", "#015#012"), "speaks of SIP"),
+        (replaced(&whole, "\r\n", "#015#012"), "on one line"),
         (invite(&[b'x'; 65_000]), "limit of 65000 bytes"),
     ] {
         for after in [Vec::new(), answer()] {

@@ -32,6 +32,20 @@ fn start_in(line: &[u8]) -> Option<usize> {
     }
 }
 
+/// The numbers of the lines that hold a whole message, with its line ends written out as syslog or JSON does.
+pub fn squeezed(text: &[u8]) -> Vec<usize> {
+    const LINE_ENDS: [&[u8]; 4] = [b"#015", b"#012", b"\\r\\n", b"^M"];
+    let is_squeezed = |line: &[u8]| {
+        let end = (0..line.len()).find(|&at| LINE_ENDS.iter().any(|end| line[at..].starts_with(end)));
+        end.is_some_and(|end| start_in(&line[..end]).is_some() && line.len() > end + 2 * LINE_ENDS[0].len())
+    };
+    (1..)
+        .zip(text.split(|&byte| byte == b'\n'))
+        .filter(|(_, line)| is_squeezed(line))
+        .map(|(at, _)| at)
+        .collect()
+}
+
 fn is_header(line: &[u8]) -> bool {
     let name = line.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'-').count();
     line.first().is_some_and(u8::is_ascii_alphabetic) && line[name..].trim_ascii_start().starts_with(b":")
