@@ -101,12 +101,22 @@ fn exchange(group: &[Heard]) -> Exchange {
             format!("Part of a body could not be read: {fault}."),
         ));
     }
+    let has_valid = msds.iter().any(|reading| reading.msd.is_some());
+    // Unlike the modem's, these bytes have no CRC to show that they are what was sent.
+    if let Some(error) = msds.first().and_then(|reading| reading.msd_error.as_ref()).filter(|_| !has_valid) {
+        findings.push(finding(
+            "invalid_msd",
+            None,
+            true,
+            format!("What came as the MSD is not valid: {error}."),
+        ));
+    }
     Exchange {
         call: group[0].1.call,
         bearer: Bearer::Ims,
         start_s: events[0].time_s,
         end_s: events.iter().map(|event| event.time_s).fold(0.0, f64::max),
-        outcome: if msds.is_empty() { Outcome::Failed } else { Outcome::Delivered },
+        outcome: if has_valid { Outcome::Delivered } else { Outcome::Failed },
         events,
         findings,
         msds,
@@ -143,7 +153,9 @@ fn fall_back(ims: &mut Exchange, in_band: Exchange) {
     ims.events.extend(in_band.events);
     ims.events.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
     ims.msds.extend(in_band.msds);
-    ims.outcome = if ims.msds.is_empty() { Outcome::Failed } else { Outcome::Delivered };
+    if in_band.outcome == Outcome::Delivered {
+        ims.outcome = Outcome::Delivered;
+    }
     ims.end_s = ims.end_s.max(in_band.end_s);
     ims.bursts = in_band.bursts;
 }

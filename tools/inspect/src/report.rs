@@ -1,7 +1,7 @@
 //! The report as text and as JSON.
 
 use crate::analysis::Analysis;
-use crate::exchange::Exchange;
+use crate::exchange::{Exchange, Outcome};
 use crate::findings;
 use modem_media::{Packets, Stream, Summary};
 use modem_text::tables_name;
@@ -41,7 +41,7 @@ impl<'a> Report<'a> {
 
     /// If no MSD was found, the likeliest reason.
     pub fn failure(&self) -> Option<String> {
-        let has_no_msd = self.exchanges.iter().all(|exchange| exchange.msds.is_empty());
+        let has_no_msd = self.exchanges.iter().all(|exchange| exchange.outcome != Outcome::Delivered);
         has_no_msd.then(|| match self.passed_over.is_empty() {
             true => findings::summary(self.exchanges.iter().flat_map(|exchange| &exchange.findings)),
             false => format!(

@@ -31,6 +31,16 @@ fn through(
 }
 
 #[test]
+fn bytes_that_are_no_msd_count_as_none_and_their_damage_is_named() {
+    let as_utf8 = msd().into_iter().map(char::from).collect::<String>();
+    let report = sent(&Folder::new(), &[((VEHICLE, CENTRE), invite("a", "", as_utf8.as_bytes()))]);
+    let exchange = &report["exchanges"][0];
+    let finding = exchange["findings"].as_array().unwrap().last().unwrap();
+    assert_eq!([&exchange["outcome"], &finding["code"]], ["failed", "invalid_msd"]);
+    assert!(finding["text"].as_str().unwrap().contains("UTF-8"));
+}
+
+#[test]
 fn the_hop_that_drops_the_msd_or_its_acknowledgement_is_named() {
     let (folder, msd) = (Folder::new(), msd());
     let legs = [
