@@ -1,4 +1,4 @@
-//! Our readers of audio headers, captures and tunnels, on damaged samples of each. Every track that opens must close,
+//! Our readers of audio headers, captures, tunnels and SIP as text, on damaged samples of each. Every track that opens must close,
 //! and every packet must be counted. The formats that symphonia reads are left to its own fuzzing.
 #![no_main]
 
@@ -36,7 +36,9 @@ const LINKS: [(u32, &[u8]); 8] = [
     (239, b"\x02\0\0\0\x05\0\x0A\0\0\0\0\0\xFF\xFF\x09\0"),
     (252, b"\0\x0C\0\x04ip\0\0\0\x14\0\x04\x0A\0\0\x01\0\x19\0\x04\0\0\x13\xC4\0\0\0\0"),
 ];
-const HEADERS: [&[u8]; 5] = [
+const HEADERS: [&[u8]; 6] = [
+    b"RF64\xFF\xFF\xFF\xFFWAVEds64\x1C\0\0\0\x88\0\0\0\0\0\0\0\x40\0\0\0\0\0\0\0\x20\0\0\0\0\0\0\0\0\0\0\0\
+      fmt \x10\0\0\0\x01\0\x01\0\x40\x1F\0\0\0\0\0\0\x02\0\x10\0data\xFF\xFF\xFF\xFF",
     b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x40\x1F\0\0\0\0\0\0\x02\0\x10\0data\x40\0\0\0",
     b"RIFX\0\0\0\0WAVEfmt \0\0\0\x10\0\x03\0\x02\0\0\xAC\x44\0\0\0\0\0\x08\0\x20data\0\0\0\x40",
     b".snd\0\0\0\x18\0\0\0\x40\0\0\0\x1B\0\0\x1F\x40\0\0\0\x01",
@@ -48,6 +50,9 @@ const HEADERS: [&[u8]; 5] = [
 enum Input<'a> {
     Header(u8, Vec<Edit<'a>>),
     Capture(u8, Vec<Burst<'a>>, Vec<Edit<'a>>),
+    /// Each line has this before it.
+    SipText(Option<&'a [u8]>, bool, Vec<Edit<'a>>),
+    Rtpproxy(u8, Vec<Edit<'a>>),
 }
 
 /// Some frames of one kind.
@@ -291,6 +296,25 @@ impl Sink for Checked {
     }
 }
 
+/// An INVITE with a valid MSD, and its response.
+fn sip_text(margin: &[u8], has_crlf: bool) -> Vec<u8> {
+    let msd = modem_text::hex::decode(modem_text::msd::EXAMPLE).unwrap();
+    let head = b"log\nINVITE urn:service:sos.ecall SIP/2.0\r\ni: 1\r\nCSeq: 1 INVITE\r\n\
+        c: application/EmergencyCallData.eCall.MSD\r\nl: 38\r\n\r\n";
+    let text = [head, &msd[..], b"\n", ACK].concat();
+    let lines = text.split_inclusive(|&byte| byte == b'\n').flat_map(|line| [margin, line]);
+    lines.flatten().copied().filter(|&byte| has_crlf || byte != b'\r').collect()
+}
+
+fn rtpproxy(packets: u8) -> Vec<u8> {
+    let record = |n: u8| {
+        let time = 1.7e9 + f64::from(n) / 50.0;
+        let rtp = [&[0x80, 8, 0, n][..], &(8 * u32::from(n)).to_be_bytes(), &[7; 4], &[0xD5; 8]].concat();
+        [&[2, 0, 0, 2, 10, 0, 0, 1][..], &[0; 12], &time.to_le_bytes(), &[20, 0], &rtp].concat()
+    };
+    (0..packets % 16).flat_map(record).collect()
+}
+
 libfuzzer_sys::fuzz_target!(|input: Input| {
     // Known only if the file around them is undamaged.
     let mut records = None;
@@ -303,6 +327,10 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
             records = damage.is_empty().then_some(written);
             Edit::apply(&damage, &file)
         }
+        Input::SipText(margin, has_crlf, damage) => {
+            Edit::apply(&damage, &sip_text(margin.unwrap_or_default(), has_crlf))
+        }
+        Input::Rtpproxy(packets, damage) => Edit::apply(&damage, &rtpproxy(packets)),
     };
     let is_tagged =
         |tag: u8| file.windows(10).any(|chunk| chunk.starts_with(b"fmt ") && chunk[8..].contains(&tag));
