@@ -31,13 +31,18 @@ pub enum Outcome {
     Unsure(usize, &'static str),
 }
 
-pub const CUT_SHORT: &str = "its bytes end there too soon, so a line is missing, or was not understood";
+const CUT_SHORT: &str = "its bytes end there too soon, so a line is missing, or was not understood";
 const SURPLUS: &str = "it has more bytes than the MSD needs, so some bytes up to there are not the MSD's";
 const PADDED: &str =
     "its padding would hide that a line is missing or added, since it does not end at 140 bytes";
 const MISCOUNTED: &str =
     "its number or offset does not follow the one before, so a line is missing or out of order";
 const FAULTY: &str = "the bytes up to there have a fault, which a wrong line would explain";
+
+/// Whether more lines might mend what this cause says.
+pub fn may_lack_lines(cause: &str) -> bool {
+    [CUT_SHORT, PADDED].contains(&cause)
+}
 
 /// How many of the numbers are in step, if they count lines, or bytes at `width` to a line.
 fn in_step(numbers: &[u64], width: usize) -> Option<usize> {
@@ -74,13 +79,18 @@ impl Block {
 
     /// Whether a line more or less could not pass unseen, by moving the border between the MSD and its padding.
     fn is_padding_sure(&self, length: usize, kinship: Kinship) -> bool {
-        let (padding, width) = (self.bytes.len() - length, self.width());
-        padding == 0
-            || self.bytes.len() == MAX_BYTES
-            || kinship == Kinship::Same
-                && self.is_regular()
-                && padding != width
-                && !is_padding(&self.bytes[length - width..])
+        let padding = self.bytes.len() - length;
+        let starts =
+            self.rows.iter().scan(0, |end, (_, row)| Some(std::mem::replace(end, *end + row.bytes.len())));
+        // If a line is lost or was passed over, padding takes the place of the MSD's last row.
+        let last_row = starts.take_while(|&start| start < length).last().unwrap_or(0);
+        let ends_as_padding = is_padding(&self.bytes[last_row..]);
+        let has_others = self.last().0 - self.rows[0].0 >= self.rows.len();
+        match padding {
+            _ if self.bytes.len() == MAX_BYTES => true,
+            0 => !(ends_as_padding && has_others),
+            _ => kinship == Kinship::Same && self.is_regular() && padding != self.width() && !ends_as_padding,
+        }
     }
 
     /// The first line whose number or offset is out of step. Each column of numbers before the bytes may be one.

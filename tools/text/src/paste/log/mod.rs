@@ -17,9 +17,12 @@ use block::{Block, NARROW, Outcome};
 use line::Word;
 use row::{Notation, Row};
 use rows::{Kinship, Rows};
+use std::cell::Cell;
 
 /// The most numbers before an MSD that look like its bytes, as a date and a time with spaces do.
 const MAX_LOOKALIKES: usize = 8;
+/// The most words that are looked at on later lines, in all. A real log of 64 KB needs a small part of it.
+const MAX_COMPARED: usize = 2_000_000;
 
 /// An MSD, or the refusal of one.
 pub struct Entry {
@@ -34,7 +37,7 @@ fn lookalikes<'a>(line: &[Word<'a>], at: usize, notation: &Notation<'a>) -> usiz
         let word = &line[before];
         notation.is_bytes(word)
             && notation.joins(word, &line[before + 1])
-            && (before == 0 || !word.ends_a_field())
+            && (before == 0 || !word.ends_a_field() || word.gap == line[before + 1].gap)
     };
     (0..at).rev().take(MAX_LOOKALIKES + 1).take_while(is_byte).count()
 }
@@ -64,7 +67,12 @@ fn entry(block: Block, lookalikes: usize, numbers: &[usize]) -> Entry {
 }
 
 /// What begins on the line `at`.
-fn entries<'a>(lines: &'a [Vec<Word<'a>>], at: usize, numbers: &[usize]) -> Vec<Entry> {
+fn entries<'a>(
+    lines: &'a [Vec<Word<'a>>],
+    at: usize,
+    numbers: &[usize],
+    allowance: &'a Cell<usize>,
+) -> Vec<Entry> {
     let line = &lines[at];
     let (mut exact, mut invalid, mut unsure) = (Vec::<(Block, usize)>::new(), None, None);
     for start in 0..line.len() {
@@ -73,16 +81,25 @@ fn entries<'a>(lines: &'a [Vec<Word<'a>>], at: usize, numbers: &[usize]) -> Vec<
             let first = (lookalikes <= MAX_LOOKALIKES).then(|| notation.row(line, start)).flatten();
             let Some(first) = first.filter(|first| !is_amid_numbers(line, first)) else { continue };
             for kinship in [Kinship::Same, Kinship::NothingNew, Kinship::Next] {
-                let rows =
-                    Rows { lines, notation, kinship, first_line: at, first: &first, next_line: at + 1 };
+                let rows = Rows {
+                    lines,
+                    notation,
+                    kinship,
+                    first_line: at,
+                    first: &first,
+                    next_line: at + 1,
+                    allowance,
+                };
                 match block::join(rows) {
+                    // Among other bytes, only an MSD with no fault stands out.
+                    Some(Outcome::Exact(block)) if lookalikes > 0 && !is_whole(&block.bytes) => break,
                     Some(Outcome::Exact(block)) => {
                         exact.push((block, lookalikes));
                         break;
                     }
                     Some(Outcome::Invalid(block)) => invalid = invalid.or(Some((block, lookalikes))),
                     // Lines that surely belong together are not tried again on weaker evidence.
-                    Some(Outcome::Unsure(blamed, cause)) if cause != block::CUT_SHORT => {
+                    Some(Outcome::Unsure(blamed, cause)) if !block::may_lack_lines(cause) => {
                         unsure = unsure.or((blamed > at).then_some((blamed, cause)));
                         break;
                     }
@@ -94,11 +111,6 @@ fn entries<'a>(lines: &'a [Vec<Word<'a>>], at: usize, numbers: &[usize]) -> Vec<
     }
     // Our own events have the MSD twice, once with its padding.
     exact.dedup_by(|(later, _), (earlier, _)| earlier.bytes.starts_with(&later.bytes));
-    // Version 1 has no length, so the end of a line that is one whole MSD can pass for another.
-    exact.dedup_by(|(later, _), (earlier, lookalikes)| {
-        let is_whole_line = earlier.rows.len() == 1 && *lookalikes == 0 && is_whole(&earlier.bytes);
-        is_whole_line && later.bytes[0] == 1 && later.rows[0].1.words.start < earlier.rows[0].1.words.end
-    });
     let overlap = |pair: &[(Block, usize)]| {
         let [first, second] = [&pair[0].0.rows, &pair[1].0.rows];
         first.len() > 1 && second.len() > 1 || second[0].1.words.start < first[0].1.words.end
@@ -123,9 +135,17 @@ fn entries<'a>(lines: &'a [Vec<Word<'a>>], at: usize, numbers: &[usize]) -> Vec<
 /// The MSDs in some lines, in order. `numbers` are those of the lines in their text.
 pub fn read(lines: &[&str], numbers: &[usize]) -> Vec<Entry> {
     let mut lines: Vec<_> = lines.iter().map(|text| line::words(text)).collect();
-    let mut found = Vec::new();
+    let (mut found, allowance) = (Vec::new(), Cell::new(MAX_COMPARED));
     for at in 0..lines.len() {
-        let entries = entries(&lines, at, numbers);
+        let entries = entries(&lines, at, numbers, &allowance);
+        if allowance.get() == 0 {
+            let refusal = format!(
+                "too many numbers up to line {} could begin an MSD: paste only the MSD's lines",
+                numbers[at]
+            );
+            found.push(Entry { lines: (at..lines.len()).collect(), run: Run::refused(refusal) });
+            break;
+        }
         // A line belongs to one MSD only.
         entries.iter().flat_map(|entry| &entry.lines).for_each(|&line| lines[line].clear());
         found.extend(entries);

@@ -2,6 +2,7 @@
 
 use super::line::{Word, has_same_marks, says_nothing_new};
 use super::row::{Notation, Row};
+use std::cell::Cell;
 
 /// The most words before and after the bytes of a line that is joined with others.
 const MAX_WORDS: usize = 64;
@@ -28,6 +29,8 @@ pub struct Rows<'a> {
     pub first_line: usize,
     pub first: &'a Row,
     pub next_line: usize,
+    /// How many more words may be looked at.
+    pub allowance: &'a Cell<usize>,
 }
 
 impl<'a> Rows<'a> {
@@ -47,6 +50,10 @@ impl<'a> Rows<'a> {
     }
 
     fn row_of(&self, line: &[Word<'a>]) -> Option<Row> {
+        self.allowance.set(self.allowance.get().saturating_sub(line.len() + 1));
+        if self.allowance.get() == 0 {
+            return None;
+        }
         let (first, start) = (&self.lines[self.first_line], self.first.words.start);
         let row = match self.kinship {
             Kinship::NothingNew => self

@@ -192,6 +192,30 @@ fn lines_need_not_begin_quite_alike() {
 }
 
 #[test]
+fn padding_does_not_stand_in_for_a_line_that_begins_otherwise() {
+    let mut bytes = hex::decode(EXAMPLE).unwrap();
+    bytes.resize(140, 0);
+    for width in 4..38 {
+        let level = |number| if number == 37 / width { "WARN" } else { "INFO" };
+        let mut lines: Vec<_> = bytes
+            .chunks(width)
+            .enumerate()
+            .map(|(number, row)| format!("{} {}", level(number), pairs(row, ":")))
+            .collect();
+        assert_eq!(find(&lines.join("\n")).unwrap()[0].hex, EXAMPLE, "{width}");
+        lines.remove(37 / width);
+        assert!(find(&lines.join("\n")).is_err(), "{width}");
+    }
+}
+
+#[test]
+fn a_text_full_of_beginnings_is_refused() {
+    let lines = vec!["x 1 1 1 1 1 1 1 1"; 3000];
+    let last = super::read(&lines, &(1..=3000).collect::<Vec<_>>()).pop().unwrap();
+    assert!(last.run.refusal.unwrap().contains("too many numbers"));
+}
+
+#[test]
 fn a_refusal_names_the_line() {
     let lines = example(8, |number, row| format!("12:00:02 msd {:04x}: {row}", 8 * number));
     for (order, cause) in [
