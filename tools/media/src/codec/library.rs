@@ -39,8 +39,8 @@ impl Source {
         &self,
         bind: impl Fn(&Library) -> Result<T, libloading::Error>,
     ) -> Result<T, Error> {
-        // SAFETY: these libraries set up only their own state when they are loaded.
         self.search(|file| {
+            // SAFETY: these libraries set up only their own state when they are loaded.
             unsafe { Library::new(file) }.and_then(|library| bind(&ManuallyDrop::new(library)))
         })
     }
