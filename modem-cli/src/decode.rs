@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 /// Find every eCall exchange in a recording or a packet capture, and explain it
 #[derive(clap::Args)]
 #[command(after_help = "It reads WAV, FLAC, MP3, Ogg, AIFF, AU, AMR and headerless audio, at 8 to 192 kHz,
-and pcap, pcapng and rtpdump. Any of them may be in gzip.
-It exits with 1 if it finds no MSD.
+pcap, pcapng, rtpdump and rtpproxy's recordings, and SIP that was saved as text.
+Any of them may be in gzip. It exits with 1 if it finds no MSD.
 
 Examples:
   ecall decode call.wav --report call.html

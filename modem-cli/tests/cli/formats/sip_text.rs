@@ -94,7 +94,8 @@ fn damage_is_named_and_gives_no_position() {
         (replaced(&whole, "Length: 1", "Length: 2"), "Content-Length"),
         (replaced(&whole, "Content-Length", "X"), "no Content-Length"),
         (replaced(&replaced(&invite(&msd), "\r\n", "\n"), "\r", "\n"), "line end"),
-        (replaced(&whole, "\r\n", "#015#012"), "on one line"),
+        (replaced(&whole, "\r\n", "#015#012"), "begin a line"),
+        (replaced(&whole, "\r\n", "\r\n[7] "), "begin a line"),
         (invite(&[b'x'; 65_000]), "limit of 65000 bytes"),
     ] {
         for after in [Vec::new(), answer()] {
@@ -130,7 +131,8 @@ impl Sink for Msds {
 #[test]
 fn no_way_of_saving_gives_another_msd() {
     const ROUNDS: usize = 1000;
-    let savings: [fn(&[u8]) -> Vec<u8>; 11] = [
+    type Saving = fn(&[u8]) -> Vec<u8>;
+    let savings: [Saving; 11] = [
         |text| text.to_vec(),
         |text| replaced(text, "\r\n", "\n"),
         |text| replaced(text, "\r", ""),

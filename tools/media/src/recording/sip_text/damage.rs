@@ -22,7 +22,7 @@ pub enum Damage {
     Length,
     NoLength,
     Head,
-    Squeezed,
+    Layout,
     TooLong,
 }
 
@@ -40,7 +40,7 @@ impl fmt::Display for Damage {
             Self::Length => "the body does not fit its Content-Length, so bytes were lost, added or changed",
             Self::NoLength => "there is no Content-Length to check the MSD by",
             Self::Head => "the headers are cut short, or lack Call-ID or CSeq",
-            Self::Squeezed => "a log has put the whole message on one line",
+            Self::Layout => "the first line is missing, or the headers do not each begin a line",
             Self::TooLong => return write!(f, "the length is past the limit of {MAX_PAYLOAD_BYTES} bytes"),
         })
     }

@@ -67,14 +67,14 @@ fn sort(text: &[u8]) -> (Vec<Vec<u8>>, Vec<String>) {
     let starts = start::find_all(text);
     let ends = starts.iter().skip(1).map(|next| next.at).chain([text.len()]);
     let (mut intact, mut damaged) = (Vec::new(), BTreeMap::<Damage, Vec<usize>>::new());
-    for line in start::squeezed(text) {
-        damaged.entry(Damage::Squeezed).or_default().push(line);
-    }
     for (start, end) in starts.iter().zip(ends) {
         match message::recover(&text[start.at..end], start.margin) {
             Ok(message) => intact.push(message),
             Err(damage) => damaged.entry(damage).or_default().push(start.line),
         }
+    }
+    for line in start::strays(text, &starts) {
+        damaged.entry(Damage::Layout).or_default().push(line);
     }
     let describe = |(damage, lines): (Damage, Vec<usize>)| {
         let place = if lines.len() == 1 { "at" } else { "from" };

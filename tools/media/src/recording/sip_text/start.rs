@@ -32,20 +32,6 @@ fn start_in(line: &[u8]) -> Option<usize> {
     }
 }
 
-/// The numbers of the lines that hold a whole message, with its line ends written out as syslog or JSON does.
-pub fn squeezed(text: &[u8]) -> Vec<usize> {
-    const LINE_ENDS: [&[u8]; 4] = [b"#015", b"#012", b"\\r\\n", b"^M"];
-    let is_squeezed = |line: &[u8]| {
-        let end = (0..line.len()).find(|&at| LINE_ENDS.iter().any(|end| line[at..].starts_with(end)));
-        end.is_some_and(|end| start_in(&line[..end]).is_some() && line.len() > end + 2 * LINE_ENDS[0].len())
-    };
-    (1..)
-        .zip(text.split(|&byte| byte == b'\n'))
-        .filter(|(_, line)| is_squeezed(line))
-        .map(|(at, _)| at)
-        .collect()
-}
-
 fn is_header(line: &[u8]) -> bool {
     let name = line.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'-').count();
     line.first().is_some_and(u8::is_ascii_alphabetic) && line[name..].trim_ascii_start().starts_with(b":")
@@ -65,4 +51,19 @@ pub fn find_all(text: &[u8]) -> Vec<Start<'_>> {
         }
     }
     starts
+}
+
+/// The lines that show a message whose start was not found: each message has one CSeq, and these are further ones.
+pub fn strays(text: &[u8], starts: &[Start]) -> Vec<usize> {
+    const MARK: &[u8] = b"CSeq:";
+    let mut starts = starts.iter().peekable();
+    let (mut strays, mut is_due) = (Vec::new(), false);
+    for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')) {
+        let has_mark = line.windows(MARK.len()).any(|word| word.eq_ignore_ascii_case(MARK));
+        if has_mark && !std::mem::take(&mut is_due) {
+            strays.push(number);
+        }
+        is_due |= starts.next_if(|start| start.line == number).is_some();
+    }
+    strays
 }
