@@ -5,6 +5,7 @@ use super::service::Service;
 use crate::body::Body;
 use crate::stack::Request;
 use modem_ip::esms::{self, Kind};
+use modem_text::msd::Reading;
 use std::sync::Arc;
 
 pub async fn receive(service: &Arc<Service>, request: Request) {
@@ -24,7 +25,7 @@ pub async fn receive(service: &Arc<Service>, request: Request) {
         Err(error) => return refuse(400, &error.to_string()),
     };
     let is_kept = service.keep(&party, "esms", vec![msd.clone()]).await;
-    let fault = modem_msd::decode(&msd).err();
+    let fault = Reading::of(&msd).msd_error;
     if let Some(number) = &number {
         service.inbox.forward(number, Sms { call_id: party.call_id.clone(), is_valid: fault.is_none(), msd });
     }

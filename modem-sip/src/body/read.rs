@@ -6,6 +6,7 @@ use super::pidf;
 use crate::stack::{Message, header};
 use modem_ip::ims::{self, Incoming};
 use modem_msd::MAX_BYTES;
+use modem_text::msd::Reading;
 
 /// The most MSDs that are kept of one message, since each takes a record and an event. Invalid ones crowd out no other.
 const MAX_VALID_MSDS: usize = 32;
@@ -42,8 +43,9 @@ impl Msd {
     }
 }
 
+/// Bytes that a gateway has converted to UTF-8 may still decode, but to another position.
 pub fn is_valid_msd(bytes: &[u8]) -> bool {
-    bytes.len() <= MAX_BYTES && modem_msd::decode(bytes).is_ok()
+    bytes.len() <= MAX_BYTES && Reading::of(bytes).msd.is_some()
 }
 
 /// What a desk's response says of the MSD, if anything.

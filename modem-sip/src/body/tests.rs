@@ -307,3 +307,13 @@ fn requests_are_bounded_but_one_for_an_msd_is_kept() {
     assert_eq!((body.requests.len(), body.requests[16].is_for_msd), (17, true));
     assert_eq!(body.faults, ["only the first 16 requests are answered"]);
 }
+
+#[test]
+fn an_msd_that_was_converted_to_utf8_is_not_valid_even_if_it_decodes() {
+    let mut msd = modem_msd::Msd::new("00000000000000000".parse().unwrap());
+    msd.position = Some(modem_msd::Position { latitude_mas: 170_169_120, longitude_mas: 41_054_760 });
+    let whole = msd.encode().unwrap();
+    let converted: String = whole.iter().copied().map(char::from).collect();
+    assert!(super::is_valid_msd(&whole) && modem_msd::decode(converted.as_bytes()).is_ok());
+    assert!(!super::is_valid_msd(converted.as_bytes()));
+}
