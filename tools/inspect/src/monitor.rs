@@ -8,8 +8,29 @@ use modem_core::{
 use modem_media::Framer;
 
 const SYNC_SAMPLES: i32 = (SYNC_FRAMES * FRAME_SAMPLES) as i32;
-/// What is left of a subtracted message has side lobes this far from its start.
-const LOBE_SAMPLES: u64 = 42 * 22;
+/// Between two pulses of a preamble (TS 26.268).
+const PULSE_SAMPLES: u64 = 22;
+/// What is left of a subtracted message has side lobes this far from its start, each within two samples of a pulse.
+const LOBE_SAMPLES: u64 = 42 * PULSE_SAMPLES;
+const LOBE_TOLERANCE: u64 = 2;
+/// A preamble that is this many times weaker than a message beside it is what is left of that.
+const REMNANT_RATIO: u16 = 4;
+/// What seemed a transmission was a damaged SEND if another follows within about three messages.
+const SEND_FOLLOWS_S: f64 = 1.3;
+/// Fragments that begin this soon after a delivered transmission, with no more bursts between, are its rest.
+const CONTINUATION_S: f64 = 0.5;
+const CONTINUATION_BURSTS: usize = 12;
+/// With less information in a soft bit, a frame holds no data.
+const LEAST_QUALITY: f32 = 0.2;
+/// The information, in all and in a mean frame, that noise between control messages does not give.
+const CONVINCING_BITS: f64 = 900.0;
+const CONVINCING_BITS_A_FRAME: f64 = 12.0;
+/// One bit in [`Reception::information`].
+const INFORMATION_UNIT: f64 = 255.0;
+/// G.711's full scale is a little under 32768.
+const FULL_SCALE: u16 = 32_100;
+/// Equal samples are a flat top if they are within a hundredth of the peak.
+const FLAT_TOP_PARTS: u16 = 100;
 /// An aligner takes 300 KB, and a capture can have a thousand tracks. The later ones hold theirs only from a preamble
 /// until this many frames pass with no transmission.
 const ALWAYS_ALIGNED_TRACKS: usize = 32;
@@ -151,7 +172,7 @@ impl<'t> Monitor<'t> {
         self.bursts.push(Burst { track: self.track, start_s, end_s, content: Content::Message(found) });
         // What a SEND follows so closely was a damaged SEND.
         if found.message == Message::Link(Word::Send) && !found.is_doubtful {
-            let since_s = start_s - 1.3;
+            let since_s = start_s - SEND_FOLLOWS_S;
             self.current
                 .iter_mut()
                 .for_each(|(start_s, transmission)| transmission.is_certain &= *start_s < since_s);
@@ -206,12 +227,13 @@ impl<'t> Monitor<'t> {
         let heard = reception.heard.filter(|_| reception.synced);
         let is_remnant = self.messages.iter().flatten().any(|message| {
             let distance = message.start.abs_diff(start);
-            let is_faint =
-                heard.is_some_and(|heard| Some(heard.level) < message.level.map(|level| level / 4));
+            let is_faint = heard
+                .is_some_and(|heard| Some(heard.level) < message.level.map(|level| level / REMNANT_RATIO));
             // A salvaged message is still whole in the track, and its preamble may lie a jump away from its word.
             let is_left_in =
                 message.reading == Reading::Salvaged && distance <= LONGEST_JUMP as u64 + LOBE_SAMPLES;
-            is_left_in || (distance <= LOBE_SAMPLES + 22 && (is_faint || (distance + 2) % 22 <= 4))
+            let is_on_lobe = (distance + LOBE_TOLERANCE) % PULSE_SAMPLES <= 2 * LOBE_TOLERANCE;
+            is_left_in || (distance <= LOBE_SAMPLES + PULSE_SAMPLES && (is_faint || is_on_lobe))
         });
         let transmission = Transmission {
             modulator: position.modulator,
@@ -241,17 +263,18 @@ impl<'t> Monitor<'t> {
     fn end_transmission(&mut self, end_s: f64) {
         let Some((start_s, mut transmission)) = self.current.take() else { return };
         // A vehicle goes on sending until it hears the ACK, and those fragments are no new transmission.
-        let earlier = self.bursts.iter_mut().rev().take(12).find(|burst| burst.message().is_none());
+        let earlier =
+            self.bursts.iter_mut().rev().take(CONTINUATION_BURSTS).find(|burst| burst.message().is_none());
         if let Some(Burst { end_s: earlier_end_s, content: Content::Transmission(earlier), .. }) = earlier
             && earlier.msd.is_some()
             && transmission.level.is_none()
             && transmission.msd.is_none()
-            && start_s < *earlier_end_s + 0.5
+            && start_s < *earlier_end_s + CONTINUATION_S
         {
             *earlier_end_s = transmission
                 .quality
                 .iter()
-                .rfind(|frame| frame.1 > 0.2)
+                .rfind(|frame| frame.1 > LEAST_QUALITY)
                 .map_or(*earlier_end_s, |frame| frame.0);
             earlier.quality.extend(
                 transmission
@@ -277,10 +300,11 @@ impl<'t> Monitor<'t> {
 }
 
 impl Transmission {
-    /// Whether its data shows that it is one. Noise between control messages does not make soft bits this good for this long.
+    /// Whether its data shows that it is one.
     pub fn is_convincing(&self) -> bool {
         self.msd.is_some()
-            || self.information_bits > 900.0 && self.information_bits > 12.0 * self.quality.len() as f64
+            || self.information_bits > CONVINCING_BITS
+                && self.information_bits > CONVINCING_BITS_A_FRAME * self.quality.len() as f64
     }
 
     fn note(&mut self, now_s: f64, frame: &Frame, position: Option<Position>, reception: &Reception) {
@@ -304,18 +328,17 @@ impl Transmission {
         if reception.code_bits == 0 {
             return;
         }
-        let bits = f64::from(reception.information) / 255.0;
+        let bits = f64::from(reception.information) / INFORMATION_UNIT;
         self.information_bits += bits;
         self.drifts.push((now_s, self.drift.into()));
         self.quality.push((now_s, (bits / f64::from(reception.code_bits)) as f32));
         self.peak = frame.iter().fold(self.peak, |peak, sample| peak.max(sample.unsigned_abs()));
         let is_flat_top = |pair: &[i16]| {
-            pair.iter().all(|sample| sample.unsigned_abs() > self.peak - self.peak / 100)
+            pair.iter().all(|sample| sample.unsigned_abs() > self.peak - self.peak / FLAT_TOP_PARTS)
                 && pair[0] == pair[1]
         };
-        // G.711's full scale is a little under 32768.
         self.clipped +=
-            frame.windows(2).filter(|pair| pair[0].unsigned_abs() >= 32_100 || is_flat_top(pair)).count()
+            frame.windows(2).filter(|pair| pair[0].unsigned_abs() >= FULL_SCALE || is_flat_top(pair)).count()
                 as u32;
     }
 }
