@@ -76,7 +76,7 @@ pub struct Driver<'s> {
     requests: BTreeMap<Ticket, Request>,
     outcomes: JoinSet<Input>,
     /// What the call's end waits for.
-    chores: JoinSet<()>,
+    pending_tasks: JoinSet<()>,
     live: Option<Live>,
     transfer: Option<Arc<Transfer>>,
 }
@@ -100,7 +100,7 @@ impl<'s> Driver<'s> {
             links: Default::default(),
             requests: BTreeMap::new(),
             outcomes: JoinSet::new(),
-            chores: JoinSet::new(),
+            pending_tasks: JoinSet::new(),
             live: None,
             transfer: None,
         }
@@ -171,7 +171,7 @@ impl<'s> Driver<'s> {
             self.perform_all();
         }
         drop(self.requests);
-        self.chores.join_all().await;
+        self.pending_tasks.join_all().await;
     }
 
     fn translate(&mut self, side: Side, news: News) -> Option<Input> {
@@ -221,7 +221,7 @@ impl<'s> Driver<'s> {
         while let Some(action) = self.call.poll_action() {
             self.perform(action);
         }
-        while self.chores.try_join_next().is_some() {}
+        while self.pending_tasks.try_join_next().is_some() {}
     }
 
     /// `None` if what the action is about has gone.
@@ -241,7 +241,7 @@ impl<'s> Driver<'s> {
             Action::Respond(side, ticket, response) => self.respond(side, ticket, response)?,
             Action::TakeSms(ticket) => {
                 let (service, request) = (service.clone(), self.requests.remove(&ticket)?);
-                self.chores.spawn(async move { sms::receive(&service, request).await });
+                self.pending_tasks.spawn(async move { sms::receive(&service, request).await });
             }
             Action::Send(side, ticket, outgoing) => self.send(side, ticket, outgoing)?,
             Action::Keep(ticket, via, msds) => {
@@ -272,7 +272,7 @@ impl<'s> Driver<'s> {
                 let Signalling::Dialog(dialog) = std::mem::take(&mut self.signalling[side as usize]) else {
                     return None;
                 };
-                self.chores.spawn(dialog.hang_up());
+                self.pending_tasks.spawn(dialog.hang_up());
             }
             Action::Begin => self.begin(),
             Action::Report(report) => self.report(report),

@@ -17,7 +17,7 @@ struct Occupant {
     case: String,
     is_test: bool,
     /// `None` once it has been told to leave.
-    door: Option<mpsc::Sender<Input>>,
+    sender: Option<mpsc::Sender<Input>>,
 }
 
 #[derive(Default)]
@@ -32,10 +32,10 @@ impl Occupants {
         self.calls.values().filter(|call| !call.is_test).count()
     }
 
-    fn door_of(&self, case: &str) -> Option<&mpsc::Sender<Input>> {
-        let mut doors =
-            self.calls.values().filter(|call| call.case == case).filter_map(|call| call.door.as_ref());
-        doors.find(|door| !door.is_closed())
+    fn sender_of(&self, case: &str) -> Option<&mpsc::Sender<Input>> {
+        let mut senders =
+            self.calls.values().filter(|call| call.case == case).filter_map(|call| call.sender.as_ref());
+        senders.find(|sender| !sender.is_closed())
     }
 }
 
@@ -72,8 +72,8 @@ impl Room {
     /// An emergency that finds no place takes that of the oldest test call.
     pub fn enter(&self, case: &str, is_test: bool) -> Result<Place, Refusal> {
         self.occupants.change(|occupants| {
-            let is_full = occupants.calls.values().filter(|call| call.door.is_some()).count() >= self.size;
-            if occupants.door_of(case).is_some() {
+            let is_full = occupants.calls.values().filter(|call| call.sender.is_some()).count() >= self.size;
+            if occupants.sender_of(case).is_some() {
                 return Err((486, "the call is not over"));
             } else if occupants.emergencies() >= self.size {
                 return Err((503, FULL));
@@ -81,26 +81,26 @@ impl Room {
                 return Err((self.test_status, "the call centre is too full for a test call"));
             } else if is_full {
                 let mut tests = occupants.calls.values_mut().filter(|call| call.is_test);
-                // A call leaves when its door is gone.
-                drop(tests.find_map(|call| call.door.take()));
+                // A call leaves when its channel is closed.
+                drop(tests.find_map(|call| call.sender.take()));
             }
-            let (door, orders) = mpsc::channel(MAX_ORDERS);
+            let (sender, orders) = mpsc::channel(MAX_ORDERS);
             occupants.entries += 1;
             occupants
                 .calls
-                .insert(occupants.entries, Occupant { case: case.into(), is_test, door: Some(door) });
+                .insert(occupants.entries, Occupant { case: case.into(), is_test, sender: Some(sender) });
             Ok(Place { orders, entry: occupants.entries, occupants: self.occupants.clone() })
         })
     }
 
     pub fn has(&self, case: &str) -> bool {
-        self.occupants.read(|occupants| occupants.door_of(case).is_some())
+        self.occupants.read(|occupants| occupants.sender_of(case).is_some())
     }
 
     pub fn tell(&self, case: &str, order: Input) -> Result<(), &'static str> {
         self.occupants.read(|occupants| {
-            let door = occupants.door_of(case).ok_or("the call has ended")?;
-            door.try_send(order).map_err(|_| "too many actions are waiting")
+            let sender = occupants.sender_of(case).ok_or("the call has ended")?;
+            sender.try_send(order).map_err(|_| "too many actions are waiting")
         })
     }
 

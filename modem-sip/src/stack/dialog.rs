@@ -29,7 +29,7 @@ pub struct Dialog {
     call_id: String,
     /// The session bounds what it holds.
     events: mpsc::UnboundedReceiver<DialogEvent>,
-    keeper: Option<JoinHandle<()>>,
+    timer_task: Option<JoinHandle<()>>,
 }
 
 impl Dialog {
@@ -37,7 +37,13 @@ impl Dialog {
     pub(super) fn new(endpoint: &Endpoint, names: [String; 3], path: Path) -> Self {
         let (call_id, (sender, events)) = (names[0].clone(), mpsc::unbounded_channel());
         let session = Arc::new(Mutex::new(Session::new(endpoint, names, path, sender)));
-        Self { keeper: Some(tokio::spawn(keep(session.clone()))), session, early_sdp: None, call_id, events }
+        Self {
+            timer_task: Some(tokio::spawn(run_timers(session.clone()))),
+            session,
+            early_sdp: None,
+            call_id,
+            events,
+        }
     }
 
     /// From now on, the peer's requests find this dialog.
@@ -111,10 +117,10 @@ impl Dialog {
 
     /// Sends BYE once no 2xx of ours awaits its ACK, unless the peer has. Waits a little for the response.
     pub async fn hang_up(mut self) {
-        let keeper = self.keeper.take();
+        let timer_task = self.timer_task.take();
         drop(self);
-        if let Some(keeper) = keeper {
-            let _ = keeper.await;
+        if let Some(timer_task) = timer_task {
+            let _ = timer_task.await;
         }
     }
 }
@@ -192,7 +198,7 @@ pub(super) fn acknowledge(session: &Session, response: &Message) {
 }
 
 /// Runs the dialog's timers, and ends it once it is released.
-async fn keep(shared: Shared) {
+async fn run_timers(shared: Shared) {
     let changed = lock(&shared).changed.clone();
     let timers = lock(&shared).endpoint.timers.clone();
     let bye = loop {

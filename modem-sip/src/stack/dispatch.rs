@@ -112,12 +112,12 @@ impl Endpoint {
     }
 
     fn enter_dialog(&self, request: Request) -> Option<Refusal> {
-        let door = |theirs| {
+        let handler = |theirs| {
             let id = [request.get("Call-ID"), request.tag("To"), theirs].map(String::from);
             lock(&self.dialogs).get(&id).cloned()
         };
-        match door(request.tag("From")).or_else(|| door("")) {
-            Some(door) => door(request),
+        match handler(request.tag("From")).or_else(|| handler("")) {
+            Some(handler) => handler(request),
             None => request.stray(),
         }
     }

@@ -15,7 +15,7 @@ use tokio::sync::mpsc;
 /// Call-ID, our tag and the peer's. With the last empty, it stands for all forks of an INVITE of ours.
 pub(super) type DialogId = [String; 3];
 /// Takes a request into its dialog, or refuses it.
-pub(super) type Door = Arc<dyn Fn(Request) -> Option<Refusal> + Send + Sync>;
+pub(super) type Handler = Arc<dyn Fn(Request) -> Option<Refusal> + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Endpoint {
@@ -23,7 +23,7 @@ pub struct Endpoint {
     pub(super) timers: Arc<Timers>,
     pub(super) clients: Arc<Clients>,
     pub(super) servers: Arc<Servers>,
-    pub(super) dialogs: Arc<Mutex<HashMap<DialogId, Door>>>,
+    pub(super) dialogs: Arc<Mutex<HashMap<DialogId, Handler>>>,
     pub(super) arrivals: mpsc::Sender<Arrival>,
 }
 

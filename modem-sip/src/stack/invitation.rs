@@ -56,9 +56,9 @@ impl Dialog {
     pub fn invite(self, invite: Message) -> Invitation {
         let ((sender, progress), (is_wanted, unwanted)) = (mpsc::channel(QUEUE_PROGRESS), oneshot::channel());
         let invite = lock(&self.session).introduce(invite);
-        let (door, early) = mpsc::channel(MAX_FORKS);
+        let (requests, early) = mpsc::channel(MAX_FORKS);
         lock(&self.session)
-            .register(Arc::new(move |request| door.try_send(request).err()?.into_inner().stray()));
+            .register(Arc::new(move |request| requests.try_send(request).err()?.into_inner().stray()));
         let client = self.begin(&invite);
         let caller =
             Caller { template: self, invite, client, forks: BTreeMap::new(), progress: Some(sender) };

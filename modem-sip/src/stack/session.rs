@@ -4,7 +4,7 @@
 //! - We send no BYE while a 2xx of ours awaits its ACK, and none after the peer's.
 //! - A session that was set up is ended, whatever becomes of its holder.
 
-use super::endpoint::{DialogId, Door, Endpoint, Refusal, Request};
+use super::endpoint::{DialogId, Endpoint, Handler, Refusal, Request};
 use super::header;
 use super::message::Message;
 use super::path::Path;
@@ -77,7 +77,7 @@ pub struct Session {
     pub sdp: Option<Vec<u8>>,
     pub timer: Option<SessionTimer>,
     pub allows_update: bool,
-    door: Option<Door>,
+    handler: Option<Handler>,
     events: mpsc::UnboundedSender<DialogEvent>,
     /// Told when a deadline or the stage changes.
     pub changed: Arc<Notify>,
@@ -108,7 +108,7 @@ impl Session {
             sdp: None,
             timer: None,
             allows_update: false,
-            door: None,
+            handler: None,
             events,
             changed: Arc::default(),
         }
@@ -119,15 +119,15 @@ impl Session {
         self.open.push(Open { server: invite.server.clone(), negotiates: true });
     }
 
-    pub fn register(&mut self, door: Door) {
-        lock(&self.endpoint.dialogs).insert(self.id(), door.clone());
-        self.door = Some(door);
+    pub fn register(&mut self, handler: Handler) {
+        lock(&self.endpoint.dialogs).insert(self.id(), handler.clone());
+        self.handler = Some(handler);
     }
 
     /// Leaves alone a later dialog that has the same id.
     pub fn unregister(&mut self) {
-        let (id, door, mut dialogs) = (self.id(), self.door.take(), lock(&self.endpoint.dialogs));
-        if door.zip(dialogs.get(&id)).is_some_and(|(ours, listed)| Arc::ptr_eq(&ours, listed)) {
+        let (id, handler, mut dialogs) = (self.id(), self.handler.take(), lock(&self.endpoint.dialogs));
+        if handler.zip(dialogs.get(&id)).is_some_and(|(ours, listed)| Arc::ptr_eq(&ours, listed)) {
             dialogs.remove(&id);
         }
     }

@@ -42,15 +42,15 @@ pub fn start(url: Url, posts_calls: bool, journal: &Journal, log: Log, metrics: 
     let volume = changes.borrow().clone();
     let post = async move |id: &str, json| client.post(id, json).await;
     let selection = if posts_calls { Selection::MsdsAndCalls } else { Selection::Msds };
-    let courier = Courier { url, post, selection, path, changes, log, metrics, pause: None, waiting: 0 };
+    let poster = Poster { url, post, selection, path, changes, log, metrics, pause: None, waiting: 0 };
     let runtime = Builder::new_current_thread().enable_all().max_blocking_threads(2).build()?;
-    std::thread::Builder::new().name("webhook".into()).spawn(move || courier.persist(&runtime, volume))?;
+    std::thread::Builder::new().name("webhook".into()).spawn(move || poster.persist(&runtime, volume))?;
     Ok(())
 }
 
 type Changes = watch::Receiver<Arc<Volume>>;
 
-struct Courier<P> {
+struct Poster<P> {
     url: Url,
     post: P,
     selection: Selection,
@@ -64,7 +64,7 @@ struct Courier<P> {
     waiting: u64,
 }
 
-impl<P: AsyncFn(&str, String) -> Result<()>> Courier<P> {
+impl<P: AsyncFn(&str, String) -> Result<()>> Poster<P> {
     /// After a panic it starts again from the cursor, as a new process would.
     fn persist(mut self, runtime: &Runtime, mut volume: Arc<Volume>) {
         while catch_unwind(AssertUnwindSafe(|| runtime.block_on(self.run(volume)))).is_err() {

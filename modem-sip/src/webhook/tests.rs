@@ -1,7 +1,7 @@
 //! The backlog's rule: whatever befalls the files, each stored record is delivered, and for the first time in
 //! the order of storing. If a file that holds unsent records has gone, an event says so.
 
-use super::Courier;
+use super::Poster;
 use super::backlog::Backlog;
 use super::source::Selection;
 use crate::events::{Event, Party};
@@ -310,7 +310,7 @@ async fn a_panic_is_reported_and_the_record_is_posted_again() {
     let (url, changes, log) =
         ("http://desk.invalid".parse().unwrap(), journal.file().unwrap().1, site.log.clone());
     let (path, volume) = (site.path("j"), changes.borrow().clone());
-    let courier = Courier {
+    let poster = Poster {
         url,
         post,
         selection: site.selection,
@@ -323,7 +323,7 @@ async fn a_panic_is_reported_and_the_record_is_posted_again() {
     };
     let runtime =
         tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
-    let thread = std::thread::spawn(move || courier.persist(&runtime, volume));
+    let thread = std::thread::spawn(move || poster.persist(&runtime, volume));
     assert_eq!(posts.recv().await.unwrap(), posts.recv().await.unwrap());
     drop(journal);
     thread.join().unwrap();

@@ -10,7 +10,7 @@ use modem_proto::{Aligner, Progress, PsapEvent};
 /// After one SEND, the time in which the next ones would have made a push.
 const PUSH_TIME: Millis = 1200;
 /// All eight versions of the fast modulator. A vehicle that goes on sending holds up speech for no longer.
-const STRAGGLING_TIME: Millis = 10_600;
+const OVERRUN_TIME: Millis = 10_600;
 
 /// An MSD on its way to the disk.
 struct Storing {
@@ -59,7 +59,7 @@ impl InBand {
         let is_within = |since: Millis, time| self.now.wrapping_sub(since) < time;
         self.centre.mutes()
             || self.send_heard.is_some_and(|at| is_within(at, PUSH_TIME))
-            || self.centre.hears_vehicle() && is_within(self.unmuted, STRAGGLING_TIME)
+            || self.centre.hears_vehicle() && is_within(self.unmuted, OVERRUN_TIME)
     }
 
     /// Stops asking. A transfer that is under way goes on, since its ACK is the quickest end to it.
