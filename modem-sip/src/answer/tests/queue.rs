@@ -16,6 +16,8 @@ use std::sync::{Arc, Mutex};
 use tokio::time::Instant;
 
 const SEEDS: u64 = 60;
+/// Later seeds that have once broken a rule.
+const LESSONS: [u64; 2] = [167, 739];
 /// A desk that has hung up rings again within this, or within a round's pause if we cannot know that it is free.
 const IDLE_TIME: Millis = 1500;
 const RING_TIME: Millis = 15_000;
@@ -76,8 +78,10 @@ async fn run_phone(shift: Shift, phone: Phone) {
     let (_endpoint, _, mut arrivals) =
         Endpoint::listen(phone.address, &[CENTRE.ip().into()], 4).await.unwrap();
     let waiting = Arc::new(tokio::sync::Mutex::new(()));
-    while let Some(Arrival::Request(invite)) = arrivals.recv().await {
-        tokio::spawn(take_call(shift.clone(), phone, invite, waiting.clone()));
+    while let Some(arrival) = arrivals.recv().await {
+        if let Arrival::Request(invite) = arrival {
+            tokio::spawn(take_call(shift.clone(), phone, invite, waiting.clone()));
+        }
     }
 }
 
@@ -138,7 +142,12 @@ async fn work(phones: &[Phone], callers: &[(Millis, bool)]) -> Vec<Turn> {
     let (_signals, stop) = tokio::sync::watch::channel(0);
     let (_service, mut lines) = start(settings, None, Stop(stop)).await;
     tokio::spawn(async move {
-        while let Some((_, written)) = lines.recv().await {
+        let began = Instant::now();
+        while let Some((line, written)) = lines.recv().await {
+            let event: serde_json::Value = serde_json::from_str(&line).unwrap();
+            if super::number("ECALL_SEED").is_some() {
+                println!("{:6} {} {}", began.elapsed().as_millis(), event["caller"], event["text"]);
+            }
             let _ = written.send(());
         }
     });
@@ -194,7 +203,9 @@ fn judge(phones: &[Phone], callers: &[(Millis, bool)], turns: &[Turn]) -> Option
 
 #[test]
 fn no_call_breaks_a_rule_of_the_queue() {
-    for seed in 0..super::number("ECALL_CALLS").map_or(SEEDS, |calls| calls / 6) {
+    let seeds = 0..super::number("ECALL_CALLS").map_or(SEEDS, |calls| calls / 6);
+    for seed in super::number("ECALL_SEED").map_or_else(|| seeds.chain(LESSONS).collect(), |seed| vec![seed])
+    {
         crate::random::seed(seed);
         crate::net::simulated::renew();
         let rng = &mut Rng::new(seed);

@@ -197,10 +197,9 @@ impl Story {
         let (name, text) = (event["event"].as_str().unwrap(), event["text"].as_str().unwrap());
         self.tell(format_args!("{name}: {text}"));
         let scenario = self.scenario.clone();
-        self.require(
-            Rule::CallBackIsTheSameIncident,
-            scenario.callee.is_none() || event["incident"] == INCIDENT,
-        );
+        // What the stack refuses never reaches the call.
+        let is_of_call_back = scenario.callee.is_some() && name != "refused";
+        self.require(Rule::CallBackIsTheSameIncident, !is_of_call_back || event["incident"] == INCIDENT);
         match name {
             "call" => self.party = serde_json::from_value(event.clone()).ok(),
             "action" => self.take_action(event, text),
