@@ -85,11 +85,9 @@ impl Hunt {
         1 << (self.silences / self.forms.len()).min(MAX_DOUBLINGS)
     }
 
-    /// Gives up the desks that are left, and says whether there was a round to end.
-    pub fn end_round(&mut self) -> bool {
-        let has_begun = self.untried.contains(&false);
+    /// Gives up the desks that are left.
+    pub fn end_round(&mut self) {
         self.untried.fill(true);
-        has_begun
     }
 
     pub fn miss(&mut self, desk: usize, miss: Miss) -> Next {

@@ -145,7 +145,10 @@ impl State {
 
     fn take(&mut self, rank: Rank, choice: usize) {
         let desk = self.callers[&rank].desks[choice];
-        let was_fresh = std::mem::take(&mut self.desks[desk].is_fresh);
+        // An older caller who has yet to hear of it keeps the claim.
+        let was_fresh =
+            self.desks[desk].is_fresh && !self.ahead(rank, desk).any(|place| self.is_stuck(place));
+        self.desks[desk].is_fresh &= !was_fresh;
         for (other, caller) in self.callers.range_mut(rank..).filter(|(_, it)| it.place.desk() == Some(desk))
         {
             caller.must_give_way |= was_fresh || other.is_test && !rank.is_test;
@@ -155,20 +158,24 @@ impl State {
         self.callers.entry(rank).and_modify(|caller| caller.since = self.steps);
     }
 
+    /// Whether nobody is free to answer a caller there.
+    fn is_stuck(&self, place: Place) -> bool {
+        match place {
+            Place::Waiting | Place::Pausing => true,
+            Place::Trying(desk) | Place::Ringing(desk) => self.desks[desk].conversations > 0,
+            Place::Absent | Place::Talking(_) => false,
+        }
+    }
+
     fn advise(&self, rank: Rank) -> Option<Advice> {
         let caller = &self.callers[&rank];
         if caller.must_give_way {
             return Some(Advice::GiveWay);
         }
-        let is_stuck = |place| match place {
-            Place::Waiting | Place::Pausing => true,
-            Place::Trying(desk) | Place::Ringing(desk) => self.desks[desk].conversations > 0,
-            Place::Absent | Place::Talking(_) => false,
-        };
         let is_ours = |&desk: &usize| {
             self.desks[desk].is_fresh
-                && is_stuck(caller.place)
-                && !self.ahead(rank, desk).any(|place| is_stuck(place) || place.desk() == Some(desk))
+                && self.is_stuck(caller.place)
+                && !self.ahead(rank, desk).any(|place| self.is_stuck(place) || place.desk() == Some(desk))
         };
         caller.desks.iter().position(is_ours).map(Advice::Move)
     }

@@ -104,7 +104,7 @@ impl Search {
             scope,
             desk: 0,
             step: Step::Waiting,
-            deadline: Time::ZERO,
+            deadline: cx.clock.now(),
             settles: None,
             addresses: 0..0,
             has_met_fault: false,
@@ -212,8 +212,9 @@ impl Search {
         };
         if let Some(desk) = chosen {
             self.turn_to(cx, terms, desk);
-        } else if self.hunt.end_round() {
-            self.wait(cx.clock.now() + PAUSE_BETWEEN_ROUNDS);
+        } else if cx.clock.now() >= self.deadline + PAUSE_BETWEEN_ROUNDS {
+            // The wait for a turn has served as the pause.
+            self.hunt.end_round();
         }
     }
 
