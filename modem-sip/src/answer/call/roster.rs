@@ -102,8 +102,18 @@ impl State {
         callers.filter(move |caller| caller.desks.contains(&desk)).map(|caller| caller.place)
     }
 
+    /// Whether this is a test call, and an emergency that has no operator yet may need the desk.
+    fn follows_emergency(&self, rank: Rank, desk: usize) -> bool {
+        let first_test = Rank { is_test: true, arrival: 0 };
+        rank.is_test
+            && self.ahead(first_test, desk).any(|place| !matches!(place, Place::Absent | Place::Talking(_)))
+    }
+
     fn has_turn(&self, rank: Rank, desk: usize) -> bool {
         let Desk { is_contested, conversations, .. } = self.desks[desk];
+        if self.follows_emergency(rank, desk) {
+            return false;
+        }
         let is_strict = is_contested || rank.is_test;
         let holds_up = |place| match place {
             Place::Waiting => is_strict || conversations > 0,
@@ -175,6 +185,7 @@ impl State {
         let is_ours = |&desk: &usize| {
             self.desks[desk].is_fresh
                 && self.is_stuck(caller.place)
+                && !self.follows_emergency(rank, desk)
                 && !self.ahead(rank, desk).any(|place| self.is_stuck(place) || place.desk() == Some(desk))
         };
         caller.desks.iter().position(is_ours).map(Advice::Move)

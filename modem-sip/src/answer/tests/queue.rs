@@ -17,7 +17,7 @@ use tokio::time::Instant;
 
 const SEEDS: u64 = 60;
 /// Later seeds that have once broken a rule.
-const LESSONS: [u64; 4] = [167, 656, 739, 851];
+const LESSONS: [u64; 5] = [167, 656, 739, 851, 881];
 /// A desk that has hung up rings again within this, or within a round's pause if we cannot know that it is free.
 const IDLE_TIME: Millis = 1500;
 const RING_TIME: Millis = 15_000;
