@@ -17,7 +17,8 @@ Event = dict[str, Any]
 T = TypeVar("T")
 
 ECALL = Path(sys.argv[1]).resolve()
-GIVEN_PORTS: set[int] = set()
+# Above rtpengine's, and below those that the system gives to any program that asks for port 0. Offsets are under 8.
+UNUSED_PORTS = iter(range(30_000, 32_768, 8))
 # A test call's MSD, with zero bytes.
 FIRST = "0324101E04104073C52ABA87000000020844169A42A408A249320827272282A7FDF47FDF2020"
 
@@ -40,19 +41,13 @@ def wait_for(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
 
 def free_port(*offsets: int, host: str = "127.0.0.1") -> int:
     """A port that is free for UDP and TCP, as are those at the offsets from it. None is given out twice."""
-    while True:
-        with ExitStack() as sockets:
-            first: int = sockets.enter_context(socket.create_server((host, 0))).getsockname()[1]
-            ports = {first + offset for offset in (0, *offsets)}
-            if ports & GIVEN_PORTS:
-                continue
-            GIVEN_PORTS.update(ports)
-            try:
-                for port in ports:
-                    sockets.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind((host, port))
-                return first
-            except (OSError, OverflowError):
-                continue
+    for first in UNUSED_PORTS:
+        with ExitStack() as sockets, suppress(OSError):
+            for offset in (0, *offsets):
+                sockets.enter_context(socket.create_server((host, first + offset)))
+                sockets.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind((host, first + offset))
+            return first
+    raise OSError("no free port is left")
 
 
 class Program:
