@@ -4,7 +4,6 @@ use crate::dial::{self, Caller, Fleet, Mode, Occupant, series};
 use crate::events::Event;
 use crate::journal::create_private;
 use crate::load::desk::{self, Operator};
-use crate::sdp::Law;
 use crate::stack::{Destination, token};
 use crate::terminal::{Style, Terminal, Warn};
 use crate::{answer, console};
@@ -66,24 +65,10 @@ fn free_address() -> Option<SocketAddr> {
 /// The vehicle stays on the line until it is cleared down, and then answers call-backs for as long as a real one.
 async fn crash(centre: &str, address: SocketAddr, tables: Tables<'static>, warn: Warn) -> Result<()> {
     let settings = dial::Settings {
-        destination: destination(centre)?,
-        mode: Mode::Ims,
-        emergency: true,
-        no_urn: false,
-        from: None,
         name: Some("Simulated crash".into()),
         listen: Some(address),
-        transport: None,
-        codec: Law::Pcma,
-        allow: Vec::new(),
-        loss: 0.0,
-        jitter: 0,
-        seed: 0,
-        hold: 0,
-        drop_after: None,
         call_back: Some(Duration::from_millis(VehicleConfig::DEFAULT.t9.into())),
-        calls: 1,
-        rate: 1,
+        ..dial::Settings::emergency(destination(centre)?, Mode::Ims)
     };
     let caller = Caller { number: NUMBER.into(), payload: msd()?, occupant: Some(Arc::new(Silent)) };
     let unseen = Terminal { events: Box::new(io::sink()), style: Style::Json, warn };

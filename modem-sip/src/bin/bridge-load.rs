@@ -2,7 +2,7 @@
 
 use anyhow::{Error, Result, bail};
 use modem_sip::dial::{Mode, Settings};
-use modem_sip::{Law, Style, Terminal, load};
+use modem_sip::{Style, Terminal, load};
 use std::time::Duration;
 
 const USAGE: &str = "usage: bridge-load BRIDGE_PORT DESK_PORT CALLS SECONDS in-band|ims";
@@ -10,31 +10,14 @@ const USAGE: &str = "usage: bridge-load BRIDGE_PORT DESK_PORT CALLS SECONDS in-b
 fn main() -> Result<()> {
     let words: Vec<_> = std::env::args().skip(1).collect();
     let [bridge_port, desk_port, calls, seconds, mode] = &words[..] else { bail!(USAGE) };
-    let settings = Settings {
-        destination: format!("sip:127.0.0.1:{}", bridge_port.parse::<u16>()?).parse().map_err(Error::msg)?,
-        mode: match mode.as_str() {
-            "in-band" => Mode::InBand,
-            "ims" => Mode::Ims,
-            _ => bail!(USAGE),
-        },
-        // The bridge keeps test calls off the desks.
-        emergency: true,
-        no_urn: false,
-        from: None,
-        name: None,
-        listen: None,
-        transport: None,
-        codec: Law::Pcma,
-        allow: Vec::new(),
-        loss: 0.0,
-        jitter: 0,
-        seed: 0,
-        hold: 0,
-        drop_after: None,
-        call_back: None,
-        calls: calls.parse()?,
-        rate: 250,
+    let bridge = format!("sip:127.0.0.1:{}", bridge_port.parse::<u16>()?).parse().map_err(Error::msg)?;
+    let mode = match mode.as_str() {
+        "in-band" => Mode::InBand,
+        "ims" => Mode::Ims,
+        _ => bail!(USAGE),
     };
+    // The bridge keeps test calls off the desks.
+    let settings = Settings { calls: calls.parse()?, rate: 250, ..Settings::emergency(bridge, mode) };
     let (desk, talk) = (([127, 0, 0, 1], desk_port.parse()?).into(), Duration::from_secs(seconds.parse()?));
     let events = Box::new(std::io::stdout());
     load::run(settings, desk, talk, Terminal { events, style: Style::Json, warn: |text| eprintln!("{text}") })

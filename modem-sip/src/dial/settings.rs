@@ -57,3 +57,29 @@ pub struct Settings {
     /// New calls each second: at least 1.
     pub rate: u32,
 }
+
+impl Settings {
+    /// One emergency call on a clean line, which hangs up after its exchange.
+    pub fn emergency(destination: Destination, mode: Mode) -> Self {
+        Self {
+            destination,
+            mode,
+            emergency: true,
+            no_urn: false,
+            from: None,
+            name: None,
+            listen: None,
+            transport: None,
+            codec: Law::Pcma,
+            allow: Vec::new(),
+            loss: 0.0,
+            jitter: 0,
+            seed: 0,
+            hold: 0,
+            drop_after: None,
+            call_back: None,
+            calls: 1,
+            rate: 1,
+        }
+    }
+}
