@@ -7,9 +7,7 @@ use crate::support::Folder;
 use modem_core::{Tables, g711};
 use modem_proto::call::{self, CentreAction, CentreConfig, Handover};
 use serde_json::Value;
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
-use std::sync::mpsc;
+use std::process::Command;
 
 const NUMBER: &str = "+9990001";
 
@@ -25,13 +23,8 @@ impl Vehicle {
         vehicle
     }
 
-    fn of(mut command: Command) -> Self {
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
-        std::thread::spawn(move || out.lines().try_for_each(|line| sender.send(line.unwrap())));
-        let mut program = Centre { child, lines, seen: Vec::new(), address: ([127, 0, 0, 1], 0).into() };
-        program.address = program.expect("dialling")["address"].as_str().unwrap().parse().unwrap();
-        Self(program)
+    fn of(command: Command) -> Self {
+        Self(Centre::announced_by(command, "dialling"))
     }
 
     fn caller(&self, number: &str) -> Peer {

@@ -57,12 +57,17 @@ impl Centre {
         Self::of(folder.command(&format!("{ANSWER} {flags}")))
     }
 
-    fn of(mut command: Command) -> Self {
+    fn of(command: Command) -> Self {
+        Self::announced_by(command, "listening")
+    }
+
+    /// For any program whose `event` gives its address.
+    fn announced_by(mut command: Command, event: &str) -> Self {
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
         std::thread::spawn(move || out.lines().try_for_each(|line| sender.send(line.unwrap())));
         let mut centre = Self { child, lines, seen: Vec::new(), address: ([127, 0, 0, 1], 0).into() };
-        centre.address = centre.expect("listening")["address"].as_str().unwrap().parse().unwrap();
+        centre.address = centre.expect(event)["address"].as_str().unwrap().parse().unwrap();
         centre
     }
 
