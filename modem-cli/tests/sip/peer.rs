@@ -2,6 +2,7 @@
 
 use super::{Centre, PATIENCE};
 use std::net::{SocketAddr, UdpSocket};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 pub const SDP: &str = "Content-Type: application/sdp\r\n";
 pub const MULTIPART: &str =
@@ -35,6 +36,7 @@ pub fn assert_status(response: &str, status: u16, text: &str) {
 
 pub struct Peer {
     socket: UdpSocket,
+    call_id: String,
     pub media: UdpSocket,
     pub uri: String,
     pub from: String,
@@ -46,10 +48,14 @@ pub struct Peer {
 
 impl Peer {
     pub fn new(centre: &Centre) -> Self {
+        // A port is no name for a call. The system hands it out again, and the new INVITE is then taken for a repeat.
+        static CALLS: AtomicU32 = AtomicU32::new(0);
         let (socket, media, uri) = (socket(), socket(), String::from("urn:service:test.sos.ecall"));
         socket.connect(centre.address).unwrap();
         Self {
             socket,
+            // It reads as a path, and must never be used as one.
+            call_id: format!("../{}", CALLS.fetch_add(1, Ordering::Relaxed)),
             media,
             to: format!("<{uri}>"),
             uri,
@@ -64,12 +70,13 @@ impl Peer {
     }
 
     pub fn compose(&self, method: &str, headers: &str, body: &[u8]) -> Vec<u8> {
-        let (Self { uri, from, to, cseq, .. }, local) = (self, self.socket.local_addr().unwrap());
+        let Self { call_id, uri, from, to, cseq, .. } = self;
+        let local = self.socket.local_addr().unwrap();
         let length =
             if headers.contains("Length") { String::new() } else { format!("l: {}\r\n", body.len()) };
         let head = format!(
             "{method} {uri} SIP/2.0\r\nv: SIP/2.0/UDP {local};branch=z9hG4bK{cseq}\r\nf: {from};tag=1\r\nt: {to}\r\n\
-             i: ../{local}\r\nCSeq: {cseq} {method}\r\nm: <sip:{local}>\r\n{headers}{length}\r\n"
+             i: {call_id}\r\nCSeq: {cseq} {method}\r\nm: <sip:{local}>\r\n{headers}{length}\r\n"
         );
         [head.as_bytes(), body].concat()
     }
@@ -84,8 +91,17 @@ impl Peer {
             if let Some(at) = self.others.iter().position(|message| is_wanted(message)) {
                 return self.others.remove(at);
             }
-            let length = self.socket.recv(&mut buffer).unwrap();
-            self.others.push(String::from_utf8_lossy(&buffer[..length]).into());
+            let Ok(length) = self.socket.recv(&mut buffer) else {
+                panic!(
+                    "what {} awaits after CSeq {} is not among {:#?}",
+                    self.call_id, self.cseq, self.others
+                )
+            };
+            let message = String::from_utf8_lossy(&buffer[..length]);
+            // The others are repeats for the port's last owner.
+            if message.lines().any(|line| line.strip_prefix("Call-ID: ") == Some(&self.call_id)) {
+                self.others.push(message.into());
+            }
         }
     }
 
