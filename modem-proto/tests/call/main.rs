@@ -315,6 +315,16 @@ fn the_incidents_time_is_from_just_before_or_just_after_the_trigger() {
 }
 
 #[test]
+fn a_second_crash_has_its_own_time_however_soon_it_comes() {
+    let mut bench = Bench::connected(true, |_| {});
+    bench.run(1500);
+    bench.vehicle.trigger(bench.now(), Automatic);
+    bench.vehicle.set_msd(&msd(1).encode().unwrap()).unwrap();
+    bench.run(15_000);
+    assert_eq!(bench.stamps(), [(1, true, Some(1000)), (2, true, Some(1001))]);
+}
+
+#[test]
 fn a_call_back_after_a_cancelled_call_is_about_the_earlier_crash() {
     let mut bench = Bench::after_a_call();
     bench.vehicle.set_msd(&msd(5).encode().unwrap()).unwrap();

@@ -155,6 +155,8 @@ pub(super) struct Report {
     /// What a call-back is about if this incident is cancelled, or was only a test.
     pub earlier: Incident,
     just_after: Timer,
+    /// Whether an MSD has begun while `just_after` runs. The count cannot tell: it goes on from an earlier crash.
+    has_begun_just_after: bool,
 }
 
 impl Report {
@@ -163,6 +165,7 @@ impl Report {
         incident: Incident::NONE,
         earlier: Incident::NONE,
         just_after: Timer::EXPIRED,
+        has_begun_just_after: false,
     };
 
     pub(super) fn has_msd(&self) -> bool {
@@ -175,6 +178,7 @@ impl Report {
 
     pub(super) fn advance(&mut self, elapsed: Millis) {
         self.just_after = self.just_after.after(elapsed);
+        self.has_begun_just_after &= !self.just_after.has_expired();
         self.incident.advance(elapsed);
         self.earlier.advance(elapsed);
         let latest = &mut self.latest;
@@ -211,7 +215,8 @@ impl Report {
         self.latest.freshness = None;
         let before = self.incident.timestamp;
         // The host's clock has only ticked on, which is no reason to take back an MSD that has left.
-        let is_same_moment = self.incident.sent > 0 && self.latest.timestamp.abs_diff(before) <= SAME_MOMENT;
+        let has_left = self.has_begun_just_after && self.incident.sent > 0;
+        let is_same_moment = has_left && self.latest.timestamp.abs_diff(before) <= SAME_MOMENT;
         let may_correct = !self.just_after.has_expired() && !is_same_moment;
         if self.incident.exists() && (!self.incident.is_time_held || may_correct) {
             self.adopt_latest();
@@ -253,6 +258,7 @@ impl Report {
         self.latest.retention = self.incident.retention;
         self.adopt_latest();
         self.just_after = Timer(JUST_AFTER);
+        self.has_begun_just_after = false;
     }
 
     pub(super) fn return_to_earlier(&mut self) {
@@ -268,6 +274,7 @@ impl Report {
     /// Gives the number of the MSD that begins.
     pub(super) fn begin_msd(&mut self) -> u8 {
         self.incident.sent = self.incident.sent.saturating_add(1);
+        self.has_begun_just_after = !self.just_after.has_expired();
         self.message_id()
     }
 
