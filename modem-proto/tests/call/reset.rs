@@ -59,6 +59,17 @@ fn a_reset_at_any_moment_of_a_call_that_outlives_it_loses_nothing() {
 }
 
 #[test]
+fn the_time_of_a_reset_is_no_time_in_which_the_operator_has_heard_of_a_crash() {
+    for absence in [None, Some(0), Some(60_000)] {
+        let mut bench = dialling();
+        bench.connect(false);
+        bench.crash(9);
+        bench.reset(absence, true);
+        assert!(bench.tell(Network::Cleared).contains(&Indicate(Dialling)), "{absence:?}");
+    }
+}
+
+#[test]
 fn an_invite_that_was_answered_meanwhile_is_followed_by_an_info() {
     let (mut bench, _) = Bench::inviting(Automatic);
     assert_eq!(bench.reset(None, true), [Unmute, Indicate(Speaking), SendInfo]);

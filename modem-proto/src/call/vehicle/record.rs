@@ -246,6 +246,12 @@ impl<M: Modem> Procedure<M> {
         let attempts = self.attempts;
         self.advance(absence);
         self.attempts = attempts;
+        // The operator may have heard nothing since the crash, and nothing while the host was away.
+        if let State::Connected(call) = self.state
+            && self.is_owed
+        {
+            self.enter(State::Connected(Call { unheard: Timer(LISTENING), ..call }));
+        }
         self.run_timers();
         Ok(())
     }
@@ -305,8 +311,7 @@ impl<M: Modem> Procedure<M> {
     fn rejoin(&mut self, party: Party, limit: Timer, is_call_up: bool) {
         let mut call = Call::new(party, limit, self.bearer);
         if self.is_owed {
-            // The operator may have heard nothing since the crash.
-            call = Call { unheard: Timer(LISTENING), ..self.outdated(call) };
+            call = self.outdated(call);
         }
         self.modem.begin_call();
         self.enter(State::Connected(call));
