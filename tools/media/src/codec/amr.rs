@@ -4,11 +4,10 @@
 #![allow(unsafe_code)]
 
 use super::error::Error;
-use super::half_band::HalfBand;
 use super::kinds::{AmrMode, AmrWbMode};
 use super::library::{Exit, Loaded, Source, State, api};
 use super::transcoder::Transcoder;
-use modem_core::{FRAME_SAMPLES, Frame};
+use modem_core::{Frame, WIDE_FRAME_SAMPLES, Wideband};
 use std::ffi::{c_int, c_void};
 
 const NARROW: Source = Source { name: "opencore-amrnb", versions: &[0], package: "libopencore-amrnb0" };
@@ -40,7 +39,7 @@ pub struct Encoder {
     encode: Encode,
     mode: c_int,
     /// For AMR-WB, which runs at 16 kHz.
-    resampler: Option<HalfBand>,
+    converter: Option<Wideband>,
 }
 
 impl Encoder {
@@ -49,7 +48,7 @@ impl Encoder {
         let (init, encode, exit) = NARROW_ENCODING.clone()?;
         // SAFETY: the function only allocates.
         let state = NARROW.own(unsafe { init(DTX_ON) }, exit)?;
-        Ok(Self { state, encode, mode: mode as c_int, resampler: None })
+        Ok(Self { state, encode, mode: mode as c_int, converter: None })
     }
 
     /// AMR-WB.
@@ -57,14 +56,14 @@ impl Encoder {
         let (init, encode, exit) = WIDE_ENCODING.clone()?;
         // SAFETY: the function only allocates.
         let state = WIDE_ENCODER.own(unsafe { init() }, exit)?;
-        Ok(Self { state, encode, mode: mode as c_int, resampler: Some(HalfBand::default()) })
+        Ok(Self { state, encode, mode: mode as c_int, converter: Some(Wideband::new()) })
     }
 
     /// The packet for one frame.
     pub fn encode(&mut self, frame: &Frame) -> Vec<u8> {
         // The last argument is DTX for AMR-WB, and "force speech" for AMR-NB.
-        let (mut samples, flag) = match &mut self.resampler {
-            Some(resampler) => (resampler.double(frame), DTX_ON),
+        let (mut samples, flag) = match &mut self.converter {
+            Some(converter) => (converter.up(frame).to_vec(), DTX_ON),
             None => (frame.to_vec(), 0),
         };
         let mut packet = vec![0; PACKET_BYTES];
@@ -81,7 +80,7 @@ impl Encoder {
 pub struct Decoder {
     state: State,
     decode: Decode,
-    resampler: Option<HalfBand>,
+    converter: Option<Wideband>,
 }
 
 impl Decoder {
@@ -92,30 +91,31 @@ impl Decoder {
 
     /// AMR-WB.
     pub fn wideband() -> Result<Self, Error> {
-        Self::new(&WIDE_DECODING, &WIDE_DECODER, Some(HalfBand::default()))
+        Self::new(&WIDE_DECODING, &WIDE_DECODER, Some(Wideband::new()))
     }
 
-    fn new(api: &Api<Init, Decode>, source: &Source, resampler: Option<HalfBand>) -> Result<Self, Error> {
+    fn new(api: &Api<Init, Decode>, source: &Source, converter: Option<Wideband>) -> Result<Self, Error> {
         let (init, decode, exit) = (*api).clone()?;
         // SAFETY: the function only allocates.
-        Ok(Self { state: source.own(unsafe { init() }, exit)?, decode, resampler })
+        Ok(Self { state: source.own(unsafe { init() }, exit)?, decode, converter })
     }
 
     /// The audio of one packet. An empty one, or one of a type that holds no audio, is concealed.
     pub fn decode(&mut self, packet: &[u8]) -> Frame {
-        let comfort_noise_type = if self.resampler.is_some() { 9 } else { 8 };
+        let comfort_noise_type = if self.converter.is_some() { 9 } else { 8 };
         let mut padded = [0; PACKET_BYTES];
         padded.iter_mut().zip(packet).for_each(|(place, &byte)| *place = byte);
         // The libraries index their tables by the type without a check.
         if packet.is_empty() || padded[0] >> 3 & 15 > comfort_noise_type {
             padded[0] = NO_DATA;
         }
-        let mut samples = [0; 2 * FRAME_SAMPLES];
+        let mut samples = [0; WIDE_FRAME_SAMPLES];
         // SAFETY: the state is live, the buffer is as long as any packet, and 20 ms fit at either rate.
         unsafe { (self.decode)(self.state.pointer(), padded.as_ptr(), samples.as_mut_ptr(), 0) };
-        let halved = self.resampler.as_mut().map(|resampler| resampler.halve(&samples));
-        let narrow = halved.as_deref().unwrap_or(&samples);
-        std::array::from_fn(|n| narrow[n])
+        match &mut self.converter {
+            Some(converter) => converter.down(&samples),
+            None => std::array::from_fn(|n| samples[n]),
+        }
     }
 }
 

@@ -2,10 +2,9 @@
 #![allow(unsafe_code)]
 
 use super::error::Error;
-use super::half_band::HalfBand;
 use super::library::{Exit, Loaded, SPANDSP, State, api};
 use super::transcoder::Transcoder;
-use modem_core::{FRAME_SAMPLES, Frame};
+use modem_core::{FRAME_SAMPLES, Frame, WIDE_FRAME_SAMPLES, WideFrame, Wideband};
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
@@ -31,18 +30,18 @@ fn start<W: Copy>(api: &Api<W>) -> Result<(State<c_int>, W), Error> {
 pub struct Encoder {
     state: State<c_int>,
     encode: Encode,
-    resampler: HalfBand,
+    converter: Wideband,
 }
 
 impl Encoder {
     /// With fresh state.
     pub fn new() -> Result<Self, Error> {
-        start(&ENCODING).map(|(state, encode)| Self { state, encode, resampler: HalfBand::default() })
+        start(&ENCODING).map(|(state, encode)| Self { state, encode, converter: Wideband::new() })
     }
 
     /// The payload for one frame.
     pub fn encode(&mut self, frame: &Frame) -> Vec<u8> {
-        let wide = self.resampler.double(frame);
+        let wide = self.converter.up(frame);
         let mut payload = vec![0; FRAME_SAMPLES];
         // SAFETY: the state is live, the length is that of the samples, and each two of them give a byte.
         unsafe {
@@ -57,25 +56,31 @@ impl Encoder {
 pub struct Decoder {
     state: State<c_int>,
     decode: Decode,
-    resampler: HalfBand,
+    /// The last 20 ms that were decoded.
+    latest: WideFrame,
 }
 
 impl Decoder {
     /// With fresh state.
     pub fn new() -> Result<Self, Error> {
-        start(&DECODING).map(|(state, decode)| Self { state, decode, resampler: HalfBand::default() })
+        start(&DECODING).map(|(state, decode)| Self { state, decode, latest: [0; WIDE_FRAME_SAMPLES] })
     }
 
     /// The audio of a payload of any length.
     pub fn decode(&mut self, payload: &[u8]) -> Vec<i16> {
-        let mut wide = vec![0; 2 * payload.len()];
-        for (part, samples) in payload.chunks(FRAME_SAMPLES).zip(wide.chunks_mut(2 * FRAME_SAMPLES)) {
+        let mut audio = Vec::with_capacity(payload.len());
+        // The converter takes whole frames. So each part ends a frame, whose first half lets the filter settle.
+        for part in payload.chunks(FRAME_SAMPLES / 2) {
+            let kept = WIDE_FRAME_SAMPLES - 2 * part.len();
+            self.latest.copy_within(2 * part.len().., 0);
+            let room = &mut self.latest[kept..];
             // SAFETY: the state is live, the length is the part's, and each byte has room for its two samples.
             unsafe {
-                (self.decode)(self.state.pointer(), samples.as_mut_ptr(), part.as_ptr(), part.len() as c_int)
+                (self.decode)(self.state.pointer(), room.as_mut_ptr(), part.as_ptr(), part.len() as c_int)
             };
+            audio.extend_from_slice(&Wideband::new().down(&self.latest)[kept / 2..]);
         }
-        self.resampler.halve(&wide)
+        audio
     }
 }
 

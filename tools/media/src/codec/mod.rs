@@ -9,7 +9,6 @@ pub mod g722;
 pub mod g726;
 pub mod g729;
 mod gsm;
-mod half_band;
 mod kinds;
 mod library;
 mod open;
