@@ -1,24 +1,29 @@
 //! The importer on a zip in a zip, with any names, each damaged before it is packed or read.
 #![no_main]
 
+use flate2::{Compression, write::DeflateEncoder};
 use modem_fuzz::Edit;
 use modem_import::Download;
-use std::io::{Cursor, Write};
-use zip::CompressionMethod::{Deflated, Stored};
+use rawzip::{CompressionMethod, ZipArchiveWriter, path::EntryPath};
+use std::io::Write;
 
 fn pack(entries: &[(&str, &[u8])], is_deflated: bool) -> Vec<u8> {
-    let options = zip::write::SimpleFileOptions::default().compression_method(if is_deflated {
-        Deflated
-    } else {
-        Stored
-    });
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let method = if is_deflated { CompressionMethod::DEFLATE } else { CompressionMethod::STORE };
+    let mut zip = ZipArchiveWriter::new(Vec::new());
     for (name, bytes) in entries {
-        if zip.start_file(*name, options).is_ok() {
-            zip.write_all(bytes).unwrap();
-        }
+        let file = zip.new_file(EntryPath::verbatim(name.as_bytes())).compression_method(method);
+        let Ok((mut entry, config)) = file.start() else { continue };
+        let packer: Box<dyn Write> = match is_deflated {
+            true => Box::new(DeflateEncoder::new(&mut entry, Compression::fast())),
+            false => Box::new(&mut entry),
+        };
+        let mut writer = config.wrap(packer);
+        writer.write_all(bytes).unwrap();
+        // Dropping the encoder ends its stream.
+        let descriptor = writer.finish().unwrap().1;
+        entry.finish(descriptor).unwrap();
     }
-    zip.finish().unwrap().into_inner()
+    zip.finish().unwrap()
 }
 
 libfuzzer_sys::fuzz_target!(|input: (&str, bool, [Vec<Edit>; 2])| {

@@ -1,8 +1,9 @@
 //! Progress bars, shown only when standard error is a terminal.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use rayon::prelude::*;
 use std::io::{self, Read};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::{iter, panic, thread};
 
 /// Less than this is read before a bar could be seen.
 const LONG_BYTES: u64 = 2 << 20;
@@ -51,5 +52,37 @@ pub fn on_all_cores<T: Send, E: Send>(
     job: impl Fn(u32) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
     let bar = bar(count.into());
-    (0..count).into_par_iter().with_max_len(1).map(|index| job(index).inspect(|_| bar.inc(1))).collect()
+    let next = AtomicU32::new(0);
+    let work = || {
+        let take =
+            || next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |it| (it < count).then_some(it + 1));
+        let run = |index| {
+            // After a failure no further job begins.
+            let result = job(index).inspect_err(|_| next.store(count, Ordering::Relaxed));
+            bar.inc(1);
+            (index, result)
+        };
+        iter::from_fn(|| take().ok()).map(run).collect::<Vec<_>>()
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let mut results: Vec<_> = thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        threads
+            .into_iter()
+            .flat_map(|it| it.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+            .collect()
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_order_and_so_does_the_first_failure() {
+        assert_eq!(on_all_cores(1000, Ok::<_, ()>), Ok((0..1000).collect()));
+        assert_eq!(on_all_cores(1000, |index| if index < 500 { Ok(()) } else { Err(index) }), Err(500));
+    }
 }

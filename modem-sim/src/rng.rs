@@ -1,11 +1,17 @@
 //! Seeded chance, the same on every platform.
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{RngCore, SeedableRng};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng as _, SeedableRng};
 
 /// A seeded generator whose output is the same on every platform.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Rng(ChaCha8Rng);
+
+impl Clone for Rng {
+    fn clone(&self) -> Self {
+        Self(ChaCha8Rng::deserialize_state(&self.0.serialize_state()))
+    }
+}
 
 impl Rng {
     /// The generator for a seed.
@@ -54,5 +60,19 @@ impl Rng {
 
     pub(crate) fn unit(&mut self) -> f64 {
         (self.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clone_goes_on_as_its_original_does() {
+        let mut rng = Rng::stream(1, 2);
+        for length in 0..300 {
+            rng.fill(&mut vec![0; length]);
+            assert_eq!(rng.clone().next_u64(), rng.next_u64());
+        }
     }
 }

@@ -1,26 +1,36 @@
 //! `tables import` and `tables unpack` on zips and folders.
 
 use crate::support::Folder;
+use flate2::{Compression, write::DeflateEncoder};
+use rawzip::{CompressionMethod, ZipArchiveWriter, path::EntryPath};
 use std::fs;
-use std::io::{Cursor, Write};
-use zip::ZipWriter;
-use zip::write::SimpleFileOptions;
+use std::io::Write;
 
 const ROM: &[u8] = include_bytes!("../../../c-tests/import-case/ecall_rom.c");
 const PEER_ROM: &[u8] = include_bytes!("../../../c-tests/peer/ecall_rom.c");
 const IMPORT: &str = "tables import in.zip -o out.tables";
 
-fn writer(files: &[(&str, &[u8])]) -> ZipWriter<Cursor<Vec<u8>>> {
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in files {
-        zip.start_file(*name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(bytes).unwrap();
-    }
+const FILE: u32 = 0o100_644;
+const LINK: u32 = 0o120_777;
+
+fn add(zip: &mut ZipArchiveWriter<Vec<u8>>, name: &[u8], mode: u32, bytes: &[u8]) {
+    let file = zip.new_file(EntryPath::verbatim(name)).unix_permissions(mode);
+    let (mut entry, config) = file.compression_method(CompressionMethod::DEFLATE).start().unwrap();
+    let mut writer = config.wrap(DeflateEncoder::new(&mut entry, Compression::default()));
+    writer.write_all(bytes).unwrap();
+    let (encoder, descriptor) = writer.finish().unwrap();
+    encoder.finish().unwrap();
+    entry.finish(descriptor).unwrap();
+}
+
+fn writer(files: &[(&str, &[u8])]) -> ZipArchiveWriter<Vec<u8>> {
+    let mut zip = ZipArchiveWriter::new(Vec::new());
+    files.iter().for_each(|(name, bytes)| add(&mut zip, name.as_bytes(), FILE, bytes));
     zip
 }
 
 fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    writer(files).finish().unwrap().into_inner()
+    writer(files).finish().unwrap()
 }
 
 fn names(folder: &Folder, name: &str) -> Vec<String> {
@@ -65,10 +75,9 @@ fn links_and_names_that_leave_the_folder_are_skipped_with_a_message() {
     let absolute = folder.path("absolute.c").display().to_string();
     let leaving = ["../ecall_rom.c", "a/../../up.c", "..\\back.c", &absolute];
     let mut zip = writer(&leaving.map(|name| (name, PEER_ROM)));
-    zip.add_symlink("link", "..", SimpleFileOptions::default()).unwrap();
-    zip.start_file("link/ecall_rom.c", SimpleFileOptions::default()).unwrap();
-    zip.write_all(ROM).unwrap();
-    folder.write("in.zip", zip.finish().unwrap().into_inner());
+    add(&mut zip, b"link", LINK, b"..");
+    add(&mut zip, b"link/ecall_rom.c", FILE, ROM);
+    folder.write("in.zip", zip.finish().unwrap());
 
     let ran = folder.run("tables unpack in.zip -o new");
     assert_eq!((ran.code, ran.err.matches("its name leaves the folder").count()), (0, 4), "{}", ran.err);
@@ -79,6 +88,17 @@ fn links_and_names_that_leave_the_folder_are_skipped_with_a_message() {
 }
 
 #[test]
+fn names_in_an_old_code_page_stay_apart() {
+    let folder = Folder::new();
+    let mut zip = writer(&[("ecall_rom.c", ROM)]);
+    add(&mut zip, b"\xE4.h", FILE, b"a");
+    add(&mut zip, b"\xF6.h", FILE, b"o");
+    folder.write("in.zip", zip.finish().unwrap());
+    folder.ok("tables unpack in.zip -o new");
+    assert_eq!(names(&folder, "new"), ["ecall_rom.c", "ä.h", "ö.h"]);
+}
+
+#[test]
 fn an_unusable_download_is_refused_with_its_cause() {
     let folder = Folder::new();
     let good = zip(&[("ecall_rom.c", ROM)]);
@@ -86,12 +106,15 @@ fn an_unusable_download_is_refused_with_its_cause() {
     let two = zip(&[("v9/ecall_rom.c", PEER_ROM), ("v10.zip", &good)]);
     let mut damaged = good.clone();
     damaged[good.len() / 2] ^= 1;
-    // In the central directory, an entry's size lies 24 bytes in.
-    let (mut huge, size_at) =
-        (good.clone(), good.windows(4).rposition(|at| at == b"PK\x01\x02").unwrap() + 24);
-    huge[size_at..][..4].copy_from_slice(&(1u32 << 30).to_le_bytes());
+    let edited = |place: usize, value: &[u8]| {
+        let (mut bytes, central_entry) = (good.clone(), good.windows(4).rposition(|at| at == b"PK\x01\x02"));
+        bytes[central_entry.unwrap() + place..][..value.len()].copy_from_slice(value);
+        bytes
+    };
     let mut many = writer(&[]);
-    (0..10_001).for_each(|n| many.add_directory(n.to_string(), SimpleFileOptions::default()).unwrap());
+    for n in 0..10_001 {
+        many.new_dir(format!("{n}/").as_str()).create().unwrap();
+    }
     for (bytes, cause) in [
         (zip(&[("26268.doc", b"text")]), "there is no ecall_rom.c in in.zip"),
         (two, "\"in.zip/v9/ecall_rom.c\"\n  \"in.zip/v10.zip/ecall_rom.c\""),
@@ -99,9 +122,13 @@ fn an_unusable_download_is_refused_with_its_cause() {
         (damaged, "cannot read in.zip/ecall_rom.c"),
         (nested(5), "limit of 4 zips"),
         (zip(&[(&("a/".repeat(32) + "ecall_rom.c"), ROM)]), "limit of 32 folders"),
-        (huge, "limit of 268435456 bytes"),
+        // The flags, the method, the checksum and the size.
+        (edited(8, &[9]), "it needs a password"),
+        (edited(10, &[14]), "it is packed by the method 14 (LZMA)"),
+        (edited(16, &[0; 4]), "cannot read in.zip/ecall_rom.c"),
+        (edited(24, &(1u32 << 30).to_le_bytes()), "limit of 268435456 bytes"),
         (zip(&[("ecall_rom.c", &vec![b' '; (8 << 20) + 1])]), "limit of 8388608 bytes"),
-        (many.finish().unwrap().into_inner(), "limit of 10000 files"),
+        (many.finish().unwrap(), "limit of 10000 files"),
     ] {
         folder.write("in.zip", bytes);
         folder.fails(IMPORT, 3, cause);

@@ -2,13 +2,14 @@
 
 use crate::c_reader;
 use anyhow::{Context, Result, bail, ensure};
+use flate2::bufread::DeflateDecoder;
 use modem_text::decode_text;
+use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 use std::collections::HashSet;
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Component, Path, PathBuf};
-use zip::ZipArchive;
 
 /// Of all that is read: each zip file, and each file taken out of one.
 const MAX_BYTES: usize = 256 << 20;
@@ -129,24 +130,21 @@ impl Download {
     fn zip(&mut self, file: impl Read, shown: &Path, place: &Path, depth: usize) -> Result<()> {
         ensure!(depth <= MAX_ZIP_DEPTH, "{shown:?} is deeper than the limit of {MAX_ZIP_DEPTH} zips");
         let bytes = self.take(file, shown, MAX_BYTES)?;
-        let mut archive = ZipArchive::new(Cursor::new(bytes)).with_context(|| cannot_read(shown))?;
-        self.count(archive.len())?;
-        for index in 0..archive.len() {
-            // Raw, so that a file which is not wanted may be packed in any way.
-            let entry = archive.by_index_raw(index).with_context(|| cannot_read(shown))?;
-            let name = entry.name().with_context(|| cannot_read(shown))?.into_owned();
-            let (is_dir, is_link, size) = (entry.is_dir(), entry.is_symlink(), entry.size());
-            drop(entry);
+        let archive = ZipArchive::from_slice(bytes).with_context(|| cannot_read(shown))?;
+        let mut entries = archive.entries();
+        while let Some(entry) = entries.next_entry().with_context(|| cannot_read(shown))? {
+            self.count(1)?;
+            let name = name_of(&entry);
             let Some(inner) = enclosed(&name) else {
                 self.warnings.push(format!("skipped {name:?} in {shown:?}: its name leaves the folder"));
                 continue;
             };
-            if is_link {
+            if entry.mode().is_symlink() {
                 self.warnings.push(format!("skipped {name:?} in {shown:?}: it is a symbolic link"));
                 continue;
             }
             let is_wanted = self.packed.is_some() || is_zip(&inner) || is_rom(&inner);
-            if is_dir || is_hidden(&inner) || !is_wanted {
+            if name.ends_with(['/', '\\']) || is_hidden(&inner) || !is_wanted {
                 continue;
             }
             let (shown, place) = (shown.join(&inner), place.join(&inner));
@@ -154,8 +152,11 @@ impl Download {
                 place.components().count() <= MAX_FOLDER_DEPTH,
                 "{shown:?} is deeper than the limit of {MAX_FOLDER_DEPTH} folders"
             );
-            ensure!(size <= MAX_BYTES as u64, "{shown:?} is larger than the limit of {MAX_BYTES} bytes");
-            let file = archive.by_index(index).with_context(|| cannot_read(&shown))?;
+            ensure!(
+                entry.uncompressed_size_hint() <= MAX_BYTES as u64,
+                "{shown:?} is larger than the limit of {MAX_BYTES} bytes"
+            );
+            let file = content(&archive, &entry).with_context(|| cannot_read(&shown))?;
             if is_zip(&inner) {
                 self.zip(file, &shown, &place, depth + 1)?;
                 continue;
@@ -211,6 +212,28 @@ impl fmt::Debug for Download {
 
 fn cannot_read(path: &Path) -> String {
     format!("cannot read {}", path.display())
+}
+
+/// A name that is not UTF-8 is taken as Latin-1, so that no two become one.
+fn name_of(entry: &ZipFileHeaderRecord) -> String {
+    let bytes = entry.file_path().as_bytes();
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from)
+}
+
+/// Reading fails at its end if the size or the checksum is wrong.
+fn content<'a>(
+    archive: &'a ZipSliceArchive<Vec<u8>>,
+    entry: &ZipFileHeaderRecord,
+) -> Result<Box<dyn Read + 'a>> {
+    ensure!(!entry.flags().is_encrypted(), "it needs a password: unpack it first, and give the folder");
+    let packed = archive.get_entry(entry.wayfinder())?;
+    match entry.compression_method() {
+        CompressionMethod::STORE => Ok(Box::new(packed.verifying_reader(packed.data()))),
+        CompressionMethod::DEFLATE => {
+            Ok(Box::new(packed.verifying_reader(DeflateDecoder::new(packed.data()))))
+        }
+        method => bail!("it is packed by the method {method}: unpack it first, and give the folder"),
+    }
 }
 
 /// A name in a zip as a path that only leads down. Zips from Windows may have backslashes.
