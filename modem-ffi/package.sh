@@ -26,6 +26,7 @@ CALLBACKS=(IvsCatchEvent IvsReceiveHlack PsapCatchEvent PsapReceiveMsd)
 OPTIONAL=(Abort LogInfo)
 FROM_LIBC='mem(cpy|move|set|cmp)|bcmp|strlen|abort|write|getauxval|_GLOBAL_OFFSET_TABLE_'
 
+[[ -z $target ]] || provenance=$("$root/modem-ffi/provenance/run.sh")
 bare_metal=
 [[ $target != *-none* ]] || bare_metal=1
 # Firmware counts flash; a call centre counts time.
@@ -98,8 +99,8 @@ if [[ -z $bare_metal ]]; then
   ln -sf libecall_modem.so.0 "$out/libecall_modem.so"
 fi
 
-# Last, so that nothing scrolls it away. Byte 10 of a table file is its provenance, and 0 is stand-in.
-if [[ -n $target ]] && { [[ -z ${ECALL_TABLES:-} ]] || (($(od -An -tu1 -j10 -N1 "$ECALL_TABLES") == 0)); }; then
+# Last, so that nothing scrolls it away.
+if [[ -n $target && $provenance == stand-in ]]; then
   cat >&2 <<WARNING
 ********************************************************************************
 WARNING: $out/libecall_modem.a holds the made-up STAND-IN TABLES.

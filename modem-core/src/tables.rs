@@ -40,6 +40,17 @@ pub enum Provenance {
     Confirmed = 2,
 }
 
+impl Provenance {
+    /// `stand-in`, `unconfirmed` or `confirmed`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::StandIn => "stand-in",
+            Self::Unconfirmed => "unconfirmed",
+            Self::Confirmed => "confirmed",
+        }
+    }
+}
+
 /// How a recording confirmed a set of tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -8,13 +8,19 @@ function(ecall_check_tables file provenance)
       message(FATAL_ERROR "ECALL_TABLES=${path} is not a file")
     endif()
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
-    # "eCallTbl", the format's version, the provenance (docs/tables.md). The compiler checks the rest.
-    file(READ "${path}" head LIMIT 11 HEX)
-    if(NOT head MATCHES "^6543616c6c54626c....0([0-3])$")
-      message(FATAL_ERROR "ECALL_TABLES=${path} is not a table file; `ecall tables import` makes one")
+    # The program runs here, whatever the library is built for.
+    execute_process(COMMAND "${ECALL_CARGO}" -vV OUTPUT_VARIABLE about)
+    string(REGEX MATCH "host: ([^\r\n]+)" about "${about}")
+    execute_process(
+      COMMAND "${CMAKE_COMMAND}" -E env --unset=ECALL_TABLES --unset=RUSTFLAGS "${ECALL_CARGO}" run --quiet --locked
+        --package ecall-provenance --profile script --target "${CMAKE_MATCH_1}"
+        --target-dir "${CMAKE_CURRENT_BINARY_DIR}/cargo" -- "${path}"
+      WORKING_DIRECTORY "${root}" RESULT_VARIABLE failed ERROR_VARIABLE cause
+      OUTPUT_VARIABLE kind OUTPUT_STRIP_TRAILING_WHITESPACE)
+    if(failed)
+      # After a space, CMake leaves the line unbroken.
+      message(FATAL_ERROR " ${cause}")
     endif()
-    set(kinds stand-in unconfirmed confirmed confirmed)
-    list(GET kinds ${CMAKE_MATCH_1} kind)
   endif()
 
   if(kind STREQUAL "stand-in" AND NOT ECALL_STAND_IN)

@@ -11,13 +11,13 @@ trap 'rm -rf "$work"' EXIT
 mkdir "$work/$name"
 cd "$root"
 
-CRATES=(modem-{core,msd,proto,ip,ctm,ffi} modem-ffi/library)
+CRATES=(modem-{core,msd,proto,ip,ctm,ffi} modem-ffi/{library,provenance})
 for crate in "${CRATES[@]}"; do
   cp -r --parents "$crate"/{Cargo.toml,src} "$work/$name"
   [[ ! -e $crate/build.rs ]] || cp --parents "$crate/build.rs" "$work/$name"
 done
 cp -r --parents Cargo.{toml,lock} CMakeLists.txt LICENSE-* include docs c-tests/examples/{*.*,host} \
-  modem-ffi/{CMakeLists.txt,cmake,ecall_stub.c,install,package.sh} "$work/$name"
+  modem-ffi/{CMakeLists.txt,cmake,ecall_stub.c,install,package.sh,provenance/run.sh} "$work/$name"
 cp modem-ffi/dist/{Makefile,README.md} "$work/$name"
 cd "$work/$name"
 rm c-tests/examples/*.{rs,sh}
@@ -28,7 +28,7 @@ drop_tables() {
 }
 for crate in "${CRATES[@]}"; do drop_tables dev-dependencies "$crate/Cargo.toml"; done
 drop_tables 'profile.dev.package' Cargo.toml
-sed -i '/^# Of the other crates/d; /path = "\(tools\/\|modem-sim\|modem-sip\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library"]|' Cargo.toml
+sed -i '/^# Of the other crates/d; /path = "\(tools\/\|modem-sim\|modem-sip\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library", "modem-ffi/provenance"]|' Cargo.toml
 
 # Cargo keeps the versions in the lock file, and drops the crates that nothing needs any more.
 mkdir .cargo

@@ -22,18 +22,13 @@ fail() {
 prefix=$(realpath -ms "$prefix")
 [[ $libdir == /* ]] || libdir=$prefix/$libdir
 
-tables=stand-in
 if [[ -n ${ECALL_TABLES:-} ]]; then
   [[ -f $ECALL_TABLES ]] || fail "ECALL_TABLES=$ECALL_TABLES is not a file"
   ECALL_TABLES=$(realpath "$ECALL_TABLES")
-  # "eCallTbl", the format's version, the provenance (docs/tables.md). The compiler checks the rest.
-  [[ $(od -An -tx1 -N11 "$ECALL_TABLES" | tr -d ' ') =~ ^6543616c6c54626c....0([0-3])$ ]] ||
-    fail "ECALL_TABLES=$ECALL_TABLES is not a table file; 'ecall tables import' makes one"
-  kinds=(stand-in unconfirmed confirmed confirmed)
-  tables=${kinds[BASH_REMATCH[1]]}
 else
   unset ECALL_TABLES
 fi
+tables=$("$root/modem-ffi/provenance/run.sh")
 if [[ $tables == stand-in && ${STAND_IN:-} != 1 ]]; then
   fail "refusing the made-up stand-in tables, with which no MSD passes to or from a real eCall modem.
 Run 'make reference REF=DOWNLOAD' and pass its table file as ECALL_TABLES=FILE, or set STAND_IN=1 for a trial."

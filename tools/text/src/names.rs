@@ -1,6 +1,6 @@
 //! Fixed names, which JSON carries too.
 
-use modem_core::{Modulator, Provenance, Tables};
+use modem_core::{Modulator, Tables};
 
 /// `fast` or `robust`.
 pub fn modulator_name(modulator: Modulator) -> &'static str {
@@ -12,9 +12,5 @@ pub fn modulator_name(modulator: Modulator) -> &'static str {
 
 /// How far the tables can be trusted: `stand-in`, `unconfirmed` or `confirmed`.
 pub fn tables_name(tables: Tables) -> &'static str {
-    match tables.provenance() {
-        Provenance::StandIn => "stand-in",
-        Provenance::Confirmed => "confirmed",
-        _ => "unconfirmed",
-    }
+    tables.provenance().name()
 }
