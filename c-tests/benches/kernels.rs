@@ -9,7 +9,8 @@ use std::hint::black_box;
 const TABLES: Tables = Tables::stand_in();
 
 fn kernels(criterion: &mut Criterion) {
-    let (block, noise) = (NoisyBlocks::new(-9.0, 1).next().unwrap(), workloads::noise(1)[0]);
+    let block = NoisyBlocks::new(-9.0, 1).next().unwrap();
+    let noise = workloads::noise(1)[0];
     // The sync frame and one field: 150 symbols, and too few to decode.
     let field: Vec<_> = transmission(TABLES, &block.msd, Modulator::Fast).take(29).collect();
     for (name, kernels) in [("best", Kernels::Best), ("portable", Kernels::Portable)] {

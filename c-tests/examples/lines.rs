@@ -61,7 +61,8 @@ fn main() {
             .flatten()
             .collect();
         levels.sort();
-        let (known, [least, most]) = (levels.len(), [levels[0], levels[levels.len() - 1]]);
+        let known = levels.len();
+        let [least, most] = [levels[0], levels[levels.len() - 1]];
         println!("{codec}: {least} to {most} dB, known at {known} of {} ends", 2 * SEEDS);
     }
 }

@@ -100,7 +100,8 @@ fn decoder() {
 }
 
 fn listening(yardstick: &Yardstick, rounds: usize) {
-    let (noise, tables) = (workloads::noise(3000), yardstick.tables());
+    let noise = workloads::noise(3000);
+    let tables = yardstick.tables();
     let mut they_listen = || {
         let mut psap = yardstick.psap(false);
         noise.iter().for_each(|frame| _ = psap.step(&mut frame.clone()));
@@ -125,8 +126,12 @@ fn they_receive(call: &Recording, yardstick: &Yardstick) -> bool {
 
 /// The campaign's calls that every PSAP delivers, since a lost call is other work. The peer's must all be so.
 fn delivered_calls(yardstick: &Yardstick, each: u32) -> Result<Vec<Recording>, String> {
-    let (calls, tables) = (workloads::record(yardstick, &standard_cells(), each), yardstick.tables());
-    let (all, mut kept, mut they_lose, mut we_lose) = (calls.len(), Vec::new(), 0, 0);
+    let calls = workloads::record(yardstick, &standard_cells(), each);
+    let tables = yardstick.tables();
+    let all = calls.len();
+    let mut kept = Vec::new();
+    let mut they_lose = 0;
+    let mut we_lose = 0;
     for call in calls {
         let theirs = they_receive(&call, yardstick);
         let ours =
@@ -137,7 +142,8 @@ fn delivered_calls(yardstick: &Yardstick, each: u32) -> Result<Vec<Recording>, S
             kept.push(call);
         }
     }
-    let (left_out, name) = (all - kept.len(), yardstick.name());
+    let left_out = all - kept.len();
+    let name = yardstick.name();
     let count = format!(
         "{left_out} of {all} recorded calls are left out: {name} does not deliver {they_lose}, and ours {we_lose}"
     );
@@ -269,7 +275,8 @@ fn measure(yardstick: &Yardstick, effort: &Effort) -> Result<(), String> {
         decoder();
     }
     listening(yardstick, effort.listening_rounds);
-    let (calls, tables) = (delivered_calls(yardstick, effort.campaign_calls)?, yardstick.tables());
+    let calls = delivered_calls(yardstick, effort.campaign_calls)?;
+    let tables = yardstick.tables();
     campaign(&calls, yardstick)?;
     busy_network(&workloads::record(yardstick, &workloads::busy_cells(), effort.busy_calls), tables)?;
     scaling(&calls, tables, effort.instances);

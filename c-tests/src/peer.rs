@@ -224,7 +224,8 @@ fn append(audio: &mut Vec<i16>, frames: c_int, write: impl Fn(c_int, &mut Frame)
 pub fn uplink(msd: &[u8], robust: bool) -> Vec<i16> {
     let mut padded = [0; MSD_BYTES];
     padded[..msd.len()].copy_from_slice(msd);
-    let (code, mut audio) = (encode(&padded), Vec::new());
+    let code = encode(&padded);
+    let mut audio = Vec::new();
     // SAFETY: no static is written, and the frame lies within the sync frame.
     append(&mut audio, SYNC_FRAMES, |frame, pcm| unsafe { peer_write_sync(robust, frame, pcm) });
     for rv in 0..RV_COUNT as c_int {

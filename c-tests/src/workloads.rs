@@ -192,8 +192,9 @@ pub fn run_counted(name: &str) {
         black_box(work)();
         black_box(());
     }
-    let (block, audio, call) =
-        (NoisyBlocks::new(-9.0, 1).next().unwrap(), noise(8000 / FRAME_SAMPLES), lossy_call());
+    let block = NoisyBlocks::new(-9.0, 1).next().unwrap();
+    let audio = noise(8000 / FRAME_SAMPLES);
+    let call = lossy_call();
     match name {
         "decoder" => counted_work(&|| eight_iterations(&block.coarse, Kernels::Best)),
         "listening" => counted_work(&|| listen(&audio, Kernels::Best)),

@@ -21,7 +21,8 @@ fn assert_same(ours: &[i16], theirs: &[i16], what: impl std::fmt::Debug) {
 
 #[test]
 fn both_modulators_equal_the_peers_in_all_versions() {
-    let (tables, mut rng) = (Tables::stand_in(), Rng::new(1));
+    let tables = Tables::stand_in();
+    let mut rng = Rng::new(1);
     let mut msds = [[0; 140]; 8];
     msds[1] = [0xFF; 140];
     msds[2..].iter_mut().for_each(|msd| rng.fill(msd));

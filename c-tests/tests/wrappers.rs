@@ -30,7 +30,8 @@ fn a_second_ivs_is_refused() {
 #[test]
 fn the_stateless_signals_are_those_of_the_ends() {
     for (robust, frames) in [(false, 66), (true, 116)] {
-        let (mut audio, mut psap) = (peer::uplink(&[7; 140], robust), PeerPsap::new());
+        let mut audio = peer::uplink(&[7; 140], robust);
+        let mut psap = PeerPsap::new();
         assert_eq!(audio.len(), (13 + 8 * frames) * 160);
         psap.request();
         audio.as_chunks_mut().0.iter_mut().for_each(|frame| psap.process(frame));

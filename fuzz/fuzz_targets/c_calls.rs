@@ -120,7 +120,9 @@ libfuzzer_sys::fuzz_target!(|steps: Vec<Step>| {
     // SAFETY: the structs are plain memory, and each pointer is null or has as many elements as is claimed.
     unsafe {
         let (ivs, psap): (&mut EcallIvs, &mut EcallPsap) = (&mut zeroed(), &mut zeroed());
-        let (mut lines, mut msd, mut event) = ([[0i16; 160]; 2], [0; 140], EcallEvent::default());
+        let mut lines = [[0i16; 160]; 2];
+        let mut msd = [0; 140];
+        let mut event = EcallEvent::default();
         assert_eq!(ecall_ivs_push(ivs), ECALL_ERROR_UNINITIALISED);
         assert_eq!([ecall_ivs_init(ivs, null()), ecall_psap_init(psap, null())], [ECALL_OK; 2]);
         let mut frames_left = 700;

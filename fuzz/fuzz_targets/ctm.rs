@@ -7,8 +7,12 @@ use modem_fuzz::Damage;
 
 libfuzzer_sys::fuzz_target!(|input: (bool, [Option<Damage>; 3], &[u8])| {
     let (is_text, damage, bytes) = input;
-    let (bytes, mut audio, mut frame) = (&bytes[..bytes.len().min(28)], Vec::new(), [0; 160]);
-    let (mut ivs, mut psap, mut transmitter) = (Ivs::new(0), Psap::new(Config::DEFAULT), Transmitter::new());
+    let bytes = &bytes[..bytes.len().min(28)];
+    let mut audio = Vec::new();
+    let mut frame = [0; 160];
+    let mut ivs = Ivs::new(0);
+    let mut psap = Psap::new(Config::DEFAULT);
+    let mut transmitter = Transmitter::new();
     let text: String = bytes
         .iter()
         .map(|&byte| char::from(byte))
@@ -30,7 +34,9 @@ libfuzzer_sys::fuzz_target!(|input: (bool, [Option<Damage>; 3], &[u8])| {
     }
     damage.iter().flatten().for_each(|damage| damage.apply(&mut audio));
 
-    let (mut receiver, mut heard_text, mut is_open) = (Receiver::new(), String::new(), false);
+    let mut receiver = Receiver::new();
+    let mut heard_text = String::new();
+    let mut is_open = false;
     let mut config = Config::DEFAULT;
     config.repeats = 0;
     let mut psap = Psap::new(config);

@@ -166,7 +166,8 @@ fn carry(carrier: &Carrier, packets: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let Some((first, size)) = carrier.tcp else {
         return messages.map(|message| udp(9060, &message)).collect();
     };
-    let (stream, size) = (messages.flatten().collect::<Vec<u8>>(), 32 + 2 * usize::from(size));
+    let stream = messages.flatten().collect::<Vec<u8>>();
+    let size = 32 + 2 * usize::from(size);
     let segment = |(n, bytes): (usize, &[u8])| {
         let sequence = (usize::from(first) + n * size) as u16;
         ip(6, 0, &behind(&[9060, 9060, 0, sequence, 0, 0, 0x5018, 0, 0, 0], bytes))
@@ -249,7 +250,9 @@ fn packets(content: &Content) -> Vec<Vec<u8>> {
 fn capture(link: u8, bursts: &[Burst]) -> (Vec<u8>, u64) {
     let (link, header) = LINKS[usize::from(link) % LINKS.len()];
     let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
-    let (mut file, mut ms, mut records) = (words(&[0xA1B2_C3D4, 0x0004_0002, 0, 0, 65535, link]), 0, 0);
+    let mut file = words(&[0xA1B2_C3D4, 0x0004_0002, 0, 0, 65535, link]);
+    let mut ms = 0;
+    let mut records = 0;
     let mut write = |ms: u32, frame: Vec<u8>| {
         file.extend(words(&[ms / 1000, ms % 1000 * 1000, frame.len() as u32, frame.len() as u32]));
         file.extend(frame);

@@ -17,8 +17,10 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u32, Vec<Sent>, &[u8])| {
 
     // Each sample holds its own timestamp, so the output must count up except where the stream restarts.
     let value = |timestamp: u32| (timestamp.wrapping_sub(first) % 32_000) as i16 + 1;
-    let (mut timestamp, mut given, mut offset, mut is_steady) =
-        (first.wrapping_add(1 << 24), 0i64, None, true);
+    let mut timestamp = first.wrapping_add(1 << 24);
+    let mut given = 0i64;
+    let mut offset = None;
+    let mut is_steady = true;
     for (step, length, mishap) in packets {
         timestamp = timestamp.wrapping_add_signed(if mishap == 255 {
             i32::from(step) << 16

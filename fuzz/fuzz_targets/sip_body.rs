@@ -21,7 +21,8 @@ fn answer(contents: &Contents) {
 /// Unpacking picks the same MSD, spoils none, and never needs more room than the content has.
 fn unpack(message: &Incoming) {
     let mut buffer = [0; 140];
-    let (packed, unpacked) = (message.contents().msd, message.unpacked(&mut buffer).msd);
+    let packed = message.contents().msd;
+    let unpacked = message.unpacked(&mut buffer).msd;
     assert_eq!(packed.map(|msd| msd.id), unpacked.map(|msd| msd.id));
     assert!(packed == unpacked || !packed.as_ref().is_some_and(centre::is_usable));
     for part in message.parts().flatten() {
@@ -34,10 +35,8 @@ type Edit<'a> = (u16, u8, &'a [u8]);
 
 libfuzzer_sys::fuzz_target!(|input: (u8, [Edit; 2], Option<[&str; 2]>, &[u8])| {
     let (kind, edits, headers, content) = input;
-    let (sdp, msd) = (
-        &content[..content.len().min(1024)],
-        if content.is_empty() { &[0] } else { &content[..content.len().min(140)] },
-    );
+    let sdp = &content[..content.len().min(1024)];
+    let msd = if content.is_empty() { &[0] } else { &content[..content.len().min(140)] };
     let invite = vehicle::invite("1@v", Some(sdp), msd);
     let acknowledgement = written(invite, |invite| {
         let contents = invite.contents();

@@ -81,8 +81,8 @@ impl Source {
                     .repeat(usize::from(count % 12))
             }
             Self::Uplink { msd: number, robust, from_frame, frames: count } => {
-                let (code, first) =
-                    (CodeWord::new(TABLES, &msd(number)), usize::from(from_frame.unwrap_or(0)));
+                let code = CodeWord::new(TABLES, &msd(number));
+                let first = usize::from(from_frame.unwrap_or(0));
                 let modulator = if robust { Modulator::Robust } else { Modulator::Fast };
                 frames(usize::from(count) % MOST_FRAMES, &|index, frame| {
                     write_uplink(TABLES, &code, modulator, ((first + index) * FRAME_SAMPLES) as i32, frame);

@@ -47,7 +47,8 @@ enum Command {
 
 fn encode(text: &str) -> Result<Vec<i16>> {
     ensure!(!text.is_empty(), "the text is empty");
-    let (mut transmitter, mut frames) = (Transmitter::new(), Vec::new());
+    let mut transmitter = Transmitter::new();
+    let mut frames = Vec::new();
     let mut write = |transmitter: &mut Transmitter| {
         let mut frame = [0; FRAME_SAMPLES];
         transmitter.write(&mut frame);

@@ -69,7 +69,8 @@ mod tests {
 
     #[test]
     fn any_wrong_bit_is_caught() {
-        let (msd, tables) = (core::array::from_fn(|i| i as u8), Tables::stand_in());
+        let msd = core::array::from_fn(|i| i as u8);
+        let tables = Tables::stand_in();
         let block = seal(&msd, tables);
         assert_eq!(open(&block, tables), Some(msd));
         for bit in 0..crate::turbo::BLOCK_BITS {

@@ -141,7 +141,8 @@ mod tests {
     use std::vec::Vec;
 
     fn uplink(modulator: Modulator, from: i32, frames: usize) -> Vec<i16> {
-        let (tables, mut frame) = (Tables::stand_in(), [0; FRAME_SAMPLES]);
+        let tables = Tables::stand_in();
+        let mut frame = [0; FRAME_SAMPLES];
         let code = CodeWord::new(tables, &[0x5A; 140]);
         let mut signal = Vec::new();
         for index in 0..frames {

@@ -94,8 +94,8 @@ impl Decoder {
 
     fn end_octet(&mut self, report: &mut impl FnMut(Heard)) -> bool {
         let is_heard = core::mem::take(&mut self.bits).1 >= LEAST_TONES;
-        (self.heard, self.lost) =
-            (self.heard << 1 | u8::from(is_heard), if is_heard { 0 } else { self.lost + 1 });
+        self.heard = self.heard << 1 | u8::from(is_heard);
+        self.lost = if is_heard { 0 } else { self.lost + 1 };
         self.decide(report);
         let is_closed = self.viterbi.octets().ends_with(&[IDLE; CLOSING_IDLES as usize]);
         !is_closed && self.lost < LOST_OCTETS

@@ -28,7 +28,9 @@ pub(crate) fn coded_bits(register: u8) -> [u8; 4] {
 /// Bit `n` of the sequence p[n] = p[n-1] ^ p[n-6], which serves as preamble and as resync.
 pub(crate) const fn sequence(n: usize) -> u8 {
     const BITS: u64 = {
-        let (mut bits, mut register, mut n) = (0, 0x3F, 0);
+        let mut bits = 0;
+        let mut register = 0x3F;
+        let mut n = 0;
         while n < 64 {
             register = register << 1 & 0x3F | (register ^ register >> 5) & 1;
             bits |= (register & 1) << n;

@@ -23,7 +23,8 @@ const PREAMBLE_SLOTS: usize = 56;
 /// The preamble lies in the slots that the interleaver has yet to fill.
 pub(crate) const PREAMBLE: [KnownBit; PREAMBLE_SLOTS] = {
     let mut pattern = [KnownBit::new(0, 0); PREAMBLE_SLOTS];
-    let (mut slot, mut n) = (COLUMNS, 0);
+    let mut slot = COLUMNS;
+    let mut n = 0;
     while slot < OPENING {
         if slot < format::delay(slot) {
             pattern[n] = KnownBit::new(OPENING - 1 - slot, format::sequence(n));

@@ -122,7 +122,8 @@ impl Transmitter {
         if self.half_sent.is_some() {
             return self.half_sent.take();
         }
-        let (is_open, backlog) = (self.burst.is_some(), self.backlog.length);
+        let is_open = self.burst.is_some();
+        let backlog = self.backlog.length;
         match (backlog < CHARACTER_BACKLOG).then(|| self.waiting.pop()).flatten() {
             Some(character @ PREFIX..) => {
                 self.half_sent = Some(character);
@@ -134,13 +135,15 @@ impl Transmitter {
     }
 
     fn commit(&mut self, octet: u8) {
-        let (burst, backlog) = (self.burst.get_or_insert(Burst::NEW), &mut self.backlog);
+        let burst = self.burst.get_or_insert(Burst::NEW);
+        let backlog = &mut self.backlog;
         let line = &mut |slot| _ = backlog.push(slot);
         burst.add(octet, line);
         self.idles = if octet == IDLE { self.idles + 1 } else { 0 };
         if self.idles == CLOSING_IDLES {
             burst.close(line);
-            (self.burst, self.idles) = (None, 0);
+            self.burst = None;
+            self.idles = 0;
         }
     }
 }

@@ -33,8 +33,8 @@ impl Viterbi {
             if second.0 > first.0 { second } else { first }
         });
         let best = survivors.iter().fold(i32::MIN, |best, survivor| best.max(survivor.0));
-        (self.metrics, self.paths) =
-            (survivors.map(|survivor| survivor.0 - best), survivors.map(|survivor| survivor.1));
+        self.metrics = survivors.map(|survivor| survivor.0 - best);
+        self.paths = survivors.map(|survivor| survivor.1);
     }
 
     /// The best path's last eight octets, the newest last, when the last step ended an octet.

@@ -23,7 +23,8 @@ fn drain(transmitter: &mut Transmitter, audio: &mut Vec<i16>, frames: usize) {
 }
 
 fn burst(text: &str) -> Vec<i16> {
-    let (mut transmitter, mut audio) = (Transmitter::new(), Vec::new());
+    let mut transmitter = Transmitter::new();
+    let mut audio = Vec::new();
     text.chars().for_each(|character| transmitter.send(character).unwrap());
     while !transmitter.is_idle() {
         drain(&mut transmitter, &mut audio, 1);
@@ -33,7 +34,8 @@ fn burst(text: &str) -> Vec<i16> {
 
 /// With each burst in brackets.
 fn read(audio: &[i16]) -> String {
-    let (mut receiver, mut text) = (Receiver::new(), String::new());
+    let mut receiver = Receiver::new();
+    let mut text = String::new();
     for frame in [audio, &[0; 16_000]].concat().as_chunks().0 {
         receiver.push(frame, |heard| {
             text.push(if let Heard::Character(c) = heard {
@@ -89,7 +91,8 @@ fn what_ctm_cannot_send_is_refused() {
 fn slow_typing_stays_in_one_burst_and_a_pause_begins_another() {
     // After 27 frames the second burst opens while the first is draining.
     for (pause, expected) in [(15, "[ab]"), (27, "[a][b]"), (100, "[a][b]")] {
-        let (mut transmitter, mut audio) = (Transmitter::new(), Vec::new());
+        let mut transmitter = Transmitter::new();
+        let mut audio = Vec::new();
         for character in "ab".chars() {
             transmitter.send(character).unwrap();
             drain(&mut transmitter, &mut audio, pause);
@@ -102,7 +105,8 @@ fn slow_typing_stays_in_one_burst_and_a_pause_begins_another() {
 #[test]
 fn an_acknowledgement_is_an_empty_burst_unless_one_is_open() {
     for (text, expected) in [("", "[]"), ("a", "[a]")] {
-        let (mut transmitter, mut audio) = (Transmitter::new(), Vec::new());
+        let mut transmitter = Transmitter::new();
+        let mut audio = Vec::new();
         text.chars().for_each(|character| transmitter.send(character).unwrap());
         transmitter.acknowledge().unwrap();
         drain(&mut transmitter, &mut audio, 150);

@@ -20,7 +20,8 @@ fn pull(
     psap: &mut Psap,
     mut uplink: impl FnMut(usize, &mut Ivs, &mut [i16; 160]),
 ) -> Vec<Event> {
-    let (mut frame, mut events) = ([0; 160], Vec::new());
+    let mut frame = [0; 160];
+    let mut events = Vec::new();
     psap.request();
     for index in 0..4000 {
         ivs.process(&mut frame);
@@ -49,7 +50,8 @@ fn an_msd_comes_in_as_many_blocks_as_it_fills() {
 #[test]
 fn the_highest_common_version_is_used() {
     for (vehicle, centre) in [(2, 5), (63, 2)] {
-        let (mut ivs, mut config) = (Ivs::new(vehicle), Config::DEFAULT);
+        let mut ivs = Ivs::new(vehicle);
+        let mut config = Config::DEFAULT;
         config.version = centre;
         assert!(ivs.set_msd(&[1]));
         assert_eq!(pull(&mut ivs, &mut Psap::new(config), |_, _, _| {}), [Block(1), Delivered(2)]);

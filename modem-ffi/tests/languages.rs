@@ -30,8 +30,9 @@ fn text(pointer: *const c_char) -> &'static str {
 
 #[test]
 fn the_version_is_cargos() {
-    let (major, minor, patch) =
-        (version::ECALL_VERSION_MAJOR, version::ECALL_VERSION_MINOR, version::ECALL_VERSION_PATCH);
+    let major = version::ECALL_VERSION_MAJOR;
+    let minor = version::ECALL_VERSION_MINOR;
+    let patch = version::ECALL_VERSION_PATCH;
     assert_eq!(format!("{major}.{minor}.{patch}"), env!("CARGO_PKG_VERSION"), "change languages/version.rs");
     assert_eq!(text(version::ecall_version_text()), env!("CARGO_PKG_VERSION"));
 }

@@ -41,8 +41,9 @@ fn every_kind_and_length_arrives_by_both_routes_in_any_order() {
 
 #[test]
 fn segments_of_two_messages_are_never_joined() {
-    let (old, new, mut assembler) =
-        (segments(Kind::Push, 1, &[1; 140]), segments(Kind::Push, 2, &[2; 140]), Assembler::EMPTY);
+    let old = segments(Kind::Push, 1, &[1; 140]);
+    let new = segments(Kind::Push, 2, &[2; 140]);
+    let mut assembler = Assembler::EMPTY;
     assert_eq!(assembler.push(&old[0]), Ok(None));
     assert_eq!(assembler.push(&new[1]), Ok(None));
     assert_eq!(assembler.push(&new[0]).unwrap().unwrap().data(), [2; 140]);
@@ -50,7 +51,8 @@ fn segments_of_two_messages_are_never_joined() {
 
 #[test]
 fn damage_and_other_sms_are_refused() {
-    let (segment, mut assembler) = (segments(Kind::Msd, 1, &[0; 40]).remove(0), Assembler::EMPTY);
+    let segment = segments(Kind::Msd, 1, &[0; 40]).remove(0);
+    let mut assembler = Assembler::EMPTY;
     for bit in 0..8 * segment.len() {
         let mut damaged = segment.clone();
         damaged[bit / 8] ^= 1 << (bit % 8);

@@ -60,7 +60,9 @@ fn the_answer_decides_between_ims_and_in_band() {
     let msd = msd();
     let answer =
         |msd| sent(centre::answer("2@c", Some(SDP), &sent(vehicle::invite("1@v", None, msd))).unwrap());
-    let (good, bad, none) = (answer(&msd), answer(b"\x09bad"), Contents::default());
+    let good = answer(&msd);
+    let bad = answer(b"\x09bad");
+    let none = Contents::default();
     assert!(centre::answer("2@c", None, &none).is_none());
     for (id, status, contents, expected) in [
         ("1@v", 180, &good, Answer::Pending),
@@ -78,7 +80,8 @@ fn the_answer_decides_between_ims_and_in_band() {
 
 #[test]
 fn a_request_gets_a_fresh_msd_or_a_reason() {
-    let (request, msd) = (sent(centre::request_msd("3@c")), msd());
+    let request = sent(centre::request_msd("3@c"));
+    let msd = msd();
     assert!(vehicle::wants_msd(&request));
     assert_eq!(sent(vehicle::on_info("4@v", &request, Some(&msd)).unwrap()).msd.unwrap().bytes, msd);
     for (request, expected) in [

@@ -37,7 +37,8 @@ fn no_mishap_shifts_a_sample() {
             }
             !is_lost
         });
-        let (mut receiver, mut heard) = (Receiver::new(Receiver::MAX_WAIT_MS), Vec::new());
+        let mut receiver = Receiver::new(Receiver::MAX_WAIT_MS);
+        let mut heard = Vec::new();
         for (n, samples) in packets {
             receiver.push(&header(1, ((n * size) as u32).wrapping_sub(5000)), &samples);
             heard.extend(drain(&mut receiver));

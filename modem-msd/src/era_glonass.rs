@@ -81,7 +81,8 @@ impl EraGlonass {
                 .then(|| r.booleans(names.len() as u32).map(|(present, values)| Flags { present, values }))
                 .transpose()
         };
-        let (diagnostics, crash) = (flags(diagnostics, DIAGNOSTICS)?, flags(crash, CRASH_TYPES)?);
+        let diagnostics = flags(diagnostics, DIAGNOSTICS)?;
+        let crash = flags(crash, CRASH_TYPES)?;
         let datum =
             datum.then(|| r.flag()).transpose()?.map(|pz90| if pz90 { Datum::Pz90 } else { Datum::Wgs84 });
         Ok(Self { severity, diagnostics, crash, datum })

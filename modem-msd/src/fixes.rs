@@ -116,7 +116,8 @@ impl Fixes {
         // Coming to rest can leave one point behind, but not two.
         let has_moved_on = is_driving || moved.metres > SKID_M || moved.left_a_point && self.is_heading_old;
         if heading.is_some() || has_moved_on {
-            (self.heading, self.is_heading_old) = (heading, false);
+            self.heading = heading;
+            self.is_heading_old = false;
         } else {
             self.is_heading_old |= moved.left_a_point;
         }
@@ -144,7 +145,9 @@ impl Fixes {
 
 /// `vehicle` in its longest form, if a receiver would read that with no warning.
 fn template(mut vehicle: Msd) -> Result<Msd> {
-    (vehicle.timestamp, vehicle.position, vehicle.heading) = (None, None, None);
+    vehicle.timestamp = None;
+    vehicle.position = None;
+    vehicle.heading = None;
     vehicle.recent_positions = [Some(Delta::default()); 2];
     vehicle.additional.as_ref().map(Additional::content).transpose()?;
     vehicle.encode().map(|_| vehicle)

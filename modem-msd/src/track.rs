@@ -55,7 +55,8 @@ impl Track {
         let left_a_point = is_clear || has_crept;
         if left_a_point {
             let apart = first.filter(|&first| distance_m(last, first) >= LEAST_SPACING_M);
-            (self.earlier, self.first_gap_m) = ([Some(last), apart.or(second)], metres);
+            self.earlier = [Some(last), apart.or(second)];
+            self.first_gap_m = metres;
         }
         if self.earlier[0].is_some_and(|first| delta(steps(position, first)).is_none()) {
             self.earlier = [None; 2];

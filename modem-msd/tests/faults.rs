@@ -6,8 +6,10 @@ const VERSIONS: [Version; 3] = [Version::V1, Version::V2, Version::V3];
 
 fn sample(version: Version) -> Msd {
     let mut msd = Msd::new("1ZZ00000000000K42".parse().unwrap());
-    (msd.version, msd.timestamp, msd.heading, msd.occupants) =
-        (version, Some(1_800_000_000), Some(270), Some(0));
+    msd.version = version;
+    msd.timestamp = Some(1_800_000_000);
+    msd.heading = Some(270);
+    msd.occupants = Some(0);
     msd.position = Some(Position { latitude_mas: 171_000_000, longitude_mas: 30_600_000 });
     msd
 }
@@ -42,7 +44,8 @@ const ORIGIN: [u32; 3] = [1, 1 << 31, 1 << 31];
 #[test]
 fn zero_bytes_belong_to_the_msd_and_a_cut_anywhere_is_noticed() {
     for version in VERSIONS {
-        let (msd, bytes) = (sample(version), sample(version).encode().unwrap());
+        let msd = sample(version);
+        let bytes = sample(version).encode().unwrap();
         assert!(bytes[..bytes.len() - 1].contains(&0) && bytes.ends_with(&[0]));
         let mut padded = bytes.to_vec();
         padded.resize(140, 0);
@@ -163,8 +166,8 @@ fn a_propulsion_flag_that_is_present_may_be_false() {
 #[test]
 fn a_good_position_outlives_broken_additional_data() {
     for version in VERSIONS {
-        let (core, bytes) =
-            (sample(version).encode().unwrap().len(), with_data(version, 20).encode().unwrap());
+        let core = sample(version).encode().unwrap().len();
+        let bytes = with_data(version, 20).encode().unwrap();
         for cut in core..bytes.len() {
             let decoded = decode(&bytes[..cut]).unwrap();
             assert_eq!(
@@ -202,7 +205,9 @@ fn restamping_changes_only_the_stamp() {
     for version in VERSIONS {
         let mut msd = with_data(version, 5);
         let mut bytes = msd.encode().unwrap().to_vec();
-        (msd.message_id, msd.automatic, msd.timestamp) = (200, true, Some(u32::MAX));
+        msd.message_id = 200;
+        msd.automatic = true;
+        msd.timestamp = Some(u32::MAX);
         let stamp = decode(&msd.encode().unwrap()).unwrap().stamp();
         decode(&bytes).unwrap().restamp(&mut bytes, stamp);
         assert_eq!(bytes, *msd.encode().unwrap());
@@ -248,13 +253,15 @@ fn oids_and_known_additional_data_read_back() {
     assert!(["", "1..2", "a"].iter().all(|bad| bad.parse::<Oid>().is_err()));
 
     let mut era = EraGlonass::default();
-    (era.severity, era.crash) = (Some(2047), Some(Flags { present: 0x91, values: 0x10 }));
+    era.severity = Some(2047);
+    era.crash = Some(Flags { present: 0x91, values: 0x10 });
     assert_eq!(era.encode(Version::V1).unwrap().content(), Ok(Content::EraGlonass(era)));
     for datum in [Datum::Wgs84, Datum::Pz90] {
         era.datum = Some(datum);
         assert_eq!(era.encode(Version::V2).unwrap().content(), Ok(Content::EraGlonass(era)));
     }
     let mut ncap = EuroNcap::new(255, [-255, 255]);
-    (ncap.impact, ncap.rollover) = (Some(Impact::Other), Some(false));
+    ncap.impact = Some(Impact::Other);
+    ncap.rollover = Some(false);
     assert_eq!(ncap.encode().unwrap().content(), Ok(Content::EuroNcap(ncap)));
 }

@@ -34,7 +34,10 @@ fn place(north: i32, east: i32) -> Option<Position> {
 
 fn fix(position: Option<Position>, heading: Option<u16>, speed_cm_s: Option<u16>) -> Fix {
     let mut fix = Fix::default();
-    (fix.position, fix.heading, fix.speed_cm_s, fix.accuracy_m) = (position, heading, speed_cm_s, Some(5));
+    fix.position = position;
+    fix.heading = heading;
+    fix.speed_cm_s = speed_cm_s;
+    fix.accuracy_m = Some(5);
     fix
 }
 
@@ -73,9 +76,12 @@ fn any(rng: &mut Rng) -> i32 {
 
 #[test]
 fn any_fixes_give_the_newest_position_and_real_earlier_ones() {
-    let (mut rng, mut earlier_seen) = (Rng::with_seed(1), [0; 2]);
+    let mut rng = Rng::with_seed(1);
+    let mut earlier_seen = [0; 2];
     for _ in 0..1000 {
-        let (mut fixes, mut now, mut real) = (fixes(), rng.u32(..), Vec::new());
+        let mut fixes = fixes();
+        let mut now = rng.u32(..);
+        let mut real = Vec::new();
         let mut at = [rng.i32(-1..=1) * HALF_TURN / 2, rng.i32(-1..=1) * HALF_TURN];
         for _ in 0..40 {
             let size = rng.choice([0, 100, 1000, 60_000, HALF_TURN]).unwrap();
@@ -218,7 +224,8 @@ fn trust_ends_when_the_vehicle_could_be_150_m_away() {
     for (speed, accuracy, last_ms) in
         [(Some(0), 5, 8500), (Some(3000), 5, 3800), (None, 5, 1900), (Some(0), 150, 0)]
     {
-        let (mut fixes, mut fix) = (fixes(), fix(place(0, 0), None, speed));
+        let mut fixes = fixes();
+        let mut fix = fix(place(0, 0), None, speed);
         fix.accuracy_m = Some(accuracy);
         fixes.add(start, fix);
         let is_trusted = |age: u32| sent(&fixes, start.wrapping_add(age)).position_trusted;
@@ -249,7 +256,8 @@ fn a_tunnel_keeps_the_position_and_the_time_but_not_the_trust() {
 
 #[test]
 fn a_late_time_dates_what_came_before_it() {
-    let (mut fixes, trigger) = (fixes(), u32::MAX - 19_999);
+    let mut fixes = fixes();
+    let trigger = u32::MAX - 19_999;
     fixes.add(trigger, time(0));
     assert_eq!((fixes.time_at(trigger), sent(&fixes, trigger).timestamp), (None, None));
     fixes.add(25_000, time(NOON));
@@ -260,10 +268,13 @@ fn a_late_time_dates_what_came_before_it() {
 
 #[test]
 fn a_vehicle_is_judged_by_its_longest_msd_and_not_by_what_fixes_replace() {
-    let (mut fixes, mut longest) = (fixes(), 0);
+    let mut fixes = fixes();
+    let mut longest = 0;
     [0, 30, 60].into_iter().for_each(|north| fixes.add(0, northward(north)));
     let mut vehicle = vehicle();
-    (vehicle.timestamp, vehicle.heading, vehicle.recent_positions) = (Some(0), Some(999), [None; 2]);
+    vehicle.timestamp = Some(0);
+    vehicle.heading = Some(999);
+    vehicle.recent_positions = [None; 2];
     vehicle.position = Some(Position { latitude_mas: i32::MIN, longitude_mas: 0 });
     for length in 0..=MAX_BYTES {
         vehicle.additional = Some(Additional::new("9.9".parse().unwrap(), &vec![7; length]).unwrap());

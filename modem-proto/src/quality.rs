@@ -87,7 +87,8 @@ fn decibels(level: u16) -> i8 {
     const TOP_DB: i8 = 40;
 
     let level = u64::from(level.max(1)) << 16;
-    let (mut db, mut least) = (TOP_DB, 100 * u64::from(Heard::SENT_LEVEL) * HALF_STEP);
+    let mut db = TOP_DB;
+    let mut least = 100 * u64::from(Heard::SENT_LEVEL) * HALF_STEP;
     while level < least {
         db -= 1;
         least = (least * STEP) >> 16;

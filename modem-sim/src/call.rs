@@ -50,7 +50,9 @@ impl<'t> Call<'t> {
     /// Runs 20 ms.
     pub fn step(&mut self) -> Exchange {
         let Self { ivs, psap, link, log, frames, hlack, aligner, .. } = self;
-        let (mut ivs_audio, mut psap_audio, mut psap_events) = (Audio::Speech, Audio::Speech, Vec::new());
+        let mut ivs_audio = Audio::Speech;
+        let mut psap_audio = Audio::Speech;
+        let mut psap_events = Vec::new();
         let exchange = link.step(
             |frame| ivs_audio = ivs.process(frame).audio,
             |frame| {

@@ -44,7 +44,8 @@ fn further_hop(codec: Codec, spec: &LineSpec, draws: Draws) -> Result<Hop, Error
 /// The codec, with the line's bit errors or concealment if they apply to it.
 fn open(codec: Codec, spec: &LineSpec, draws: Draws) -> Result<Box<dyn Transcoder>, Error> {
     if codec == Codec::GsmFr && spec.bit_errors > 0.0 {
-        let (mut rng, share) = (draws.rng(Stream::BitErrors), spec.bit_errors);
+        let mut rng = draws.rng(Stream::BitErrors);
+        let share = spec.bit_errors;
         codec::full_rate_with_errors(move || rng.chance(share))
     } else if spec.gateway_concealment && !codec.conceals() {
         codec::with_gateway_concealment(codec::open(codec)?)

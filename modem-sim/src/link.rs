@@ -26,7 +26,8 @@ struct Port {
 
 impl Port {
     fn new(outgoing: &LineSpec, incoming: &LineSpec, seed: u64) -> Result<Self, Error> {
-        let (far_echo, near_echo) = (outgoing.echo_db.map(amplitude), incoming.near_echo_db.map(amplitude));
+        let far_echo = outgoing.echo_db.map(amplitude);
+        let near_echo = incoming.near_echo_db.map(amplitude);
         Ok(Self { line: Line::new(outgoing, seed)?, far_echo, near_echo, sent: [0; FRAME_SAMPLES] })
     }
 

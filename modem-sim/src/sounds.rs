@@ -92,7 +92,8 @@ impl Synthesiser<'_> {
     fn key(&mut self) {
         let row = [697.0, 770.0, 852.0, 941.0][self.rng.below(4)];
         let column = [1209.0, 1336.0, 1477.0, 1633.0][self.rng.below(4)];
-        let (on, off) = (self.rng.between(0.04, 0.4), self.rng.between(0.04, 0.4));
+        let on = self.rng.between(0.04, 0.4);
+        let off = self.rng.between(0.04, 0.4);
         self.tones(on, &[row, column]);
         self.tones(off, &[]);
     }
@@ -101,18 +102,24 @@ impl Synthesiser<'_> {
         self.tones(0.5, &[1100.0]);
         self.tones(1.0, &[]);
         self.tones(2.6, &[2100.0]);
-        let (mut phase, mut bit, mut hz) = (0.0, -1.0, 0.0);
+        let mut phase = 0.0;
+        let mut bit = -1.0;
+        let mut hz = 0.0;
         self.play(3.0, |t, rng| {
             if (t * 300.0).floor() > bit {
-                (bit, hz) = ((t * 300.0).floor(), if rng.chance(0.5) { 1650.0 } else { 1850.0 });
+                bit = (t * 300.0).floor();
+                hz = if rng.chance(0.5) { 1650.0 } else { 1850.0 };
             }
             phase += hz / RATE;
             sine(phase)
         });
-        let (mut symbol, mut point, mut band) = (-1.0, [0.0; 2], Biquad::band_pass(1700.0, 0.7));
+        let mut symbol = -1.0;
+        let mut point = [0.0; 2];
+        let mut band = Biquad::band_pass(1700.0, 0.7);
         self.play(12.0, |t, rng| {
             if (t * 2400.0).floor() > symbol {
-                (symbol, point) = ((t * 2400.0).floor(), [(); 2].map(|()| rng.below(4) as f64 / 1.5 - 1.0));
+                symbol = (t * 2400.0).floor();
+                point = [(); 2].map(|()| rng.below(4) as f64 / 1.5 - 1.0);
             }
             band.next(point[0] * sine(1700.0 * t) + point[1] * sine(1700.0 * t + 0.25))
         });
@@ -165,8 +172,10 @@ impl Speech {
         let bands = [(280.0, 850.0, 1.0), (850.0, 2300.0, 0.5), (2300.0, 3300.0, 0.2)];
         let mut formants =
             bands.map(|(low, high, gain)| (Biquad::band_pass(rng.between(low, high), 7.0), gain));
-        let (voiced, glide) = (rng.chance(0.8), rng.between(-0.2, 0.2));
-        let (hz, mut phase) = (self.voice_hz * rng.between(0.85, 1.2), 0.0);
+        let voiced = rng.chance(0.8);
+        let glide = rng.between(-0.2, 0.2);
+        let hz = self.voice_hz * rng.between(0.85, 1.2);
+        let mut phase = 0.0;
         let sample = |n: usize| {
             let through = n as f64 / length as f64;
             phase = phase % 1.0 + hz * (1.0 + glide * through) / RATE;

@@ -94,8 +94,10 @@ fn push_and_pull_at_once_give_one_transfer() {
 #[test]
 fn trailing_higher_layer_acks_are_never_taken_for_inverted_starts() {
     for (bits, inverted) in (0..16).flat_map(|bits| [(bits, false), (bits, true)]) {
-        let (mut line, mut config) = (gsm(), PsapConfig::DEFAULT);
-        (line.inverted, config.hlacks) = (inverted, 12);
+        let mut line = gsm();
+        let mut config = PsapConfig::DEFAULT;
+        line.inverted = inverted;
+        config.hlacks = 12;
         let mut call = call(Timing::Eager, config, &line, bits.into());
         call.hlack = Some(bits);
         call.psap.request();
@@ -172,7 +174,8 @@ fn a_delay_of_up_to_600_ms_each_way_is_borne() {
 fn ack_counts_can_be_set() {
     let frames = |acks, hlacks_sent| {
         let mut config = PsapConfig::new(Timing::Standard);
-        (config.acks, config.hlacks) = (acks, hlacks_sent);
+        config.acks = acks;
+        config.hlacks = hlacks_sent;
         let mut call = call(Timing::Standard, config, &LineSpec::ideal(), 0);
         call.psap.request();
         assert_delivers(&mut call, b"first", 800);
@@ -237,8 +240,11 @@ fn the_psap_tells_an_ecall_from_a_voice_call_within_2_seconds() {
 
 #[test]
 fn after_any_failure_both_ends_return_to_speech() {
-    let (good, mut dead, mut hopeless) = (LineSpec::new(Codec::ALaw), LineSpec::ideal(), LineSpec::ideal());
-    (dead.loss, hopeless.noise_db) = (1.0, Some(14.0));
+    let good = LineSpec::new(Codec::ALaw);
+    let mut dead = LineSpec::ideal();
+    let mut hopeless = LineSpec::ideal();
+    dead.loss = 1.0;
+    hopeless.noise_db = Some(14.0);
     for (uplink, downlink) in [(&dead, &good), (&good, &dead), (&dead, &dead), (&hopeless, &good)] {
         for fails_at in [0, 50, 110, 170] {
             let mut config = PsapConfig::new(Timing::Standard);
@@ -276,7 +282,8 @@ fn delivered(line: &LineSpec, seed: u64) -> Call<'static> {
 
 #[test]
 fn a_vehicle_that_misses_the_first_acks_hears_later_ones() {
-    let (good, mut dead) = (LineSpec::ideal(), LineSpec::ideal());
+    let good = LineSpec::ideal();
+    let mut dead = LineSpec::ideal();
     dead.loss = 1.0;
     let mut call = delivered(&good, 0);
     call.link = Link::asymmetric(&good, &dead, 0).unwrap();
@@ -333,7 +340,9 @@ fn a_push_crosses_a_busy_packet_network_in_one_transmission() {
 #[test]
 fn an_aligner_does_not_draw_out_a_false_start_on_a_damaged_echo() {
     let mut line = LineSpec::new(Codec::GsmFr);
-    (line.echo_db, line.loss, line.burst) = (Some(-14.0), 0.12, 2.3);
+    line.echo_db = Some(-14.0);
+    line.loss = 0.12;
+    line.burst = 2.3;
     let cell = Cell::new("echo", line);
     for number in 0..40 {
         let [alone, aligned] = [false, true].map(|has_aligner| {

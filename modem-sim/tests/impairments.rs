@@ -4,7 +4,8 @@ use modem_sim::{Codec, Jump, Line, LineSpec, Link, PacketNetwork, Rng, Sound};
 use std::f64::consts::TAU;
 
 fn through(input: &[i16], impair: impl FnOnce(&mut LineSpec)) -> Vec<i16> {
-    let (mut spec, mut audio) = (LineSpec::ideal(), input.to_vec());
+    let mut spec = LineSpec::ideal();
+    let mut audio = input.to_vec();
     impair(&mut spec);
     let mut line = Line::new(&spec, 1).unwrap();
     audio.as_chunks_mut().0.iter_mut().for_each(|frame| line.pass(frame));
@@ -54,7 +55,8 @@ fn jumps_move_the_audio_by_their_size() {
 
 /// How late each frame of noise comes out of a packet network, if it comes out whole. A minute has 1500, between pauses.
 fn lags(network: PacketNetwork) -> Vec<i64> {
-    let (mut rng, is_pause) = (Rng::new(9), |at: usize| at % 3200 >= 1600);
+    let mut rng = Rng::new(9);
+    let is_pause = |at: usize| at % 3200 >= 1600;
     let talk: Vec<i16> =
         (0..484_000).map(|at| if is_pause(at) { 0 } else { (3000.0 * rng.gaussian()) as i16 }).collect();
     let output = through(&talk, |line| line.network = Some(network));
@@ -84,7 +86,8 @@ fn gaps_and_flips_have_their_periods() {
 #[test]
 fn drift_adds_up() {
     let mut clicks = vec![0; 32_000];
-    (clicks[1000], clicks[31_000]) = (20_000, 20_000);
+    clicks[1000] = 20_000;
+    clicks[31_000] = 20_000;
     for (ppm, samples) in [(1000.0, 30_030), (-200.0, 29_994)] {
         let output = through(&clicks, |line| (line.drift_ppm, line.delay) = (ppm, 100..=100));
         let peak = |from: usize| (from..from + 16_000).max_by_key(|&n| output[n]).unwrap();
@@ -94,7 +97,8 @@ fn drift_adds_up() {
 
 #[test]
 fn a_codec_change_and_a_tandem_use_the_other_codec() {
-    let (input, alaw) = (tone(700.0), through(&tone(700.0), |line| line.codec = Codec::ALaw));
+    let input = tone(700.0);
+    let alaw = through(&tone(700.0), |line| line.codec = Codec::ALaw);
     let changed = through(&input, |line| line.change = Some((Codec::ALaw, 50..=50)));
     assert!(changed[..8000] == input[..8000] && changed[8000..] == alaw[8000..] && alaw != input);
     let tandem = through(&input, |line| line.tandem = Some(Codec::ALaw));
@@ -105,7 +109,8 @@ fn a_codec_change_and_a_tandem_use_the_other_codec() {
 fn each_end_hears_its_own_echo() {
     for (far, near, expected) in [(None, None, 0), (Some(-20.0), None, 100), (None, Some(-6.02), 500)] {
         let mut spec = LineSpec::ideal();
-        (spec.echo_db, spec.near_echo_db) = (far, near);
+        spec.echo_db = far;
+        spec.near_echo_db = near;
         let mut link = Link::new(&spec, 1).unwrap();
         link.step(|frame| frame.fill(0), |frame| frame.fill(1000));
         assert_eq!(link.step(|frame| frame.fill(0), |frame| frame.fill(0)).uplink, [expected; 160]);

@@ -99,7 +99,8 @@ fn noise_is_relative_to_the_fast_modulator() {
 
 #[test]
 fn every_codec_is_distinct_repeatable_and_conceals() {
-    let (input, mut outputs) = (tone(50), Vec::new());
+    let input = tone(50);
+    let mut outputs = Vec::new();
     for &codec in Codec::all().iter().filter(|&&codec| available(codec)) {
         let clean = through(&spec(|s| s.codec = codec), 1, &input);
         assert!(
@@ -125,7 +126,8 @@ fn amr_turns_a_steady_background_into_comfort_noise() {
     if available(codec) {
         let hiss = through(&spec(|s| s.noise_db = Some(-50.0)), 1, &vec![0; 32_000]);
         let output = through(&spec(|s| s.codec = codec), 1, &hiss);
-        let (sent, heard) = (&hiss[16_000..], &output[16_040..]);
+        let sent = &hiss[16_000..];
+        let heard = &output[16_040..];
         let product: f64 = sent.iter().zip(heard).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
         assert!((product / heard.len() as f64).abs() < 0.1 * (power(sent) * power(heard)).sqrt());
     }
@@ -175,7 +177,8 @@ fn a_bad_field_is_named() {
 
 #[test]
 fn a_line_can_move_to_another_thread() {
-    let (mut line, mut frame) = (Line::new(&spec(|s| s.inverted = true), 0).unwrap(), [1; 160]);
+    let mut line = Line::new(&spec(|s| s.inverted = true), 0).unwrap();
+    let mut frame = [1; 160];
     std::thread::scope(|scope| drop(scope.spawn(|| line.pass(&mut frame))));
     assert_eq!(frame, [-1; 160]);
 }

@@ -14,13 +14,16 @@ const MOST_FRAMES: usize = 3000;
 
 fn msd() -> Vec<u8> {
     let mut msd = modem_msd::Msd::new("ZZZEXAMPLE0000112".parse().unwrap());
-    (msd.automatic, msd.timestamp) = (true, Some(TIME));
+    msd.automatic = true;
+    msd.timestamp = Some(TIME);
     msd.encode().unwrap().to_vec()
 }
 
 fn script(centre: ImsCentre, failed_domain: Option<FailedDomain>) -> Script {
-    let (mut script, mut ims) = (Script::new(LineSpec::new(Codec::ALaw), 1), Ims::default());
-    (ims.centre, ims.failed_domain) = (centre, failed_domain);
+    let mut script = Script::new(LineSpec::new(Codec::ALaw), 1);
+    let mut ims = Ims::default();
+    ims.centre = centre;
+    ims.failed_domain = failed_domain;
     script.ims = Some(ims);
     script
 }
@@ -61,7 +64,8 @@ fn numbers(session: &Session) -> Vec<(Carrier, u8)> {
 #[test]
 fn an_acknowledged_call_has_no_tones_and_counts_on_by_info() {
     let mut script = script(ImsCentre::Ready, None);
-    (script.push, script.requests) = (true, 2);
+    script.push = true;
+    script.requests = 2;
     let session = run(script, &msd());
     assert_eq!(dialled(&session), [(0, IMS)]);
     assert!(has_outcome(&session, Outcome::Acknowledged));
@@ -74,7 +78,8 @@ fn an_acknowledged_call_has_no_tones_and_counts_on_by_info() {
 fn a_legacy_centre_gets_the_msd_in_the_same_call() {
     for push in [false, true] {
         let mut script = script(ImsCentre::Legacy, None);
-        (script.push, script.requests) = (push, 1);
+        script.push = push;
+        script.requests = 1;
         let session = run(script, &msd());
         assert_eq!(dialled(&session), [(0, IMS)]);
         assert!(has_outcome(&session, Outcome::NotAcknowledged));
@@ -107,7 +112,8 @@ fn a_busy_centre_that_has_the_msd_is_not_called_again() {
 fn a_dropped_call_is_redialled_only_while_the_msd_is_owed() {
     let drop_after = |centre, after| {
         let mut script = script(centre, None);
-        (script.drop_after, script.requests) = (Some(after), 1);
+        script.drop_after = Some(after);
+        script.requests = 1;
         run(script, &msd())
     };
     let legacy = drop_after(ImsCentre::Legacy, 500);

@@ -83,7 +83,8 @@ mod tests {
     #[tokio::test(start_paused = true)]
     async fn a_stall_uses_up_none_of_a_wait() {
         for stall_at in [0, 900, 1999].map(Duration::from_millis) {
-            let (began, waiting) = (Instant::now(), tokio::spawn(sleep(Duration::from_secs(2))));
+            let began = Instant::now();
+            let waiting = tokio::spawn(sleep(Duration::from_secs(2)));
             tokio::task::yield_now().await;
             tokio::time::sleep(stall_at).await;
             tokio::time::advance(Duration::from_secs(60)).await;

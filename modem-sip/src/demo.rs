@@ -37,7 +37,8 @@ pub fn run(tables: Tables<'static>, terminal: Terminal) -> Result<()> {
         ..answer::Settings::small(ANY_PORT)
     };
 
-    let (warn, (listens, centre)) = (terminal.warn, oneshot::channel::<String>());
+    let warn = terminal.warn;
+    let (listens, centre) = oneshot::channel::<String>();
     runtime.spawn(async move {
         let Ok(centre) = centre.await else { return };
         if let Err(error) = crash(&centre, vehicle, tables, warn).await {

@@ -73,7 +73,8 @@ pub fn serve<F: Future<Output = Reply> + Send + 'static>(
 ) -> io::Result<SocketAddr> {
     let listener = std::net::TcpListener::bind(address)?;
     listener.set_nonblocking(true)?;
-    let (address, listener) = (listener.local_addr()?, TcpListener::from_std(listener)?);
+    let address = listener.local_addr()?;
+    let listener = TcpListener::from_std(listener)?;
     tokio::spawn(async move {
         let places = Arc::new(Semaphore::new(limits.trusted));
         let mut clients = Vec::<(Weak<Client>, JoinHandle<()>)>::new();
@@ -106,7 +107,8 @@ async fn attend<F: Future<Output = Reply>>(
     respond: impl Fn(Request<Incoming>, Arc<Client>) -> F,
 ) {
     let service = service_fn(|request| {
-        let (reply, client) = (respond(request, client.clone()), client.clone());
+        let reply = respond(request, client.clone());
+        let client = client.clone();
         async move {
             let mut response = reply.await?;
             if !client.is_trusted() {

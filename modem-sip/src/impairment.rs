@@ -38,7 +38,8 @@ mod tests {
     #[test]
     fn it_loses_and_delays_as_asked_and_as_seeded() {
         let delays = |seed| {
-            let (mut line, mut delays) = (Impairment::new(seed, 0.05, 60), Vec::new());
+            let mut line = Impairment::new(seed, 0.05, 60);
+            let mut delays = Vec::new();
             for tick in 0..4000u32 {
                 line.push(&tick.to_le_bytes());
                 delays.extend(

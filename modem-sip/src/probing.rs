@@ -9,7 +9,8 @@ use std::task::{Context, Waker};
 
 /// Reads bytes as a datagram and as a stream, and gives the messages that we would write for them.
 pub fn react_to_sip(bytes: &[u8]) -> Vec<Vec<u8>> {
-    let (mut frames, mut reader) = (Vec::from_iter(framing::datagram(bytes)), Reader::new(bytes));
+    let mut frames = Vec::from_iter(framing::datagram(bytes));
+    let mut reader = Reader::new(bytes);
     let reading = async {
         while reader.start().await.is_some()
             && let Some(frame) = reader.frame().await
@@ -21,7 +22,8 @@ pub fn react_to_sip(bytes: &[u8]) -> Vec<Vec<u8>> {
     let _ = pin!(reading).poll(&mut Context::from_waker(Waker::noop()));
     let react = |Frame { message, .. }| {
         let Body { sdp, msds, attachments, .. } = Body::read(&message);
-        let (sdp, response) = (sdp.and_then(|offer| answer_sdp(&offer)), message.response(200, "tag"));
+        let sdp = sdp.and_then(|offer| answer_sdp(&offer));
+        let response = message.response(200, "tag");
         let response = match msds.first() {
             Some(msd) => body::acknowledge(response, sdp.as_deref(), msd, false),
             None => response,

@@ -119,7 +119,8 @@ impl Remote {
         // AVPF differs only in its RTCP (RFC 4585 5).
         let profile =
             ["RTP/AVP", "RTP/AVPF"].into_iter().find(|known| known.eq_ignore_ascii_case(stream.profile))?;
-        let (port, encodings) = (stream.port?, encodings(stream));
+        let port = stream.port?;
+        let encodings = encodings(stream);
         let law = |name: &str| Law::ALL.into_iter().find(|law| law.name().eq_ignore_ascii_case(name));
         let formats: Vec<_> =
             encodings.iter().filter_map(|&(number, name)| Some((number, law(name)?))).collect();

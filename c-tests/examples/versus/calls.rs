@@ -79,7 +79,8 @@ pub fn share(plan: &Plan) -> Option<impl Iterator<Item = u32>> {
 }
 
 pub fn work(plan: &Plan, yardstick: &Yardstick, numbers: impl Iterator<Item = u32>) -> Result<(), String> {
-    let (cells, tables) = (plan.cells(), yardstick.tables());
+    let cells = plan.cells();
+    let tables = yardstick.tables();
     // Printed at the end, so that a full pipe never holds up the work.
     let mut lines = String::new();
     for number in numbers {

@@ -78,7 +78,8 @@ fn run(plan: &Plan) -> Result<ExitCode, String> {
     };
 
     print_heading(plan, &yardstick);
-    let (mut missed, mut has_notes) = (Vec::new(), false);
+    let mut missed = Vec::new();
+    let mut has_notes = false;
     let mut report = |name: &str, row: &Row, faults: Vec<String>| {
         print_row(name, row, &faults);
         for fault in faults {

@@ -43,7 +43,8 @@ pub struct Behind<'e, E: ?Sized> {
 impl<E: ?Sized> Behind<'_, E> {
     fn pass(&mut self, frame: &mut Frame) {
         let mut bytes: [[u8; 2]; FRAME_SAMPLES] = frame.map(i16::to_ne_bytes);
-        let (input, output) = (self.neteq.stdin.as_mut().unwrap(), self.neteq.stdout.as_mut().unwrap());
+        let input = self.neteq.stdin.as_mut().unwrap();
+        let output = self.neteq.stdout.as_mut().unwrap();
         input.write_all(bytes.as_flattened()).expect("NetEq is running");
         output.read_exact(bytes.as_flattened_mut()).expect("NetEq answers each frame");
         *frame = bytes.map(i16::from_ne_bytes);

@@ -14,14 +14,16 @@ fn reason(failure: Failure) -> &'static str {
 }
 
 pub fn run(script: &Script, msd: &[u8], mut listen: impl FnMut(Exchange)) -> Result<Run> {
-    let (mut link, mut run) = (script.link(script.seed)?, Run::default());
+    let mut link = script.link(script.seed)?;
+    let mut run = Run::default();
     let (mut ivs, mut psap) = (Ivs::new(0), Psap::new(Config::DEFAULT));
     ensure!(ivs.set_msd(msd), "the MSD is too long");
     psap.request();
     run.note(0, "psap", "requesting", "asks for block 1");
     // The protocol's own timeouts end it.
     for now in (0..).step_by(20) {
-        let (mut begun, mut event) = (None, None);
+        let mut begun = None;
+        let mut event = None;
         listen(link.step(|frame| begun = ivs.process(frame), |frame| event = psap.process(frame)));
         run.blocked += 20 * u32::from(ivs.is_sending() || psap.is_sending());
         match begun {

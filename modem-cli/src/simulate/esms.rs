@@ -42,7 +42,8 @@ impl Radio {
         } else {
             (Route::FromVehicle, "ivs", "psap")
         };
-        let (name, mut assembler) = (format!("{kind:?}").to_uppercase(), Assembler::EMPTY);
+        let name = format!("{kind:?}").to_uppercase();
+        let mut assembler = Assembler::EMPTY;
         self.reference += 1;
         for (number, segment) in (1..).zip(Message::new(kind, self.reference, data)?.segments()) {
             let pdu = Pdu::new(route, "112", &segment)?;

@@ -9,8 +9,8 @@ use serde_json::Value;
 use std::path::Path;
 
 fn through(codec: Codec, seed: u64, audio: &[i16]) -> Vec<i16> {
-    let (mut line, mut audio) =
-        (Line::new(&LineSpec::new(codec), seed).unwrap(), [audio, &[0; 1600]].concat());
+    let mut line = Line::new(&LineSpec::new(codec), seed).unwrap();
+    let mut audio = [audio, &[0; 1600]].concat();
     audio.as_chunks_mut().0.iter_mut().for_each(|frame| line.pass(frame));
     audio
 }
@@ -43,7 +43,8 @@ fn assert_reads(folder: &Folder, audio: &[u8], text: &str) {
 
 #[test]
 fn text_goes_through_codecs_and_control_characters_stay_off_the_terminal() {
-    let (folder, text) = (Folder::new(), "Überschlag, 2 blessés\u{1B}[2J ".repeat(4));
+    let folder = Folder::new();
+    let text = "Überschlag, 2 blessés\u{1B}[2J ".repeat(4);
     assert_reads(&folder, &encode(&folder, &text), &text);
     assert!(folder.ok("ctm decode text.raw").starts_with("Überschlag, 2 blessés\\u{1b}[2J"));
     encode(&folder, "u\u{308}\r\nb\r");
@@ -57,7 +58,8 @@ fn the_public_vectors_are_written_exactly_and_read() {
     let Ok(index) = std::fs::read(shared.join("vectors.json")) else {
         return eprintln!("skipped: the public CTM vectors, which are not beside the checkout");
     };
-    let (folder, index) = (Folder::new(), serde_json::from_slice::<serde_json::Value>(&index).unwrap());
+    let folder = Folder::new();
+    let index = serde_json::from_slice::<serde_json::Value>(&index).unwrap();
     for vector in index["vectors"].as_array().unwrap() {
         let codes = vector["input_code_points_hex"].as_str().unwrap().split(' ');
         let text: String = codes.map(|code| char::from(u8::from_str_radix(code, 16).unwrap())).collect();
@@ -69,7 +71,9 @@ fn the_public_vectors_are_written_exactly_and_read() {
 
 #[test]
 fn neither_modem_is_triggered_by_the_others_signal() {
-    let (folder, tables, mut rng) = (Folder::new(), Tables::stand_in(), Rng::new(9));
+    let folder = Folder::new();
+    let tables = Tables::stand_in();
+    let mut rng = Rng::new(9);
     let text: String = (0..600).map(|_| char::from(0x20 + rng.below(128) as u8)).collect();
     let ctm = samples(&encode(&folder, &text));
     let mut inband = Sound::Speech.generate(80_000, &mut rng);
@@ -99,7 +103,8 @@ fn neither_modem_is_triggered_by_the_others_signal() {
 
 #[test]
 fn a_whole_msd_arrives_by_ctm_through_each_codec_at_5_percent_loss() {
-    let (folder, msd) = (Folder::new(), "A7".repeat(140));
+    let folder = Folder::new();
+    let msd = "A7".repeat(140);
     for cell in modem_sim::campaign::standard_cells().iter().filter(|cell| cell.line.loss == 0.05) {
         if available("libopencore-amrnb", cell.line.codec.check_available().is_ok()) {
             let report = folder

@@ -107,7 +107,8 @@ fn an_unusable_download_is_refused_with_its_cause() {
     let mut damaged = good.clone();
     damaged[good.len() / 2] ^= 1;
     let edited = |place: usize, value: &[u8]| {
-        let (mut bytes, central_entry) = (good.clone(), good.windows(4).rposition(|at| at == b"PK\x01\x02"));
+        let mut bytes = good.clone();
+        let central_entry = good.windows(4).rposition(|at| at == b"PK\x01\x02");
         bytes[central_entry.unwrap() + place..][..value.len()].copy_from_slice(value);
         bytes
     };

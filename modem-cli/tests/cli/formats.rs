@@ -433,7 +433,8 @@ fn each_codec_survives_each_mishap() {
         assert_has(&after(&|packets| packets.insert(middle + 3, up[middle].clone())), "stray: 1\n");
         let restart = |packet: &mut Sent| {
             let Header { sequence, timestamp, .. } = packet.header;
-            let (sequence, timestamp) = (sequence.wrapping_add(9999), timestamp.wrapping_add(1 << 30));
+            let sequence = sequence.wrapping_add(9999);
+            let timestamp = timestamp.wrapping_add(1 << 30);
             packet.header = Header { ssrc: 77, sequence, timestamp, ..packet.header };
         };
         assert_has(&after(&|packets| packets[middle..].iter_mut().for_each(restart)), "leaps: 1\n");

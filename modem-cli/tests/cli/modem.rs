@@ -71,11 +71,12 @@ fn decode_recovers_what_the_peer_sent_through_amr_5_9_with_loss() {
     if !available("libopencore-amrnb", codec.check_available().is_ok()) {
         return;
     }
-    let (folder, mut spec) = (Folder::new(), LineSpec::new(codec));
+    let folder = Folder::new();
+    let mut spec = LineSpec::new(codec);
     spec.loss = 0.05;
     for seed in 0..5 {
-        let (mut line, mut audio) =
-            (Line::new(&spec, seed).unwrap(), c_tests::peer::uplink(&[0xC5; 140], false));
+        let mut line = Line::new(&spec, seed).unwrap();
+        let mut audio = c_tests::peer::uplink(&[0xC5; 140], false);
         audio.as_chunks_mut().0.iter_mut().for_each(|frame| line.pass(frame));
         folder.write("peer.pcm", pcm(&audio));
         assert!(folder.ok("decode peer.pcm").contains(&"C5".repeat(140)), "seed {seed}");

@@ -31,7 +31,8 @@ fn array(name: &str) -> Vec<i16> {
 
 /// `ROM` with one array changed, and written without braces around its rows.
 pub fn edited(name: &str, edit: impl FnOnce(&mut Vec<i16>)) -> String {
-    let (mut values, mut rom) = (array(name), ROM.to_owned());
+    let mut values = array(name);
+    let mut rom = ROM.to_owned();
     edit(&mut values);
     rom.replace_range(span(name), &format!("{values:?}").replace('[', "{").replace(']', "}"));
     rom
@@ -39,7 +40,9 @@ pub fn edited(name: &str, edit: impl FnOnce(&mut Vec<i16>)) -> String {
 
 /// The parity and tail bits of one constituent encoder.
 fn constituent(input: &[u8]) -> (Vec<u8>, Vec<u8>) {
-    let (mut delay, mut parity, mut tail) = ([0; 3], Vec::new(), Vec::new());
+    let mut delay = [0; 3];
+    let mut parity = Vec::new();
+    let mut tail = Vec::new();
     for step in 0..input.len() + 3 {
         let feedback = delay[1] ^ delay[2];
         let bit = input.get(step).copied().unwrap_or_else(|| {
@@ -134,7 +137,8 @@ fn each_of_the_16_conventions_is_settled_and_reproduced() {
     folder.write("msd.hex", "0123456789");
     for conventions in 0..16 {
         for (robust, flag) in [(false, ""), (true, "--robust")] {
-            let (sent, lead) = (send(&MSD, conventions, robust), 87 * usize::from(conventions));
+            let sent = send(&MSD, conventions, robust);
+            let lead = 87 * usize::from(conventions);
             folder.write("up.pcm", pcm(&[vec![0; lead], sent.clone(), vec![0; 999]].concat()));
             let found = &folder.json(CONFIRM)["reproduced"][0];
             assert_eq!((&found["first_sample"], &found["versions"]), (&json!(lead), &json!(1)));
@@ -225,7 +229,8 @@ fn a_bad_source_is_located_and_the_output_is_kept() {
 
 #[test]
 fn a_recording_that_settles_nothing_says_why() {
-    let (folder, sent) = (case(), send(&MSD, 6, false));
+    let folder = case();
+    let sent = send(&MSD, 6, false);
     let with = |at: usize| [&sent[..at], &[77], &sent[at + 1..]].concat();
     for (audio, msd, cause) in [
         (send(&[0], 6, false), "00", "4 of the 16 conventions fit"),

@@ -46,7 +46,8 @@ fn assert_is_heard(speaker: &UdpSocket, to: SocketAddr, payload_type: u8, listen
 
 #[test]
 fn the_desk_gets_all_that_is_known_and_speech_crosses_the_laws() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     desk.codec = 0;
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
@@ -70,7 +71,10 @@ fn the_desk_gets_all_that_is_known_and_speech_crosses_the_laws() {
 
 #[test]
 fn the_caller_hears_ringback_while_the_desks_are_tried_again_and_again() {
-    let (folder, mut busy, mut slow, mut dead) = (Folder::new(), Desk::new(), Desk::new(), Desk::new());
+    let folder = Folder::new();
+    let mut busy = Desk::new();
+    let mut slow = Desk::new();
+    let mut dead = Desk::new();
     let mut centre = bridge(&folder, &[&busy, &slow, &dead], "--ring-timeout 1");
     let mut peer = vehicle(&centre);
     peer.call(Some(&bytes(MSD)));
@@ -91,7 +95,8 @@ fn the_caller_hears_ringback_while_the_desks_are_tried_again_and_again() {
 
 #[test]
 fn a_plain_phone_gets_a_plain_invite_and_the_call_in_words() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     desk.knows_ecall = false;
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
@@ -115,7 +120,8 @@ fn a_plain_phone_gets_a_plain_invite_and_the_call_in_words() {
 fn a_later_position_goes_on_by_update() {
     const PLACE: &str = "<presence><geopriv><location-info><Point srsName='urn:ogc:def:crs:EPSG::4326'>\
         <pos>46.5 10.5</pos></Point></location-info></geopriv></presence>";
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
     peer.call(Some(&bytes(MSD)));
@@ -128,7 +134,8 @@ fn a_later_position_goes_on_by_update() {
 #[cfg(unix)]
 #[test]
 fn a_failed_recording_is_an_event() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "--record audio");
     std::fs::remove_dir(folder.path("audio")).unwrap();
     vehicle(&centre).call(Some(&bytes(MSD)));
@@ -138,7 +145,8 @@ fn a_failed_recording_is_an_event() {
 
 #[test]
 fn a_caller_who_gives_up_stops_the_ringing_and_is_reported() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = caller(&centre, "sip:112@centre.invalid");
     peer.call(None);
@@ -154,7 +162,8 @@ fn a_caller_who_gives_up_stops_the_ringing_and_is_reported() {
 #[test]
 fn an_in_band_msd_and_a_fresh_one_follow_by_info_and_the_desk_hears_no_modem() {
     for flags in ["", "--no-urn"] {
-        let (folder, mut desk) = (Folder::new(), Desk::new());
+        let folder = Folder::new();
+        let mut desk = Desk::new();
         let mut centre = bridge(&folder, &[&desk], "");
         let dial = centre.dial(&format!("--mode in-band --emergency --msd {MSD} --hold 3 {flags}"));
         std::thread::scope(|scope| {
@@ -180,7 +189,8 @@ fn an_in_band_msd_and_a_fresh_one_follow_by_info_and_the_desk_hears_no_modem() {
 
 #[test]
 fn a_vehicle_that_has_begun_may_start_over_while_the_operator_waits() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
     let to = media_address(&peer.call(None));
@@ -198,7 +208,8 @@ fn a_vehicle_that_has_begun_may_start_over_while_the_operator_waits() {
 
 #[test]
 fn a_request_by_the_desk_goes_on_by_info_and_its_answer_comes_back() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
     peer.call(Some(&bytes(MSD)));
@@ -227,7 +238,9 @@ fn a_request_by_the_desk_goes_on_by_info_and_its_answer_comes_back() {
 
 #[test]
 fn only_the_test_urn_keeps_a_call_off_the_desks() {
-    let (folder, mut desk, mut test_desk) = (Folder::new(), Desk::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
+    let mut test_desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     assert!(Peer::new(&centre).call(Some(&bytes(MSD))).contains(r#"received="true""#));
     centre.expect("ready");
@@ -244,7 +257,8 @@ fn only_the_test_urn_keeps_a_call_off_the_desks() {
 
 #[test]
 fn missing_media_ends_a_call_only_if_the_caller_is_gone_too() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "--media-timeout 1");
     let mut peer = vehicle(&centre);
     peer.call(Some(&bytes(MSD)));
@@ -258,7 +272,8 @@ fn missing_media_ends_a_call_only_if_the_caller_is_gone_too() {
 
 #[test]
 fn a_desk_that_is_lost_is_replaced() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     vehicle(&centre).call(Some(&bytes(MSD)));
     desk.pick_up();
@@ -269,7 +284,8 @@ fn a_desk_that_is_lost_is_replaced() {
 
 #[test]
 fn the_first_signal_lets_a_call_finish_and_the_second_ends_it() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut centre = bridge(&folder, &[&desk], "");
     let mut peer = vehicle(&centre);
     let answer = peer.call(Some(&bytes(MSD)));
@@ -289,7 +305,8 @@ fn the_first_signal_lets_a_call_finish_and_the_second_ends_it() {
 
 #[test]
 fn a_call_for_a_desk_that_comes_back_is_not_taken_for_one() {
-    let (folder, mut desk) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut desk = Desk::new();
     let mut other = bridge(&folder, &[&desk], "");
     let centre =
         Centre::start(&folder, &format!("--bridge sip:desk@{} --bridge {}", other.address, desk.uri));

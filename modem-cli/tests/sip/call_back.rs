@@ -58,7 +58,8 @@ impl Modem {
     }
 
     fn step(&mut self, peer: &Peer, answer: &str) {
-        let (now, mut frame) = (20 * u32::from(self.frames), [0; 160]);
+        let now = 20 * u32::from(self.frames);
+        let mut frame = [0; 160];
         self.centre.transmit(now, &mut frame);
         send_rtp(&peer.media, media_address(answer), 8, self.frames, &frame.map(g711::encode_alaw));
         self.frames += 1;
@@ -115,7 +116,8 @@ fn a_dropped_call_gives_its_msd_in_the_call_back_and_obeys_a_clear_down() {
     let folder = Folder::new();
     let centre = Centre::start(&folder, "");
     let check = |mut vehicle: Vehicle, is_test: bool| {
-        let (mut peer, mut modem) = (vehicle.caller(NUMBER), Modem::new());
+        let mut peer = vehicle.caller(NUMBER);
+        let mut modem = Modem::new();
         let answer = peer.call(None);
         assert!(!answer.contains("Recv-Info"), "{answer}");
         let hex: String = modem.take_msd(&peer, &answer).iter().map(|byte| format!("{byte:02X}")).collect();
@@ -170,7 +172,8 @@ fn a_wait_in_vain_fails_though_the_msd_was_acknowledged() {
 
 #[test]
 fn a_name_is_quoted_and_the_event_has_the_address() {
-    let (folder, mut centre) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut centre = Desk::new();
     let mut command =
         folder.command(&format!("dial {} --json --from {NUMBER} --listen 127.0.0.1:0", centre.uri));
     command.args(["--name", r#"Zoë "<b>";tag=1 \"#]);

@@ -75,7 +75,8 @@ fn after_a_refusal_the_line_is_held_for_the_request_by_modem() {
 
 #[test]
 fn an_info_that_is_refused_is_no_acknowledgement() {
-    let (folder, mut centre) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut centre = Desk::new();
     let dial = format!("dial {} --json --hold 0", centre.uri);
     std::thread::scope(|scope| {
         let vehicle = scope.spawn(|| events(&folder.ok(&dial)));
@@ -94,7 +95,8 @@ fn an_info_that_is_refused_is_no_acknowledgement() {
 
 #[test]
 fn a_call_that_fails_is_not_dialled_again() {
-    let (folder, mut centre) = (Folder::new(), Desk::new());
+    let folder = Folder::new();
+    let mut centre = Desk::new();
     let dial = format!("dial {} --json --emergency --msd {MSD}", centre.uri);
     std::thread::scope(|scope| {
         let vehicle = scope.spawn(|| folder.run(&dial));

@@ -139,8 +139,9 @@ impl Desk {
         self.cseq += 1;
         let [target, from, to, id] =
             ["Contact: ", "To: ", "From: ", "Call-ID: "].map(|name| after(&invite.text, name));
-        let (target, here, cseq) =
-            (target.split(['<', '>']).nth(1).unwrap(), self.socket.local_addr().unwrap(), self.cseq);
+        let target = target.split(['<', '>']).nth(1).unwrap();
+        let here = self.socket.local_addr().unwrap();
+        let cseq = self.cseq;
         let head = format!(
             "{method} {target} SIP/2.0\r\nVia: SIP/2.0/UDP {here};branch=z9hG4bKd{cseq}\r\nFrom: {from};tag=desk\r\n\
              To: {to}\r\nCall-ID: {id}\r\nCSeq: {cseq} {method}\r\n{headers}"

@@ -17,7 +17,8 @@ struct Receiver {
 
 impl Receiver {
     fn on(listener: TcpListener) -> Self {
-        let (address, (sender, connections)) = (listener.local_addr().unwrap(), mpsc::channel());
+        let address = listener.local_addr().unwrap();
+        let (sender, connections) = mpsc::channel();
         std::thread::spawn(move || listener.incoming().try_for_each(|stream| sender.send(stream.unwrap())));
         Self { address, connections }
     }
@@ -90,7 +91,8 @@ fn every_acknowledged_msd_arrives_in_order_after_an_outage_and_a_kill() {
 
 #[test]
 fn a_refusal_skips_nothing_and_no_secret_is_printed() {
-    let (folder, receiver) = (Folder::new(), Receiver::on(TcpListener::bind("127.0.0.1:0").unwrap()));
+    let folder = Folder::new();
+    let receiver = Receiver::on(TcpListener::bind("127.0.0.1:0").unwrap());
     // Nothing can be written in place of a folder, as on a full disk.
     std::fs::create_dir(folder.path("j.cursor.new")).unwrap();
     let url = format!("http://me:secret@{}/in?key=secret", receiver.address);
@@ -119,7 +121,8 @@ fn a_refusal_skips_nothing_and_no_secret_is_printed() {
 #[test]
 fn the_course_is_posted_in_order_and_only_if_it_is_asked_for() {
     for (flag, printing) in [("", ""), ("--webhook-calls", "--calls")] {
-        let (folder, receiver) = (Folder::new(), Receiver::on(TcpListener::bind("127.0.0.1:0").unwrap()));
+        let folder = Folder::new();
+        let receiver = Receiver::on(TcpListener::bind("127.0.0.1:0").unwrap());
         let flags = format!("--journal j --webhook http://{}/ {flag}", receiver.address);
         let mut centre = Centre::start(&folder, &flags);
         let mut peer = Peer::new(&centre);

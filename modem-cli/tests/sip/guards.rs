@@ -8,7 +8,8 @@ use std::net::TcpStream;
 
 /// Sends in two pieces, and gives the connection with the first line that comes back.
 fn over_tcp(centre: &Centre, request: &[u8]) -> (TcpStream, String) {
-    let (mut stream, mut line) = (TcpStream::connect(centre.address).unwrap(), String::new());
+    let mut stream = TcpStream::connect(centre.address).unwrap();
+    let mut line = String::new();
     stream.set_read_timeout(Some(PATIENCE)).unwrap();
     stream.set_nodelay(true).unwrap();
     request.chunks(request.len() / 2 + 1).for_each(|piece| stream.write_all(piece).unwrap());
@@ -50,7 +51,8 @@ fn sizes_hold_on_both_transports() {
 fn every_byte_survives_in_a_body() {
     let folder = Folder::new();
     let mut centre = Centre::start(&folder, "");
-    let (mut peer, msd) = (Peer::new(&centre), [b"\r\n\r\n".to_vec(), (0..=255).collect()].concat());
+    let mut peer = Peer::new(&centre);
+    let msd = [b"\r\n\r\n".to_vec(), (0..=255).collect()].concat();
     let _connection = over_tcp(&centre, &peer.compose("INVITE", MULTIPART, &parts(&peer.sdp(), &msd)));
     peer.call(Some(&msd));
     for _ in 0..2 {
@@ -82,7 +84,8 @@ fn calls_and_connections_are_counted() {
     assert_status(&second.ask("OPTIONS", "", b""), 503, "full");
     first.confirm(&answer, "", b"");
     // What is not G.711, and comes from another port, does not keep the call alive.
-    let (stranger, port) = (socket(), after(&answer, "m=audio ").split(' ').next().unwrap().to_owned());
+    let stranger = socket();
+    let port = after(&answer, "m=audio ").split(' ').next().unwrap().to_owned();
     let (alive, ended) = std::sync::mpsc::channel::<()>();
     std::thread::spawn(move || {
         while ended.recv_timeout(PATIENCE / 600) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {

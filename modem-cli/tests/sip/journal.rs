@@ -97,7 +97,8 @@ fn a_failing_journal_acknowledges_nothing_and_ends_no_call() {
 
 #[test]
 fn a_journal_from_before_the_webhook_opens_whole_and_grows() {
-    let (folder, old) = (Folder::new(), include_str!("../version-1.journal"));
+    let folder = Folder::new();
+    let old = include_str!("../version-1.journal");
     folder.write("j", old);
     let centre = Centre::start(&folder, "--journal j");
     Peer::new(&centre).call(Some(&bytes(MSD)));

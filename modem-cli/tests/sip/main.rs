@@ -64,7 +64,8 @@ impl Centre {
     /// For any program whose `event` gives its address.
     fn announced_by(mut command: Command, event: &str) -> Self {
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        let (out, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+        let out = BufReader::new(child.stdout.take().unwrap());
+        let (sender, lines) = mpsc::channel();
         std::thread::spawn(move || out.lines().try_for_each(|line| sender.send(line.unwrap())));
         let mut centre = Self { child, lines, seen: Vec::new(), address: ([127, 0, 0, 1], 0).into() };
         centre.address = centre.expect(event)["address"].as_str().unwrap().parse().unwrap();

@@ -58,7 +58,8 @@ fn a_good_msd_by_info_ends_the_tones() {
 fn an_msd_by_info_that_nobody_asked_for_is_stored_before_its_200() {
     let folder = Folder::new();
     let centre = Centre::start(&folder, "--journal j");
-    let (mut peer, mut second) = (Peer::new(&centre), Payload { bytes: bytes(MSD) });
+    let mut peer = Peer::new(&centre);
+    let mut second = Payload { bytes: bytes(MSD) };
     peer.call(Some(&bytes(MSD)));
     second.renumber(2);
     assert_status(&peer.ask("INFO", MULTIPART, &parts("", &second.bytes)), 200, "");
@@ -73,7 +74,8 @@ fn an_msd_by_info_that_nobody_asked_for_is_stored_before_its_200() {
 fn rtp_from_another_port_is_heard_and_answered_there_too() {
     let folder = Folder::new();
     let centre = Centre::start(&folder, "");
-    let (mut peer, other) = (Peer::new(&centre), socket());
+    let mut peer = Peer::new(&centre);
+    let other = socket();
     let answer = peer.call(None);
     send_rtp(&other, media_address(&answer), 8, 0, &[0xD5; 160]);
     assert!((0..40).any(|_| peak(&hear(&other)) > 1000) && peer.hears_tones());

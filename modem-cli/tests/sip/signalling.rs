@@ -13,7 +13,8 @@ fn tones_are_sent_only_to_an_ecall_that_lacks_its_msd() {
     assert!(good.call(Some(&bytes(MSD))).contains(r#"<ack ref="m@v" received="true"/>"#));
     assert!(bad.call(Some(b"\xFF\0")).contains(r#"received="false""#));
     assert!(!missing.call(None).contains("<ack"));
-    (voice.uri, voice.to) = ("sip:112@127.0.0.1".into(), "<sip:112@127.0.0.1>".into());
+    voice.uri = "sip:112@127.0.0.1".into();
+    voice.to = "<sip:112@127.0.0.1>".into();
     voice.call(None);
     assert_eq!([good, bad, missing, voice].map(|peer| peer.hears_tones()), [false, true, true, false]);
 }

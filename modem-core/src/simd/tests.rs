@@ -50,7 +50,8 @@ fn the_receivers_agree_at_every_frame() {
     for (seed, (gain, noise)) in
         (0..12).zip([(16, 0), (-1, 700), (8, 7000), (16, 16000), (-90, 30000), (0, 99999)].repeat(2))
     {
-        let (mut state, modulator) = (seed, if seed < 6 { Modulator::Fast } else { Modulator::Robust });
+        let mut state = seed;
+        let modulator = if seed < 6 { Modulator::Fast } else { Modulator::Robust };
         let clean = transmission(TABLES, &[seed as u8; 140], modulator).take(160).flatten();
         let noisy = |sample: i16| {
             (gain * i32::from(sample) / 16 + draw(&mut state, noise)).clamp(-32768, 32767) as i16

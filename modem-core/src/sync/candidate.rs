@@ -149,7 +149,8 @@ impl Candidate {
     }
 
     fn likeliest_message(&mut self, trace: &Trace, expects_msd: bool) -> Option<(Message, i32)> {
-        let (end, sign) = (self.peak.end, self.peak.sum.signum());
+        let end = self.peak.end;
+        let sign = self.peak.sum.signum();
         let read = |at: i32, sign| {
             (trace.now().since(end) >= at + WORD_SAMPLES).then(|| {
                 let (word, score) = trace.read_word(end.plus(at), sign);

@@ -172,8 +172,8 @@ impl Salvage {
     /// A word that does not `stand_out` may be a chance in an MSD's data, or what is left of a higher-layer ACK.
     /// It is sure all the same if it repeats the message before it.
     fn link(&self, located: Located, level: u16, stands_out: bool) -> Heard {
-        let (message, start) =
-            (Message::Link(located.word), located.start.plus(-LINK_WORD_AT - SYNC_SAMPLES));
+        let message = Message::Link(located.word);
+        let start = located.start.plus(-LINK_WORD_AT - SYNC_SAMPLES);
         let is_sure = match self.latest.filter(|&(_, at)| (0..REPEATS_WITHIN).contains(&start.since(at))) {
             Some((latest, _)) if latest == message => true,
             // A flip after its preamble makes a higher-layer ACK look like a START, which would have the MSD sent again.

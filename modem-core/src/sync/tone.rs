@@ -13,7 +13,9 @@ const SHIFT: u32 = 4;
 #[inline(always)]
 pub(crate) fn announces(frame: &Frame, modulator: Modulator, purity: i32) -> bool {
     let period = if modulator == Modulator::Fast { FAST_TONE_PERIOD } else { ROBUST_TONE_PERIOD };
-    let (mut alike, mut opposite, mut greatest) = (0, 0, 0);
+    let mut alike = 0;
+    let mut opposite = 0;
+    let mut greatest = 0;
     let later = frame[period / 2..].as_chunks::<STEP>().0;
     for (now, later) in frame.as_chunks::<STEP>().0.iter().zip(later) {
         let (now, later) = (i32::from(now[0] >> SHIFT), i32::from(later[0] >> SHIFT));

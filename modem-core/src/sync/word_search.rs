@@ -32,7 +32,8 @@ const WORDS: [Pulses; 4] =
 
 impl Pulses {
     const fn of(word: Word) -> Self {
-        let (mut places, mut positive) = ([0; PULSES], 0);
+        let mut places = [0; PULSES];
+        let mut positive = 0;
         let mut taken = 0;
         while taken < PULSES {
             let symbol = Symbol::digit(word.digit(2 * taken));
@@ -74,7 +75,8 @@ impl Trace {
             Some(Message::Hlack(bits)) => (Word::from_bits(bits), HLACK_WORDS_AT[1]),
             None => return false,
         };
-        let (start, sign) = (heard.start.plus(SYNC_SAMPLES + at), if heard.inverted { -1 } else { 1 });
+        let start = heard.start.plus(SYNC_SAMPLES + at);
+        let sign = if heard.inverted { -1 } else { 1 };
         let score = heard.score.into();
         score < BEYOND_SHARED_DIGITS
             && self.rival_score(Located { word, start, sign, score }) > score - MARGIN / 3

@@ -103,7 +103,8 @@ struct Branches<S: Simd> {
 impl<S: Simd> Branches<S> {
     #[inline(always)]
     fn new(s: S, bit: &Row, parity: &[i8; LANES]) -> Self {
-        let (bit, parity) = (s.load(bit), s.widen(parity));
+        let bit = s.load(bit);
+        let parity = s.widen(parity);
         let parity = s.add(parity, parity);
         Self { s, metric: [[s.splat(0), parity], [bit, s.add(bit, parity)]] }
     }

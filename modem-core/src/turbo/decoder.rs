@@ -97,7 +97,8 @@ impl Decoder {
     /// The likeliest value of each bit.
     pub(crate) fn block(&self, tables: Tables) -> Block {
         let mut block = [0; BLOCK_BYTES];
-        let (input, extrinsic) = (self.input.as_flattened(), self.extrinsic.as_flattened());
+        let input = self.input.as_flattened();
+        let extrinsic = self.extrinsic.as_flattened();
         tables.interleaver().for_each(|(step, bit)| {
             if let (Some(input), Some(extrinsic)) = (input.get(place(step)), extrinsic.get(place(step))) {
                 bits::put(&mut block, bit, u8::from(input + extrinsic > 0));

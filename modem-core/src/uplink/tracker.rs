@@ -208,8 +208,10 @@ impl Tracker {
     /// The next symbol of this field, if its audio has arrived by `now`.
     #[inline(always)]
     pub(super) fn next_symbol(&mut self, history: &History, now: Time) -> Option<Observed> {
-        let (field, samples) = (self.modulator.field(self.field), self.modulator.symbol_samples());
-        let (in_field, left) = (self.symbol, field.symbols.saturating_sub(self.symbol) * samples);
+        let field = self.modulator.field(self.field);
+        let samples = self.modulator.symbol_samples();
+        let in_field = self.symbol;
+        let left = field.symbols.saturating_sub(self.symbol) * samples;
         let start = self.origin.plus(field.end - left as i32);
         if left == 0 || now.since(start) < probe::needed(self.modulator, left) {
             return None;
@@ -217,7 +219,8 @@ impl Tracker {
         let inputs = self.probe.measure(history, start, self.modulator, self.sign, left);
         self.origin = self.origin.plus(self.probe.take_drift());
         self.symbol += 1;
-        let (version, index) = (self.field / FIELDS, field.first_symbol + in_field);
+        let version = self.field / FIELDS;
+        let index = field.first_symbol + in_field;
         Some(Observed { version, index, in_field, ends_field: left == samples, inputs })
     }
 

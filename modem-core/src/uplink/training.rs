@@ -10,7 +10,9 @@ use crate::{Frame, Kernels, Listener};
 
 /// Follows the first transmission in `audio` as the receiver would, and shows `each` symbol.
 pub fn observe(audio: &[Frame], mut each: impl FnMut(Observed)) {
-    let (mut listener, mut history, mut tracker) = (Listener::new(Kernels::Best), History::SILENT, None);
+    let mut listener = Listener::new(Kernels::Best);
+    let mut history = History::SILENT;
+    let mut tracker = None;
     for frame in audio {
         history.write(listener.now(), frame);
         let heard = listener.push(frame).filter(|heard| heard.opens_msd);

@@ -22,7 +22,8 @@ pub struct Ivs {
 impl Ivs {
     /// With no MSD. `version` is the highest that it knows, at most [`MAX_VERSION`].
     pub fn new(version: u8) -> Self {
-        let (none, version) = (([0; MSD_BYTES], 0), version.min(MAX_VERSION));
+        let none = ([0; MSD_BYTES], 0);
+        let version = version.min(MAX_VERSION);
         Self {
             version,
             next: none,

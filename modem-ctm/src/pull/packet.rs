@@ -30,9 +30,11 @@ pub(super) enum Packet {
 
 /// Cuts a stream of `from`-bit values into `to`-bit ones, the highest bit first (6.2.1).
 fn regroup(values: impl Iterator<Item = u8>, from: u32, to: u32, mut each: impl FnMut(u8)) -> Option<u8> {
-    let (mut bits, mut count) = (0u32, 0);
+    let mut bits = 0u32;
+    let mut count = 0;
     for value in values {
-        (bits, count) = (bits << from | u32::from(value), count + from);
+        bits = bits << from | u32::from(value);
+        count = count + from;
         while count >= to {
             count -= to;
             each((bits >> count & ((1 << to) - 1)) as u8);
@@ -66,7 +68,8 @@ impl Packet {
     fn parse(characters: &[u8]) -> Option<Self> {
         let value = |character: &u8| character.wrapping_sub(OFFSET) & 0x7F;
         let [header, index, rest @ ..] = characters else { return None };
-        let (version, index) = (value(header) & MAX_VERSION, value(index));
+        let version = value(header) & MAX_VERSION;
+        let index = value(index);
         let packet = if value(header) < DATA {
             Self::Request { version, index }
         } else {

@@ -79,7 +79,8 @@ impl Psap {
     /// An idle call centre.
     pub fn new(mut config: Config) -> Self {
         config.version = config.version.min(MAX_VERSION);
-        let (receiver, transmitter) = (Receiver::new(), Transmitter::new());
+        let receiver = Receiver::new();
+        let transmitter = Transmitter::new();
         Self {
             config,
             pull: None,
@@ -94,7 +95,8 @@ impl Psap {
     /// Begins a pull, unless one is under way.
     pub fn request(&mut self) {
         if self.pull.is_none() {
-            (self.blocks, self.is_whole) = ([0; MSD_BYTES], false);
+            self.blocks = [0; MSD_BYTES];
+            self.is_whole = false;
             self.ask(1, 0);
         }
     }
@@ -164,7 +166,8 @@ impl Psap {
     }
 
     fn end(&mut self, event: Event) -> Option<Event> {
-        (self.pull, self.is_whole) = (None, matches!(event, Event::Delivered(_)));
+        self.pull = None;
+        self.is_whole = matches!(event, Event::Delivered(_));
         Some(event)
     }
 }

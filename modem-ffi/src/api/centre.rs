@@ -111,7 +111,8 @@ pub unsafe extern "C" fn ecall_centre_receive_aligned(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (centre, aligner) = (pointer::get_mut(centre)?, pointer::get_mut(aligner)?);
+        let centre = pointer::get_mut(centre)?;
+        let aligner = pointer::get_mut(aligner)?;
         centre.receive_with(millis(now), pointer::frame(frame, samples)?, Some(aligner));
         Ok(())
     })

@@ -87,7 +87,8 @@ pub unsafe extern "C" fn ecall_fixes_init(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (memory, fault) = (pointer::checked(fixes)?, pointer::optional_output(fault)?);
+        let memory = pointer::checked(fixes)?;
+        let fault = pointer::optional_output(fault)?;
         match to_vehicle(growing::read(vehicle)?).and_then(Fixes::new) {
             Ok(new) => pointer::init(memory.as_ptr(), |place| _ = place.write(new))?,
             Err(error) => return refuse(fault, error),
@@ -110,7 +111,8 @@ pub unsafe extern "C" fn ecall_fixes_set_vehicle(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (fixes, fault) = (pointer::get_mut(fixes)?, pointer::optional_output(fault)?);
+        let fixes = pointer::get_mut(fixes)?;
+        let fault = pointer::optional_output(fault)?;
         match to_vehicle(growing::read(vehicle)?).and_then(|vehicle| fixes.set_vehicle(vehicle)) {
             Ok(()) => tell(fault, None),
             Err(error) => return refuse(fault, error),

@@ -29,7 +29,8 @@ fn common<T: Growing>(size: usize) -> Result<usize> {
 
 /// Writes as much of `value` as the caller has room for. Fields unknown to us become zero.
 pub(crate) unsafe fn write<T: Growing>(place: *mut T, size: usize, value: T) -> Result<()> {
-    let (place, common) = (pointer::checked(place)?.cast::<u8>().as_ptr(), common::<T>(size)?);
+    let place = pointer::checked(place)?.cast::<u8>().as_ptr();
+    let common = common::<T>(size)?;
     // SAFETY: the caller has `size` bytes there, and `common` is within both structs.
     unsafe {
         place.write_bytes(0, size);

@@ -164,7 +164,8 @@ impl EcallMsd {
     }
 
     pub(super) fn set_additional(&mut self, additional: &Additional) {
-        let (oid, data) = (additional.oid().as_bytes(), additional.data());
+        let oid = additional.oid().as_bytes();
+        let data = additional.data();
         self.oid_length = oid.len();
         self.oid = padded(oid.iter().copied());
         self.data_length = data.len();
@@ -233,7 +234,8 @@ pub unsafe extern "C" fn ecall_msd_decode(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (bytes, fault) = (pointer::slice(bytes, length)?, pointer::optional_output(fault)?);
+        let bytes = pointer::slice(bytes, length)?;
+        let fault = pointer::optional_output(fault)?;
         let decoded = match modem_msd::decode(bytes) {
             Ok(decoded) => decoded,
             Err(error) => return refuse(fault, error),
@@ -255,7 +257,8 @@ pub unsafe extern "C" fn ecall_msd_encode(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (msd, fault) = (growing::read(msd)?, pointer::optional_output(fault)?);
+        let msd = growing::read(msd)?;
+        let fault = pointer::optional_output(fault)?;
         match msd.to_msd().and_then(|msd| msd.encode()) {
             Ok(encoded) => pointer::copy_out(&encoded, bytes, capacity).inspect(|_| tell(fault, None)),
             Err(error) => refuse(fault, error),

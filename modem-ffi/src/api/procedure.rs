@@ -77,7 +77,8 @@ unsafe impl Growing for EcallProcedure {
 }
 
 fn defaults(size: usize) -> EcallProcedure {
-    let (vehicle, centre) = (VehicleConfig::DEFAULT, CentreConfig::DEFAULT);
+    let vehicle = VehicleConfig::DEFAULT;
+    let centre = CentreConfig::DEFAULT;
     EcallProcedure {
         size,
         push: vehicle.push.into(),

@@ -41,7 +41,8 @@ pub unsafe extern "C" fn ecall_wideband_down(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (wide, frame) = (pointer::frame(wide, wide_samples)?, pointer::frame_mut(frame, samples)?);
+        let wide = pointer::frame(wide, wide_samples)?;
+        let frame = pointer::frame_mut(frame, samples)?;
         *frame = pointer::get_mut(wideband)?.down(wide);
         Ok(())
     })
@@ -58,7 +59,8 @@ pub unsafe extern "C" fn ecall_wideband_up(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (frame, wide) = (pointer::frame(frame, samples)?, pointer::frame_mut(wide, wide_samples)?);
+        let frame = pointer::frame(frame, samples)?;
+        let wide = pointer::frame_mut(wide, wide_samples)?;
         *wide = pointer::get_mut(wideband)?.up(frame);
         Ok(())
     })

@@ -84,7 +84,8 @@ pub unsafe extern "C" fn ecall_esms_receive(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (esms, out) = (pointer::get_mut(esms)?, pointer::output(message)?);
+        let esms = pointer::get_mut(esms)?;
+        let out = pointer::output(message)?;
         // Checked first, so that a whole message is never lost.
         pointer::buffer(data, capacity)?.get(..MAX_DATA_BYTES).ok_or(ECALL_ERROR_LENGTH)?;
         let pdu = Pdu::parse(pointer::slice(pdu, length)?).map_err(|_| ECALL_ERROR_MESSAGE)?;

@@ -124,7 +124,8 @@ pub unsafe extern "C" fn ecall_ims_invite(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (id, msd) = (pointer::text(id)?, pointer::slice(msd, msd_length)?);
+        let id = pointer::text(id)?;
+        let msd = pointer::slice(msd, msd_length)?;
         write(Some(vehicle::invite(id, optional(sdp, sdp_length)?, msd)), buffer, capacity, out)
     })
 }
@@ -179,7 +180,8 @@ pub unsafe extern "C" fn ecall_ims_info(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (id, msd) = (pointer::text(id)?, pointer::slice(msd, msd_length)?);
+        let id = pointer::text(id)?;
+        let msd = pointer::slice(msd, msd_length)?;
         write(Some(vehicle::info(id, msd)), buffer, capacity, out)
     })
 }
@@ -217,7 +219,9 @@ pub unsafe extern "C" fn ecall_ims_answer(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (id, sdp, invite) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?);
+        let id = pointer::text(id)?;
+        let sdp = optional(sdp, sdp_length)?;
+        let invite = read(invite)?;
         write(centre::answer(id, sdp, &invite), buffer, capacity, out)
     })
 }
@@ -237,7 +241,9 @@ pub unsafe extern "C" fn ecall_ims_acknowledge(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (id, sdp, msd) = (pointer::text(id)?, optional(sdp, sdp_length)?, read(invite)?.msd);
+        let id = pointer::text(id)?;
+        let sdp = optional(sdp, sdp_length)?;
+        let msd = read(invite)?.msd;
         write(msd.map(|msd| centre::acknowledge(id, sdp, msd.id, received != 0)), buffer, capacity, out)
     })
 }

@@ -28,7 +28,8 @@ pub(super) unsafe fn incoming<'a>(message: *const EcallSipBody) -> Result<Incomi
     // SAFETY: passed on from the caller.
     unsafe {
         let EcallSipBody { content_type, call_info, body, length } = pointer::checked(message)?.read();
-        let (content_type, call_info) = (pointer::header(content_type), pointer::header(call_info));
+        let content_type = pointer::header(content_type);
+        let call_info = pointer::header(call_info);
         Ok(Incoming { content_type, call_info, body: pointer::slice(body, length)? })
     }
 }

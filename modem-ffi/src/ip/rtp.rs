@@ -70,7 +70,8 @@ pub unsafe extern "C" fn ecall_rtp_pop(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::value(|| unsafe {
-        let (rtp, frame) = (pointer::get_mut(rtp)?, pointer::frame_mut(frame, samples)?);
+        let rtp = pointer::get_mut(rtp)?;
+        let frame = pointer::frame_mut(frame, samples)?;
         let next = if force == 0 { rtp.pop() } else { Some(rtp.force()) };
         let Some(next) = next else { return Ok(0) };
         *frame = next;

@@ -101,7 +101,8 @@ fn is_one(result: c_int) -> Result<bool> {
 fn get(msd: &mut EcallMsd, place: Place) -> Result<Option<i64>> {
     // SAFETY: the pointers come from references, and zero is valid for structs of numbers.
     unsafe {
-        let (mut era, mut ncap) = (zeroed(), zeroed());
+        let mut era = zeroed();
+        let mut ncap = zeroed();
         // `msd` is our copy, which has our size.
         msd.size = size_of::<EcallMsd>();
         Ok(match place {
@@ -230,7 +231,8 @@ pub unsafe extern "C" fn ecall_field_set_bytes(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (mut fields, bytes) = (growing::read(msd)?, pointer::slice(bytes, length)?);
+        let mut fields = growing::read(msd)?;
+        let bytes = pointer::slice(bytes, length)?;
         match name::find(BYTES, name)? {
             Bytes::Vin => fields.vin = padded(bytes)?.map(|byte| c_char::from_ne_bytes([byte])),
             Bytes::Oid => (fields.oid, fields.oid_length) = (padded(bytes)?, length),

@@ -49,7 +49,8 @@ pub unsafe extern "C" fn ecall_setting_set(
 ) -> c_int {
     // SAFETY: the header's rules for pointers.
     error::code(|| unsafe {
-        let (setting, mut all) = (name::find(SETTINGS, name)?, growing::read(procedure)?);
+        let setting = name::find(SETTINGS, name)?;
+        let mut all = growing::read(procedure)?;
         if value < 0 {
             return Err(ECALL_ERROR_VALUE);
         }

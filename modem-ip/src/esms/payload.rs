@@ -72,8 +72,8 @@ impl<'a> Message<'a> {
 
     /// The user data of each SMS that it takes: one, or more beyond 128 bytes.
     pub fn segments(self) -> impl Iterator<Item = UserData> {
-        let ([high, low], count) =
-            (self.reference.to_be_bytes(), self.data.len().div_ceil(SEGMENT_BYTES).max(1));
+        let [high, low] = self.reference.to_be_bytes();
+        let count = self.data.len().div_ceil(SEGMENT_BYTES).max(1);
         (0..count).map(move |index| {
             let header = CONCATENATION.into_iter().chain([
                 high,
@@ -127,8 +127,9 @@ impl Assembler {
             return Err(Error::Segment);
         }
 
-        let (reference, at, bit) =
-            (u16::from_be_bytes([high, low]), usize::from(number - 1) * SEGMENT_BYTES, 1 << (number - 1));
+        let reference = u16::from_be_bytes([high, low]);
+        let at = usize::from(number - 1) * SEGMENT_BYTES;
+        let bit = 1 << (number - 1);
         if self.current.replace((kind, reference, count)) != Some((kind, reference, count)) {
             self.arrived = 0;
         }

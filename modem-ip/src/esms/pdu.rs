@@ -113,7 +113,8 @@ impl Pdu {
         };
         take(rest, reference_bytes)?;
 
-        let (digits, mut number) = (usize::from(byte(rest)?), ArrayString::new());
+        let digits = usize::from(byte(rest)?);
+        let mut number = ArrayString::new();
         let sign = (byte(rest)? == INTERNATIONAL).then_some(Some('+'));
         let nibbles = take(rest, digits.div_ceil(2))?.iter().flat_map(|byte| [byte & 0xF, byte >> 4]);
         for character in

@@ -53,7 +53,8 @@ fn unspaced(text: &[u8]) -> impl Iterator<Item = u8> {
 
 /// With either alphabet of RFC 4648, and with or without padding.
 fn base64(text: &[u8], put: Sink) -> Result<(), Error> {
-    let (mut bits, mut count) = (0u32, 0);
+    let mut bits = 0u32;
+    let mut count = 0;
     let mut letters = unspaced(text);
     for letter in letters.by_ref().take_while(|&letter| letter != b'=') {
         let value = match letter {

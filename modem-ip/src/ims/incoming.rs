@@ -63,12 +63,15 @@ impl<'a> Incoming<'a> {
 
     /// All but the MSD, and the part that holds that.
     fn read(&self) -> (Contents<'a>, Option<Part<'a>>) {
-        let (mut contents, mut msd, mut best) = (Contents::default(), None, None);
+        let mut contents = Contents::default();
+        let mut msd = None;
+        let mut best = None;
         for part in self.parts() {
             let result = part.and_then(|part| {
                 let rank = part.msd(&mut [0; MAX_BYTES]).map(|msd| (part.is_named_as_msd, msd.is_valid()));
                 if rank > best {
-                    (msd, best) = (Some(part), rank);
+                    msd = Some(part);
+                    best = rank;
                 }
                 if rank.is_none() { contents.take(&part) } else { Ok(()) }
             });

@@ -109,7 +109,8 @@ impl Receiver {
             if placement == Placement::Restarted || self.overtaken >= OVERTAKEN_LIMIT {
                 // A new clock is never late. It moves by whole frames, so that the sender's keep their phase.
                 position += ((self.next - position).max(0) + FRAME - 1) / FRAME * FRAME;
-                (placement, self.overtaken) = (Placement::Restarted, 0);
+                placement = Placement::Restarted;
+                self.overtaken = 0;
             }
             self.newest = Some(anchor(position));
         }
@@ -164,7 +165,8 @@ impl Receiver {
                 let places = slot.samples.iter_mut().zip(&mut slot.filled).skip(offset as usize);
                 places.zip(part).for_each(|((place, filled), &sample)| (*place, *filled) = (sample, true));
             }
-            (position, samples) = (position - offset + FRAME, rest);
+            position = position - offset + FRAME;
+            samples = rest;
         }
         Some(())
     }

@@ -123,7 +123,9 @@ mod tests {
 
     #[test]
     fn an_msd_that_is_set_during_the_sync_frame_is_the_one_sent() {
-        let (tables, earlier, later) = (Tables::stand_in(), [0x11; _], [0xC6; _]);
+        let tables = Tables::stand_in();
+        let earlier = [0x11; _];
+        let later = [0xC6; _];
         for set_at in 0..SYNC_FRAMES + 6 {
             let mut transmitter = Transmitter::new(tables);
             transmitter.set_msd(&earlier);

@@ -200,7 +200,8 @@ fn the_operator_gets_the_line_after_t4_t8_or_2_seconds() {
         (false, true, 3000, Handover::VoiceCall),
         (true, false, 1980, Handover::VoiceCall),
     ] {
-        let (mut bench, mut config) = (Bench::new(|_| {}), CentreConfig::DEFAULT);
+        let mut bench = Bench::new(|_| {});
+        let mut config = CentreConfig::DEFAULT;
         config.pull = pull;
         config.t4 = 3000;
         config.t8 = 9000;
@@ -214,8 +215,8 @@ fn the_operator_gets_the_line_after_t4_t8_or_2_seconds() {
 #[test]
 fn all_four_bits_of_an_ack_reach_the_host_and_one_of_them_clears_down() {
     for bits in 0..16 {
-        let (mut bench, mut psap) =
-            (Bench::connected(false, |config| config.push = false), Psap::new(TABLES, PsapConfig::DEFAULT));
+        let mut bench = Bench::connected(false, |config| config.push = false);
+        let mut psap = Psap::new(TABLES, PsapConfig::DEFAULT);
         psap.send_hlack(bits).unwrap();
         for _ in 0..100 {
             psap.transmit(&mut bench.frame);
@@ -436,7 +437,9 @@ fn a_centre_that_withholds_its_ack_hears_the_vehicle_until_that_stops() {
         let mut centre = Centre::answer(TABLES, CentreConfig::DEFAULT, 0, true);
         let mut ivs = Ivs::new(TABLES, IvsConfig::DEFAULT);
         ivs.set_msd(b"no valid MSD").unwrap();
-        let (mut frame, mut downlink, mut withheld) = ([0; 160], Vec::new(), None);
+        let mut frame = [0; 160];
+        let mut downlink = Vec::new();
+        let mut withheld = None;
         for index in 0.. {
             centre.transmit(20 * index as Millis, &mut frame);
             downlink.push(frame);

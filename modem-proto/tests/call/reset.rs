@@ -133,7 +133,8 @@ fn whatever_a_record_with_a_good_checksum_holds_a_crash_is_then_dialled() {
         (2..FORMAT_1.len() - 4).flat_map(|place| [0, 1, 2, 3, 7, 0xFF].map(|value| (place, value)))
     {
         for is_call_up in [false, true] {
-            let (mut bench, mut record) = (Bench::new(|_| {}), FORMAT_1.to_vec());
+            let mut bench = Bench::new(|_| {});
+            let mut record = FORMAT_1.to_vec();
             record[place] = value;
             let _ = bench.vehicle.resume(bench.now(), &with_checksum(record), None, is_call_up);
             bench.crash(1);

@@ -155,7 +155,8 @@ fn a_sync_frame_with_a_wrecked_preamble_is_found_by_its_tone_in_time_to_stop_the
     {
         let signal = wrecked(uplink(&unpadded(), modulator, 13 + modulator.version_frames()), 1);
         let signal = [vec![0; offset], if offset == 53 { negated(signal) } else { signal }].concat();
-        let (mut receiver, mut aligner) = (Receiver::new(TABLES, Kernels::Best), Box::<Aligner>::default());
+        let mut receiver = Receiver::new(TABLES, Kernels::Best);
+        let mut aligner = Box::<Aligner>::default();
         receiver.expect_msd();
         let mut frames = signal.as_chunks().0.iter();
         let synced = frames.position(|frame| receiver.push_with(frame, Eager, Some(&mut aligner)).synced);

@@ -74,9 +74,11 @@ fn add_gateway(line: &mut LineSpec, rng: &mut Rng) {
 
 /// Two redundancy versions for each seed.
 pub fn collect(modulator: Modulator, seeds: Range<u64>) -> Vec<Example> {
-    let (tables, mut examples) = (Tables::stand_in(), Vec::new());
+    let tables = Tables::stand_in();
+    let mut examples = Vec::new();
     for seed in seeds {
-        let (mut rng, mut msd) = (Rng::new(seed), [0; 140]);
+        let mut rng = Rng::new(seed);
+        let mut msd = [0; 140];
         rng.fill(&mut msd);
         let code = CodeWord::new(tables, &msd);
         let mut line =

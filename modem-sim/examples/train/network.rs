@@ -85,7 +85,8 @@ impl Network {
             error[(row, example.symbol.into())] -= 1.0;
         }
         for (depth, (layer, input)) in self.0.iter_mut().zip(&seen).enumerate().rev() {
-            let (weights, biases) = (input.t().dot(&error), error.sum_axis(Axis(0)).insert_axis(Axis(0)));
+            let weights = input.t().dot(&error);
+            let biases = error.sum_axis(Axis(0)).insert_axis(Axis(0));
             if depth > 0 {
                 error = error.dot(&layer.weights.values.t());
                 error.zip_mut_with(input, |error, &active| *error = if active > 0.0 { *error } else { 0.0 });

@@ -22,7 +22,8 @@ pub struct Alarms {
 /// One scene in ten goes through a codec. Given `recordings` of real speech, half of the speech
 /// scenes play those, at a drawn speed and level.
 pub fn false_alarms(tables: Tables, seed: u64, scene: u64, recordings: &[i16]) -> Result<Alarms, Error> {
-    let (mut rng, samples) = (Rng::stream(seed, scene), SCENE_SECONDS * modem_core::SAMPLE_RATE);
+    let mut rng = Rng::stream(seed, scene);
+    let samples = SCENE_SECONDS * modem_core::SAMPLE_RATE;
     let sound = Sound::all()[scene as usize % Sound::all().len()];
     let mut audio = if sound == Sound::Speech && !recordings.is_empty() && rng.chance(0.5) {
         replay(recordings, samples, &mut rng)
@@ -43,7 +44,8 @@ fn alarms(tables: Tables, frames: &[crate::Frame]) -> Alarms {
     ivs.set_msd(&[]).expect("an empty MSD is not too long");
     let mut alarms = Alarms::default();
     for &heard in frames {
-        let (mut from_ivs, mut from_psap) = (heard, heard);
+        let mut from_ivs = heard;
+        let mut from_psap = heard;
         let is_alarm = |audio, sent| usize::from(audio == Audio::Modem || sent != [0; FRAME_SAMPLES]);
         alarms.ivs_frames += is_alarm(ivs.process(&mut from_ivs).audio, from_ivs);
         alarms.psap_frames += is_alarm(psap.process(&mut from_psap).audio, from_psap);
@@ -52,7 +54,9 @@ fn alarms(tables: Tables, frames: &[crate::Frame]) -> Alarms {
 }
 
 fn replay(recordings: &[i16], samples: usize, rng: &mut Rng) -> Vec<i16> {
-    let (start, speed, gain) = (rng.below(recordings.len()), rng.between(0.8, 1.3), rng.between(0.05, 2.0));
+    let start = rng.below(recordings.len());
+    let speed = rng.between(0.8, 1.3);
+    let gain = rng.between(0.05, 2.0);
     let at = |n: usize| f64::from(recordings[(start + n) % recordings.len()]);
     let sample = |time: f64| at(time as usize) * (1.0 - time.fract()) + at(time as usize + 1) * time.fract();
     (0..samples).map(|n| crate::filter::to_sample(gain * sample(n as f64 * speed))).collect()
@@ -75,7 +79,9 @@ fn any_codec(rng: &mut Rng) -> Codec {
 pub fn impaired_cell(seed: u64, number: u32) -> Cell {
     let mut rng = Rng::stream(seed, number.into());
     let mut line = LineSpec::new(any_codec(&mut rng));
-    (line.loss, line.burst, line.inverted) = (rng.between(0.0, 0.15), rng.between(1.0, 3.0), rng.chance(0.5));
+    line.loss = rng.between(0.0, 0.15);
+    line.burst = rng.between(1.0, 3.0);
+    line.inverted = rng.chance(0.5);
     line.gain_db = rng.between(-25.0, 6.0);
     let mut maybe = |low, high| rng.chance(0.15).then(|| rng.between(low, high));
     line.noise_db = maybe(-30.0, 0.0);

@@ -166,7 +166,9 @@ impl Trial {
     /// As [`Self::time`], and leaves the line as it is in the frame of the delivery.
     pub(super) fn deliver(&mut self, ivs: &mut dyn IvsEnd, psap: &mut dyn PsapEnd) -> Timed {
         let limit = (LOST_SECONDS * FRAMES_PER_SECOND) as u32;
-        let (mut waiting, mut sending, mut received) = (0, 0, None);
+        let mut waiting = 0;
+        let mut sending = 0;
+        let mut received = None;
         while received.is_none() && waiting < limit && sending < limit {
             let ivs = |frame: &mut Frame| {
                 ivs.step(frame);

@@ -36,7 +36,8 @@ impl<'t> Connection<'t> {
 
     /// Carries one frame each way.
     pub fn carry(&mut self, vehicle: &mut Vehicle, log: &mut Log) -> Exchange {
-        let (mut at_vehicle, mut at_centre) = (Audio::Speech, Audio::Speech);
+        let mut at_vehicle = Audio::Speech;
+        let mut at_centre = Audio::Speech;
         let exchange = self.link.step(
             |frame| at_vehicle = vehicle.process(log.now, frame),
             |frame| match &mut self.centre {

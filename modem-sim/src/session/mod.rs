@@ -40,7 +40,8 @@ impl<'t> Session<'t> {
         script.link(0)?;
         let mut config = VehicleConfig::DEFAULT;
         config.push = script.push;
-        let (mut vehicle, mut log) = (Vehicle::new(tables, config), Log::default());
+        let mut vehicle = Vehicle::new(tables, config);
+        let mut log = Log::default();
         if let Some(ims) = script.ims {
             log.note(Happening::Coverage(ims.coverage()));
             vehicle.set_coverage(0, ims.coverage());

@@ -19,7 +19,8 @@ pub(crate) fn noise(db: f64, mut rng: Rng) -> Box<dyn Stage> {
 }
 
 pub(crate) fn speech(db: f64, rng: Rng) -> Box<dyn Stage> {
-    let (rms, mut speech) = (DATA_RMS * amplitude(db), Speech::new(rng));
+    let rms = DATA_RMS * amplitude(db);
+    let mut speech = Speech::new(rng);
     each_sample(move |x| x + rms * speech.sample())
 }
 

@@ -68,7 +68,8 @@ impl Admission {
 
     async fn take_invite(&self, request: Request) {
         let service = self.service.clone();
-        let (urn, case) = (Urn::of(&request, &service.settings.test_uris), token());
+        let urn = Urn::of(&request, &service.settings.test_uris);
+        let case = token();
         let place = match self.stopping() {
             Some(cause) => Err((503, cause)),
             None => service.room.enter(&case, urn.is_test()),
@@ -97,7 +98,8 @@ impl Admission {
     fn report_stranger(&self, refusal: &Refusal) {
         let (since, count) = &mut *lock(&self.strangers);
         if since.elapsed() > Duration::from_secs(1) {
-            (*since, *count) = (Instant::now(), 0);
+            *since = Instant::now();
+            *count = 0;
         }
         *count = count.saturating_add(1);
         let source = refusal.request.link.peer;

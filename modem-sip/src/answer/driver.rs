@@ -121,7 +121,8 @@ impl<'s> Driver<'s> {
         let mut interruption = pin!(async {
             tokio::select! { biased; () = cancelled => Input::Cancelled, () = stop => Input::Stop }
         });
-        let (mut is_interrupted, mut timer) = (false, pin!(sleep_until(Instant::now())));
+        let mut is_interrupted = false;
+        let mut timer = pin!(sleep_until(Instant::now()));
         let mut takes_orders = true;
         self.perform_all();
         while let Some(deadline) = self.call.deadline() {
@@ -132,7 +133,9 @@ impl<'s> Driver<'s> {
             let [from_caller, from_desk] = [Side::Caller, Side::Desk].map(|side| {
                 self.ports[side as usize].as_ref().filter(|_| self.call.relays(side)).map(Port::readable)
             });
-            let (mut input, mut news, mut readable) = (None, None, None);
+            let mut input = None;
+            let mut news = None;
+            let mut readable = None;
             tokio::select! {
                 biased;
                 it = &mut interruption, if !is_interrupted => (input, is_interrupted) = (Some(it), true),
@@ -204,7 +207,9 @@ impl<'s> Driver<'s> {
     }
 
     fn take_request(&mut self, side: Side, request: Request) -> Input {
-        let (ticket, message, body) = (self.call.ticket(), Message::clone(&request), Body::read(&request));
+        let ticket = self.call.ticket();
+        let message = Message::clone(&request);
+        let body = Body::read(&request);
         if let (Some(port), Some(leg)) = (&mut self.ports[side as usize], self.call.leg(side))
             && matches!(request.method(), "INVITE" | "UPDATE")
         {
@@ -226,9 +231,11 @@ impl<'s> Driver<'s> {
 
     /// `None` if what the action is about has gone.
     fn perform(&mut self, action: Action) -> Option<()> {
-        let (service, [towards_caller, towards_desk]) = (self.service, &mut self.signalling);
+        let service = self.service;
+        let [towards_caller, towards_desk] = &mut self.signalling;
         let resolve = |destination: &Destination| {
-            let (endpoint, destination) = (service.endpoint.clone(), destination.clone());
+            let endpoint = service.endpoint.clone();
+            let destination = destination.clone();
             Signalling::Resolving(Box::pin(async move { endpoint.links_to(&destination).await }))
         };
         let desks = || service.settings.desks_for(self.case.urn.is_test());
@@ -240,7 +247,8 @@ impl<'s> Driver<'s> {
             Action::Record(heard, sent) => self.live.as_mut()?.recording.as_mut()?.push(&heard, *sent),
             Action::Respond(side, ticket, response) => self.respond(side, ticket, response)?,
             Action::TakeSms(ticket) => {
-                let (service, request) = (service.clone(), self.requests.remove(&ticket)?);
+                let service = service.clone();
+                let request = self.requests.remove(&ticket)?;
                 self.pending_tasks.spawn(async move { sms::receive(&service, request).await });
             }
             Action::Send(side, ticket, outgoing) => self.send(side, ticket, outgoing)?,
@@ -281,7 +289,8 @@ impl<'s> Driver<'s> {
     }
 
     fn respond(&mut self, side: Side, ticket: Ticket, response: Message) -> Option<()> {
-        let (request, signalling) = (self.requests.remove(&ticket)?, &mut self.signalling[side as usize]);
+        let request = self.requests.remove(&ticket)?;
+        let signalling = &mut self.signalling[side as usize];
         let accepts = response.is_success() && matches!(request.method(), "INVITE" | "UPDATE");
         if accepts && request.tag("To").is_empty() {
             *signalling = Signalling::Dialog(Dialog::answering(&request));
@@ -321,7 +330,8 @@ impl<'s> Driver<'s> {
             Report::Speaking(_) if self.case.party.call_back => {}
             Report::Speaking(wait) => self.service.metrics.reached_person(*wait),
             Report::Ended(_) => {
-                (self.live, self.transfer) = (None, None);
+                self.live = None;
+                self.transfer = None;
                 self.place.orders.close();
             }
             _ => {}
@@ -331,7 +341,8 @@ impl<'s> Driver<'s> {
 
     /// The caller's leg has been answered.
     fn begin(&mut self) {
-        let (service, party) = (self.service.clone(), self.case.party.clone());
+        let service = self.service.clone();
+        let party = self.case.party.clone();
         let on_failure = move |cause| service.report(&party, &Report::Failed(Failure::Recording, cause));
         let recording = self.service.recorder.as_ref().map(|recorder| recorder.begin(on_failure));
         let file = recording.as_ref().map(|recording| recording.path.display().to_string());

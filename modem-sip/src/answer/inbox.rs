@@ -80,7 +80,8 @@ impl Inbox {
     /// Gives the MSD that this segment completes. The segment is not kept then, so that if the MSD
     /// cannot be stored, its repeat completes it again.
     pub fn assemble(&self, sender: &str, body: &[u8]) -> Result<Option<(Kind, Vec<u8>)>, esms::Error> {
-        let (pdu, mut state) = (Pdu::from_rp_data(body)?, lock(&self.0));
+        let pdu = Pdu::from_rp_data(body)?;
+        let mut state = lock(&self.0);
         let before = state.segments.take(sender).unwrap_or_else(|| Box::new(Assembler::EMPTY));
         let mut after = before.clone();
         let result =

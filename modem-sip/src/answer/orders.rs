@@ -31,7 +31,8 @@ pub fn obey(service: &Arc<Service>, subject: Subject, order: Order) -> Result<()
 
 /// The number comes from the earlier call alone, so nobody can have us dial another.
 fn call_back(service: &Arc<Service>, subject: Subject, desk: Option<&str>) -> Result<(), &'static str> {
-    let (settings, is_test) = (&service.settings, subject.party.test == Some(true));
+    let settings = &service.settings;
+    let is_test = subject.party.test == Some(true);
     let trunk = settings.trunk.as_ref().ok_or("there is no trunk: start `ecall answer` with --trunk")?;
     let (_, number) = identity::dialable(&subject.party.identities).ok_or("the caller has no number")?;
     let desks = settings.desks_for(is_test);

@@ -51,7 +51,8 @@ impl Service {
     }
 
     pub fn outset(&self, is_ecall: bool, is_test: bool) -> Outset<'_> {
-        let (settings, now) = (self.settings.clone(), Instant::now());
+        let settings = self.settings.clone();
+        let now = Instant::now();
         Outset { settings, tables: self.tables, roster: &self.roster, is_ecall, is_test, now }
     }
 
@@ -65,7 +66,8 @@ impl Service {
     ) -> impl Future<Output = bool> + use<> {
         let begin = |msd: Vec<u8>| {
             self.metrics.msd(via, body::is_valid_msd(&msd));
-            let (service, party) = (self.clone(), party.clone());
+            let service = self.clone();
+            let party = party.clone();
             tokio::spawn(async move { service.store(&party, via, &msd).await })
         };
         let storing: Vec<_> = msds.into_iter().map(begin).collect();

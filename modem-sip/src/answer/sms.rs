@@ -10,7 +10,8 @@ use std::sync::Arc;
 
 pub async fn receive(service: &Arc<Service>, request: Request) {
     let body = Body::read(&request);
-    let (party, number) = (service.party(&request, &body), number(&request));
+    let party = service.party(&request, &body);
+    let number = number(&request);
     let refuse = |status, cause: &str| service.refuse(&party, &request, request.reply(status), cause);
     if !request.has("Content-Type", esms::SIP_CONTENT_TYPE) {
         service.keep_all(&party, "other", &body).await;

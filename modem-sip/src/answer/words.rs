@@ -101,8 +101,10 @@ mod tests {
     fn a_name_has_the_kind_the_number_and_the_best_position() {
         let mut msd = Msd::new("ZZZEXAMPLE0000112".parse().unwrap());
         msd.position = Some(Position { latitude_mas: -120_600_000, longitude_mas: 41_040_000 });
-        (msd.automatic, msd.position_trusted) = (true, false);
-        let (msd, urn) = (msd.encode().unwrap(), Urn::named(Some(ims::MANUAL_URN.into())));
+        msd.automatic = true;
+        msd.position_trusted = false;
+        let msd = msd.encode().unwrap();
+        let urn = Urn::named(Some(ims::MANUAL_URN.into()));
         let mut party = Party { number: Some("+9991".into()), ..Party::default() };
         assert_eq!(Words::new(&party, &urn, None).name(), "Manual eCall, +9991, no position yet");
 

@@ -18,7 +18,8 @@ fn main() -> Result<()> {
     };
     // The bridge keeps test calls off the desks.
     let settings = Settings { calls: calls.parse()?, rate: 250, ..Settings::emergency(bridge, mode) };
-    let (desk, talk) = (([127, 0, 0, 1], desk_port.parse()?).into(), Duration::from_secs(seconds.parse()?));
+    let desk = ([127, 0, 0, 1], desk_port.parse()?).into();
+    let talk = Duration::from_secs(seconds.parse()?);
     let events = Box::new(std::io::stdout());
     load::run(settings, desk, talk, Terminal { events, style: Style::Json, warn: |text| eprintln!("{text}") })
 }

@@ -169,14 +169,18 @@ impl Entry {
         self.party = Arc::new(party);
         self.service = self.service.take().or_else(|| event.get("service").as_str().map(brief));
         self.since.clone_from(&line.time);
-        (self.state, self.desk, self.is_speaking, self.end_reason) = (State::Waiting, None, false, None);
+        self.state = State::Waiting;
+        self.desk = None;
+        self.is_speaking = false;
+        self.end_reason = None;
     }
 
     fn advance(&mut self, event: &Event, line: &Line) {
         let desk = event.get("desk").as_str().map(String::from);
         match (event.name(), self.state) {
             ("speaking", _) => {
-                (self.is_speaking, self.spoken) = (true, Some(true));
+                self.is_speaking = true;
+                self.spoken = Some(true);
                 if self.state == State::Waiting {
                     self.state = State::Live;
                 }
@@ -192,7 +196,8 @@ impl Entry {
             ("ringing", State::Waiting) => self.desk = desk,
             ("connected", State::Waiting | State::Live) => (self.state, self.desk) = (State::Live, desk),
             ("desk_failed" | "desk_lost", State::Waiting | State::Live) if desk == self.desk => {
-                (self.state, self.desk) = (State::Waiting, None);
+                self.state = State::Waiting;
+                self.desk = None;
             }
             _ => {}
         }
@@ -202,7 +207,9 @@ impl Entry {
         if self.state == State::Waiting {
             self.desk = None;
         }
-        (self.state, self.is_speaking, self.awaits_msd) = (State::Ended, false, false);
+        self.state = State::Ended;
+        self.is_speaking = false;
+        self.awaits_msd = false;
         self.end_reason = Some(brief(reason));
     }
 

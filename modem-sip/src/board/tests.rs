@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 const DESK: &str = "sip:desk@192.0.2.1";
 
 fn party(case: &str) -> Party {
-    let (call_id, caller) = (format!("call-{case}"), "tel:+9991".into());
+    let call_id = format!("call-{case}");
+    let caller = "tel:+9991".into();
     Party { call_id, caller, case: Some(case.into()), test: Some(false), ..Party::default() }
 }
 
@@ -20,7 +21,9 @@ fn call_back(case: &str) -> Party {
 /// An MSD with nothing wrong in it, unless `change` makes it so.
 fn msd(change: impl FnOnce(&mut Document)) -> Vec<u8> {
     let mut document = Document::of(&hex::decode(EXAMPLE).unwrap()).unwrap();
-    (document.test_call, document.position_trusted, document.automatic) = (false, true, true);
+    document.test_call = false;
+    document.position_trusted = true;
+    document.automatic = true;
     change(&mut document);
     document.to_msd().unwrap().encode().unwrap().to_vec()
 }
@@ -114,11 +117,15 @@ fn a_test_call_needs_no_attention_and_a_stray_request_is_not_shown() {
 #[test]
 fn each_doubt_about_an_msd_is_a_warning() {
     let nowhere = |msd: &mut Document| {
-        (msd.latitude_mas, msd.longitude_mas, msd.latitude_deg, msd.longitude_deg) = (None, None, None, None);
+        msd.latitude_mas = None;
+        msd.longitude_mas = None;
+        msd.latitude_deg = None;
+        msd.longitude_deg = None;
     };
     let at_zero = |msd: &mut Document| {
         nowhere(msd);
-        (msd.latitude_mas, msd.longitude_mas) = (Some(0), Some(0));
+        msd.latitude_mas = Some(0);
+        msd.longitude_mas = Some(0);
     };
     for (bytes, expected) in [
         (msd(|_| {}), json!([])),
@@ -143,7 +150,8 @@ fn each_doubt_about_an_msd_is_a_warning() {
 fn an_esms_is_an_entry_until_its_own_call_takes_it() {
     let (ours, other) = (msd(|_| {}), msd(|msd| msd.message_id = 9));
     for (is_test, bytes, stays) in [(false, &ours, false), (false, &other, true), (true, &ours, true)] {
-        let (board, call) = (Board::default(), Party { test: Some(is_test), ..party("a") });
+        let board = Board::default();
+        let call = Party { test: Some(is_test), ..party("a") };
         board.take(&party("sms").msd("esms", &ours));
         assert_eq!(
             fields(&board, "sms", ["origin", "state", "attention"]),
@@ -158,7 +166,8 @@ fn an_esms_is_an_entry_until_its_own_call_takes_it() {
 
 #[test]
 fn an_old_journal_claims_nothing_of_its_calls() {
-    let (board, old) = (Board::default(), Party { case: None, test: None, ..party("a") });
+    let board = Board::default();
+    let old = Party { case: None, test: None, ..party("a") };
     for party in [&old, &old, &Party { caller: "tel:+9992".into(), ..old.clone() }] {
         board.replay(&party.msd("invite", &msd(|_| {})));
     }
@@ -174,7 +183,8 @@ fn an_old_journal_claims_nothing_of_its_calls() {
 
 #[test]
 fn what_a_journal_leaves_unfinished_was_interrupted() {
-    let (board, back) = (Board::default(), call_back("a"));
+    let board = Board::default();
+    let back = call_back("a");
     for event in [party("a").event("call", ""), back.event("call", ""), action(&back, "call_back", "begun")] {
         board.replay(&event);
     }

@@ -10,7 +10,8 @@ impl Entry {
     pub fn to_json(&self) -> Value {
         let read =
             |msd: &Msd| Some(Document { warnings: msd.warnings.clone(), ..Document::of(&msd.bytes).ok()? });
-        let (latest, party) = (self.msds.last(), &self.party);
+        let latest = self.msds.last();
+        let party = &self.party;
         let document = latest.and_then(read);
         let earlier = self.msds.iter().rev().skip(1).filter_map(|msd| position(msd, &read(msd)?));
         let text = |text: &Option<String>| text.as_deref().map(brief);

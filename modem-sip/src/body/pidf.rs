@@ -61,10 +61,12 @@ fn is_shallow(mut xml: &str) -> bool {
             xml = rest;
             continue;
         }
-        let (mut quote, mut count) = (None, 1);
+        let mut quote = None;
+        let mut count = 1;
         let is_end = |c| {
             if quote.take_if(|quote| *quote == c).is_none() && quote.is_none() && matches!(c, '"' | '\'') {
-                (quote, count) = (Some(c), count + 1);
+                quote = Some(c);
+                count = count + 1;
             }
             quote.is_none() && c == '>'
         };

@@ -129,7 +129,9 @@ impl Body {
     }
 
     fn locate(&mut self, message: &Message) {
-        let (mut places, mut faults, mut room) = (Vec::new(), Vec::new(), MAX_PLACES_BYTES);
+        let mut places = Vec::new();
+        let mut faults = Vec::new();
+        let mut room = MAX_PLACES_BYTES;
         for part in self.attachments.iter().filter(|part| part.is_position()) {
             let read = pidf::read(&part.bytes, &mut faults);
             for place in read.map_err(|fault| faults.push(fault)).unwrap_or_default() {

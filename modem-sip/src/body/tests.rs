@@ -43,7 +43,9 @@ const POINT: &str = "<g:Point><g:pos>46.5 -10.25</g:pos></g:Point>";
 fn every_msd_is_kept_once_with_the_named_one_first() {
     let hex: String = msd(2).iter().map(|byte| format!("{byte:02x}")).collect();
     let named = format!("{MSD_TYPE}\r\nContent-ID: <2@v>");
-    let (first, last, bad) = (msd(1), msd(3), (0..20).map(|n| [9, n]).collect::<Vec<_>>());
+    let first = msd(1);
+    let last = msd(3);
+    let bad = (0..20).map(|n| [9, n]).collect::<Vec<_>>();
     let mut parts = vec![(MSD_TYPE, &*first), (MSD_TYPE, &first), (&named, hex.as_bytes())];
     parts.extend(bad.iter().map(|bad| (MSD_TYPE, &bad[..])).chain([(MSD_TYPE, &*last)]));
     let body = Body::read(&invite(&parts).with("Call-Info", "<cid:2@v>;purpose=EmergencyCallData.eCall.MSD"));
@@ -186,7 +188,8 @@ fn a_position_is_read_beside_much_data() {
 
 #[test]
 fn valid_msds_are_bounded_but_the_named_one_is_kept() {
-    let (msds, named) = ((1..=200).map(msd).collect::<Vec<_>>(), format!("{MSD_TYPE}\r\nContent-ID: <n@v>"));
+    let msds = (1..=200).map(msd).collect::<Vec<_>>();
+    let named = format!("{MSD_TYPE}\r\nContent-ID: <n@v>");
     let mut parts: Vec<_> = msds.iter().map(|msd| (MSD_TYPE, &msd[..])).collect();
     parts[199].0 = &named;
     let body = Body::read(&invite(&parts).with("Call-Info", "<cid:n@v>;purpose=EmergencyCallData.eCall.MSD"));
@@ -206,7 +209,8 @@ fn a_purpose_may_stand_in_quotes() {
 
 #[test]
 fn the_desk_gets_all_that_the_caller_sent() {
-    let (place, comment) = (pidf(POINT), "application/EmergencyCallData.Comment+xml");
+    let place = pidf(POINT);
+    let comment = "application/EmergencyCallData.Comment+xml";
     let caller = invite(&[
         (&format!("{comment}\r\nContent-Transfer-Encoding: base64"), b"PGMvPg=="),
         ("application/EmergencyCallData.Huge+xml", &[b'x'; 40_000]),
@@ -273,7 +277,8 @@ const SEND_MSD: &str = "<request action='send-data' datatype='eCall.MSD'/>";
 
 fn asking(blocks: &[&str]) -> Body {
     let part = |(at, inner)| {
-        let (root, space) = ("EmergencyCallData.Control", "urn:ietf:params:xml:ns:EmergencyCallData:control");
+        let root = "EmergencyCallData.Control";
+        let space = "urn:ietf:params:xml:ns:EmergencyCallData:control";
         let head = format!("application/{root}+xml\r\nContent-ID: <{at}@d>");
         (head, format!("<{root} xmlns='{space}'>{inner}</{root}>"))
     };

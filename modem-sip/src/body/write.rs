@@ -25,7 +25,8 @@ pub fn ask_for_msd(info: Message) -> Message {
 
 /// Tells a desk that none of these requests can be done. `None` if there are none.
 pub fn decline(info: Message, requests: &[Request]) -> Option<Message> {
-    let (media_type, block) = (format!("application/{CONTROL}+xml"), Refusal(requests).to_string());
+    let media_type = format!("application/{CONTROL}+xml");
+    let block = Refusal(requests).to_string();
     (!requests.is_empty()).then(|| with_part(info, &media_type, CONTROL, block.as_bytes()))
 }
 
@@ -50,7 +51,8 @@ fn with_part(info: Message, media_type: &str, purpose: &str, content: &[u8]) -> 
 /// Each part is its type, its id and its content.
 fn with_multipart(message: Message, sdp: Option<&str>, parts: &[(&str, String, &[u8])]) -> Message {
     // Drawn after the content came, so no sender can have put it there.
-    let (boundary, mut body) = (token(), Vec::<u8>::new());
+    let boundary = token();
+    let mut body = Vec::<u8>::new();
     let mut composer = Composer::new(&boundary, sdp.map(str::as_bytes), |bytes| body.extend(bytes));
     for (media_type, id, content) in parts {
         // A desk that does not know a part must still take the call.
@@ -68,7 +70,9 @@ pub fn forward(
     caller: &Message,
     attachments: &[Part],
 ) -> Message {
-    let (mut parts, mut data, mut positions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut data = Vec::new();
+    let mut positions = Vec::new();
     let mut attach = |media_type, content| {
         let id = content_id();
         parts.push((media_type, id.clone(), content));

@@ -27,10 +27,12 @@ impl Console {
     fn open(tiles: Option<&str>) -> Self {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "secret\n").unwrap();
-        let (address, tiles) = (([127, 0, 0, 1], 0).into(), tiles.map(String::from));
+        let address = ([127, 0, 0, 1], 0).into();
+        let tiles = tiles.map(String::from);
         let settings = Settings { address, token_file: file.path().into(), tiles };
         let site = Site { desks: vec!["sip:desk@192.0.2.1".into()], test_desks: Vec::new(), has_trunk: true };
-        let (board, orders) = (Arc::<Board>::default(), Arc::<Mutex<Vec<Order>>>::default());
+        let board = Arc::<Board>::default();
+        let orders = Arc::<Mutex<Vec<Order>>>::default();
         let obeyed = orders.clone();
         let obey = move |_, order| {
             if order == Order::ClearDown {
@@ -100,7 +102,8 @@ async fn nothing_is_told_or_done_without_the_token() {
 
 #[tokio::test]
 async fn each_order_is_obeyed_or_refused_with_its_cause() {
-    let (console, long) = (Console::open(None), " ".repeat(4097));
+    let console = Console::open(None);
+    let long = " ".repeat(4097);
     for (line, body, status, cause) in [
         ("POST /api/calls/a/request-msd", "", 202, ""),
         ("POST /api/calls/a/dismiss", "", 202, ""),
@@ -169,7 +172,8 @@ async fn idle_strangers_keep_no_operator_out() {
 #[tokio::test]
 async fn one_operator_too_many_is_told_so() {
     rlimit::increase_nofile_limit(4096).unwrap();
-    let (console, mut operators) = (Console::open(None), Vec::new());
+    let console = Console::open(None);
+    let mut operators = Vec::new();
     for _ in 0..MAX_OPERATORS {
         let mut operator = console.connect().await;
         assert_eq!(operator.ask("GET /api/other", TOKEN, "").await.status, 404);

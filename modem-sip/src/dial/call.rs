@@ -124,7 +124,8 @@ impl<'a, 'f> Call<'a, 'f> {
     }
 
     async fn converse(&mut self) -> &'static str {
-        let (fleet, mut clock) = (self.attempt.fleet, tick::clock());
+        let fleet = self.attempt.fleet;
+        let mut clock = tick::clock();
         let mut stop = std::pin::pin!(fleet.stop.wait());
         loop {
             let end = tokio::select! {
@@ -202,7 +203,8 @@ impl<'a, 'f> Call<'a, 'f> {
             VehicleAction::Mute => self.muted = Some(self.attempt.fleet.tally.in_band.enter()),
             VehicleAction::Unmute => self.muted = None,
             VehicleAction::RefreshMsd(number) => {
-                (self.in_band_number, self.awaits_request) = (Some(number), false);
+                self.in_band_number = Some(number);
+                self.awaits_request = false;
                 self.failure = "no ACK came in-band";
                 self.attempt.print("sending", format!("sends MSD {number} in-band"));
             }

@@ -18,7 +18,9 @@ pub(super) async fn wait<'f>(
     line: &mut Line,
     time: Duration,
 ) -> bool {
-    let (fleet, deadline, mut answered) = (attempt.fleet, Instant::now() + time, 0u32);
+    let fleet = attempt.fleet;
+    let deadline = Instant::now() + time;
+    let mut answered = 0u32;
     while Instant::now() < deadline && !fleet.stop.is_due() {
         let since = Instant::now();
         attempt.print("waiting", format!("waits {:.0} s for a call-back", (deadline - since).as_secs_f64()));

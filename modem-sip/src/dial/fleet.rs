@@ -50,7 +50,9 @@ impl Fleet {
         let link = endpoint.link_to(&destination).await.with_context(unreachable)?;
         let mut allowed = settings.allow.clone();
         allowed.push(link.peer.ip().to_canonical().into());
-        let (log, stop, tally) = (Log::new(terminal), Stop::on_signal()?, Tally::default());
+        let log = Log::new(terminal);
+        let stop = Stop::on_signal()?;
+        let tally = Tally::default();
         Ok(Arc::new(Self { settings, tables, allowed, endpoint, link, directory, log, stop, tally }))
     }
 

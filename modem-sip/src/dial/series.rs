@@ -11,7 +11,8 @@ use tokio::time::interval;
 
 /// Gives the reason for failure, if any call failed.
 pub async fn run(fleet: &Arc<Fleet>, callers: impl Iterator<Item = Caller>) -> Option<String> {
-    let (mut pace, mut tasks) = (interval(Duration::from_secs(1) / fleet.settings.rate), JoinSet::new());
+    let mut pace = interval(Duration::from_secs(1) / fleet.settings.rate);
+    let mut tasks = JoinSet::new();
     for (index, caller) in (0..).zip(callers) {
         pace.tick().await;
         if fleet.stop.is_due() {
@@ -23,7 +24,8 @@ pub async fn run(fleet: &Arc<Fleet>, callers: impl Iterator<Item = Caller>) -> O
     let reports = tasks.join_all().await;
     let not_called_back = reports.iter().filter(|report| report.awaited_call_back_in_vain).count();
     let results: Vec<_> = reports.into_iter().map(|report| report.acknowledged).collect();
-    let (calls, acknowledged) = (fleet.settings.calls as usize, results.iter().flatten().count());
+    let calls = fleet.settings.calls as usize;
+    let acknowledged = results.iter().flatten().count();
     let [held, in_band] = [&fleet.tally.connected, &fleet.tally.in_band].map(|gauge| gauge.peak());
     let slowest = results.iter().flatten().max().map(|time| time.as_millis() as f64 / 1000.0);
     let text = format!(

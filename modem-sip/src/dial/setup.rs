@@ -36,7 +36,8 @@ pub(super) struct Report {
 /// Makes one vehicle's call, and waits for any call-back.
 pub(super) async fn dial(fleet: &Fleet, caller: &Caller, index: u32) -> Report {
     let uri = format!("sip:{}@vehicle.invalid", caller.number);
-    let (mut car, mut line) = (Car::trigger(fleet, caller), fleet.directory.list(&uri));
+    let mut car = Car::trigger(fleet, caller);
+    let mut line = fleet.directory.list(&uri);
     let dialog = fleet.dialog(&uri, car.trigger);
     let party = Party { call_id: dialog.call_id().into(), caller: uri, ..Party::default() };
     let mut attempt = Attempt::begin(fleet, party, index);
@@ -72,7 +73,8 @@ async fn connect<'f>(
     }
 
     let msd = if car.invites_with_msd { car.send_msd() } else { None };
-    let (id, sdp) = (format!("{}@ivs", token()), media.offer(&[settings.codec]));
+    let id = format!("{}@ivs", token());
+    let sdp = media.offer(&[settings.codec]);
     let invite = fleet.with_name(dialog.request("INVITE")).with("Allow", METHODS);
     let invitation = dialog.invite(match &msd {
         Some(msd) => invite
@@ -82,7 +84,8 @@ async fn connect<'f>(
         None => invite.with_body(sdp::CONTENT_TYPE, sdp),
     });
     let (dialog, response) = line.engage(final_response(fleet, invitation)).await?;
-    let (contents, status) = (response.contents(), response.status().unwrap_or_default());
+    let contents = response.contents();
+    let status = response.status().unwrap_or_default();
     let outcome = match vehicle::outcome(&id, status, &contents).unwrap_or(Outcome::Failed) {
         // The procedure knows no eSMS, whose acknowledgement stands in for that of the INVITE.
         Outcome::NotAcknowledged if attempt.acknowledged_after.is_some() => Outcome::Acknowledged,
@@ -133,7 +136,8 @@ async fn send_sms(attempt: &mut Attempt<'_>, trigger: Trigger, msd: &Payload) {
     let fleet = attempt.fleet;
     let message =
         esms::Message::new(Kind::Push, crate::random::random(), &msd.bytes).expect("an MSD is short enough");
-    let (mut dialog, mut status) = (fleet.dialog(&attempt.party.caller, trigger), None);
+    let mut dialog = fleet.dialog(&attempt.party.caller, trigger);
+    let mut status = None;
     for (reference, segment) in (1..).zip(message.segments()) {
         let pdu = Pdu::new(Route::FromVehicle, "112", &segment).expect("112 is a number");
         let body: Vec<_> = pdu.to_rp_data(reference).collect();

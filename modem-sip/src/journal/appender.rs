@@ -81,7 +81,8 @@ impl Appender {
 
     /// Begins anew if another program has truncated or deleted the file.
     pub fn follow(&mut self) -> Result<()> {
-        let (file, length) = (self.volume.file.metadata()?, self.volume.length());
+        let file = self.volume.file.metadata()?;
+        let length = self.volume.length();
         #[cfg(unix)]
         if std::os::unix::fs::MetadataExt::nlink(&file) == 0 {
             return self.reopen();
@@ -109,7 +110,8 @@ impl Appender {
     fn go_on_in(&mut self, file: Arc<File>) -> Result<()> {
         let (next, old_digit_at) = recover(file, self.warn)?;
         let _ = std::mem::replace(&mut self.volume, next.clone()).next.set(next);
-        (self.has_remains, self.old_digit_at) = (false, old_digit_at);
+        self.has_remains = false;
+        self.old_digit_at = old_digit_at;
         Ok(())
     }
 

@@ -41,7 +41,8 @@ pub struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     pub fn new(source: R) -> Result<Self> {
-        let (mut source, mut header) = (BufReader::new(source), Vec::new());
+        let mut source = BufReader::new(source);
+        let mut header = Vec::new();
         let mut lines = 0;
         while text_of(&header).is_empty()
             && source.by_ref().take(64).read_until(b'\n', &mut header)? > 0
@@ -87,13 +88,15 @@ impl<R: Read> Reader<R> {
     }
 
     pub fn next(&mut self) -> Result<Option<Line>> {
-        let (mut line, mut length) = (Vec::new(), 0);
+        let mut line = Vec::new();
+        let mut length = 0;
         // Of a line that is too long, only the end is kept, and fails its check.
         while !line.ends_with(b"\n") && !self.source.fill_buf()?.is_empty() {
             line.clear();
             length += self.source.by_ref().take(LINE_BYTES).read_until(b'\n', &mut line)? as u64;
         }
-        let (record, is_open) = (Stored::parse(&line), !line.ends_with(b"\n"));
+        let record = Stored::parse(&line);
+        let is_open = !line.ends_with(b"\n");
         let is_blank = line.trim_ascii().is_empty() && line.len() as u64 == length;
         self.line = line;
         self.lines += 1;

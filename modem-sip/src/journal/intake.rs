@@ -70,7 +70,8 @@ impl Journal {
         if let Some(fault) = self.fault() {
             return Err(fault);
         }
-        let (line, (done, result)) = (record.to_line().ok_or("the record is too long")?, oneshot::channel());
+        let line = record.to_line().ok_or("the record is too long")?;
+        let (done, result) = oneshot::channel();
         let room =
             self.msd_room.clone().try_acquire_owned().map_err(|_| "too many records wait for the disk")?;
         self.jobs.send(Job::Store { line, done, _room: room }).map_err(|_| DEAD)?;

@@ -46,7 +46,8 @@ pub async fn open(
 }
 
 async fn answer(invite: Request, mut media: Media, operator: Arc<dyn Operator>) {
-    let (mut dialog, mut clock) = (Dialog::answering(&invite), tick::clock());
+    let mut dialog = Dialog::answering(&invite);
+    let mut clock = tick::clock();
     operator.pick_up();
     serve(&invite, &dialog, &mut media, &*operator);
     loop {

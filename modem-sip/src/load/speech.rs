@@ -94,7 +94,9 @@ mod tests {
     #[tokio::test(start_paused = true)]
     async fn a_frame_counts_once_at_any_offset_and_only_in_its_own_stream() {
         for offset in [0, 1, 100] {
-            let (ours, other, began) = (Stream::new(), Stream::new(), Instant::now());
+            let ours = Stream::new();
+            let other = Stream::new();
+            let began = Instant::now();
             let [first, _lost, third] = [(); 3].map(|()| ours.speak());
             other.speak();
             tokio::time::advance(Duration::from_millis(30)).await;

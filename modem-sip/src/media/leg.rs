@@ -105,7 +105,8 @@ impl Leg {
     }
 
     fn beyond_reach(&self, remote: &Remote) -> Option<SocketAddr> {
-        let (ours, peer) = (self.local.address.ip(), remote.host.filter(|host| !host.is_unspecified())?);
+        let ours = self.local.address.ip();
+        let peer = remote.host.filter(|host| !host.is_unspecified())?;
         (ours.is_ipv4() != peer.is_ipv4() || ours.is_loopback() && !peer.is_loopback())
             .then_some(SocketAddr::new(peer, remote.port))
     }
@@ -158,7 +159,8 @@ impl Leg {
         let is_audio = self.audio(datagram).is_some();
         let is_peers = self.source.admits(remote, &self.hosts, from, is_audio, now);
         if is_peers {
-            (self.has_heard, self.quiet_ticks) = (true, 0);
+            self.has_heard = true;
+            self.quiet_ticks = 0;
         }
         is_peers
     }

@@ -53,7 +53,8 @@ impl Media {
 
     /// Lets a frame's time pass, takes in what has arrived, and shows `each` its audio.
     pub fn tick(&mut self, mut each: impl FnMut(&Audio)) {
-        let (Self { leg, port, impairments }, now) = (self, Instant::now());
+        let Self { leg, port, impairments } = self;
+        let now = Instant::now();
         leg.tick();
         port.refill();
         port.read(|from, datagram| match (leg.admits(from, datagram, now), &mut *impairments) {

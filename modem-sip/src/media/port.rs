@@ -28,7 +28,8 @@ impl Port {
     }
 
     pub fn bind_among(host: IpAddr, ports: &Ports) -> io::Result<Self> {
-        let (socket, ports) = (ports.bind(host)?, ports.clone());
+        let socket = ports.bind(host)?;
+        let ports = ports.clone();
         Ok(Self {
             address: socket.local_addr()?,
             socket,

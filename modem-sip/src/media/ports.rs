@@ -71,7 +71,8 @@ mod tests {
 
     #[test]
     fn a_range_gives_its_even_ports_in_turn() {
-        let (ports, host) = ("20001-20006".parse::<Ports>().unwrap(), [192, 0, 2, 1].into());
+        let ports = "20001-20006".parse::<Ports>().unwrap();
+        let host = [192, 0, 2, 1].into();
         let port = |socket: &RtpSocket| socket.local_addr().unwrap().port();
         let held = ports.bind(host).unwrap();
         assert_eq!([port(&held), port(&ports.bind(host).unwrap())], [20002, 20004]);

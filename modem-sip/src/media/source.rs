@@ -88,7 +88,8 @@ mod tests {
     fn the_best_live_source_is_followed_and_no_other_host_is_sent_to() {
         let hosts = Hosts::Among(["192.0.2.0/24".parse().unwrap()].into());
         let remote = Remote::parse(b"v=0\nc=IN IP4 192.0.2.1\nm=audio 10 RTP/AVP 8", |_| true).unwrap();
-        let (mut source, start) = (Source::default(), Instant::now());
+        let mut source = Source::default();
+        let start = Instant::now();
         for (ms, from, payload_type, is_admitted, ports) in [
             (0, "198.51.100.1:10", 8, false, &[10][..]),
             (0, "192.0.2.1:11", 200, false, &[10]),

@@ -100,7 +100,8 @@ impl Timeline {
             // It is not catching up: its clock stood still, or its way has grown longer.
             (Some(_), Flow::Overdue(_)) => (self.resume(now), 0),
         };
-        (self.tie, self.flow) = (Some(Tie { theirs: *theirs, ours, depth }), Flow::Relayed);
+        self.tie = Some(Tie { theirs: *theirs, ours, depth });
+        self.flow = Flow::Relayed;
         self.advance(ours, samples, now);
         Some(ours)
     }
@@ -113,8 +114,8 @@ impl Timeline {
     }
 
     fn advance(&mut self, sent: Header, samples: usize, now: Instant) {
-        let (sequence, timestamp) =
-            (sent.sequence.wrapping_add(1), sent.timestamp.wrapping_add(samples as u32));
+        let sequence = sent.sequence.wrapping_add(1);
+        let timestamp = sent.timestamp.wrapping_add(samples as u32);
         self.next = Header { marker: false, sequence, timestamp, ..sent };
         self.due = now + Duration::from_secs(samples as u64) / SAMPLE_RATE as u32;
     }
@@ -130,10 +131,13 @@ mod tests {
     #[test]
     fn any_mix_of_sources_makes_one_stream() {
         for seed in 0..200 {
-            let (mut rng, mut timeline, mut now) =
-                (Rng::new(seed), Timeline::new(Instant::now()), Instant::now());
-            let (first, mut theirs) = (timeline.next, Timeline::new(now).next);
-            let (mut sent, mut overtaken) = (BTreeMap::new(), None);
+            let mut rng = Rng::new(seed);
+            let mut timeline = Timeline::new(Instant::now());
+            let mut now = Instant::now();
+            let first = timeline.next;
+            let mut theirs = Timeline::new(now).next;
+            let mut sent = BTreeMap::new();
+            let mut overtaken = None;
             for _ in 0..200 {
                 now += Duration::from_millis(rng.below(60) as u64);
                 theirs.sequence = theirs.sequence.wrapping_add(1);
@@ -145,11 +149,13 @@ mod tests {
                         continue;
                     }
                     2 => {
-                        (theirs.ssrc, overtaken) = (theirs.ssrc.wrapping_add(1), None);
+                        theirs.ssrc = theirs.ssrc.wrapping_add(1);
+                        overtaken = None;
                         continue;
                     }
                     3 => {
-                        (theirs.timestamp, overtaken) = (theirs.timestamp.wrapping_sub(100_000), None);
+                        theirs.timestamp = theirs.timestamp.wrapping_sub(100_000);
+                        overtaken = None;
                         continue;
                     }
                     _ => {

@@ -206,7 +206,8 @@ impl TcpStream {
 pub async fn connect(from: IpAddr, to: SocketAddr) -> io::Result<TcpStream> {
     let (from, listener) = NETWORK
         .with_borrow_mut(|network| (network.complete((from, 0).into()), network.listeners.get(&to).cloned()));
-    let (there, back) = (duplex(WINDOW_BYTES), duplex(WINDOW_BYTES));
+    let there = duplex(WINDOW_BYTES);
+    let back = duplex(WINDOW_BYTES);
     let theirs = TcpStream { reader: there.1, writer: back.0 };
     listener.and_then(|listener| listener.send((theirs, from)).ok()).ok_or(ErrorKind::ConnectionRefused)?;
     Ok(TcpStream { reader: back.1, writer: there.0 })
@@ -220,7 +221,8 @@ pub struct TcpListener {
 impl TcpListener {
     pub async fn bind(address: SocketAddr) -> io::Result<Self> {
         NETWORK.with_borrow_mut(|network| {
-            let (address, (sender, backlog)) = (network.complete(address), mpsc::unbounded_channel());
+            let address = network.complete(address);
+            let (sender, backlog) = mpsc::unbounded_channel();
             if network.listeners.get(&address).is_some_and(|listener| !listener.is_closed()) {
                 return Err(ErrorKind::AddrInUse.into());
             }

@@ -35,7 +35,8 @@ pub struct Dialog {
 impl Dialog {
     /// `names` are Call-ID, From and To.
     pub(super) fn new(endpoint: &Endpoint, names: [String; 3], path: Path) -> Self {
-        let (call_id, (sender, events)) = (names[0].clone(), mpsc::unbounded_channel());
+        let call_id = names[0].clone();
+        let (sender, events) = mpsc::unbounded_channel();
         let session = Arc::new(Mutex::new(Session::new(endpoint, names, path, sender)));
         Self {
             timer_task: Some(tokio::spawn(run_timers(session.clone()))),
@@ -149,8 +150,10 @@ fn send(
         request = session.introduce(request);
     }
     session.offers += usize::from(session::negotiates(&request));
-    let (link, unanswered) = (session.path.link().clone(), request.timed_out());
-    let (client, (sender, outcome)) = (Client::send(&session.endpoint, &link, &request), oneshot::channel());
+    let link = session.path.link().clone();
+    let unanswered = request.timed_out();
+    let client = Client::send(&session.endpoint, &link, &request);
+    let (sender, outcome) = oneshot::channel();
     tokio::spawn(exchange(shared.clone(), request, link, client, sender));
     async move { outcome.await.unwrap_or(unanswered) }
 }
@@ -203,7 +206,8 @@ async fn run_timers(shared: Shared) {
     let timers = lock(&shared).endpoint.timers.clone();
     let bye = loop {
         let due = {
-            let (mut session, now) = (lock(&shared), timers.now());
+            let mut session = lock(&shared);
+            let now = timers.now();
             refresh_if_due(&shared, &mut session, now);
             let due = session.expire(now);
             if session.is_released && !session.awaits_ack() {

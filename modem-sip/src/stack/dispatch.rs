@@ -30,8 +30,10 @@ impl Endpoint {
         connections: u32,
     ) -> io::Result<(Self, SocketAddr, mpsc::Receiver<Arrival>)> {
         let (sockets, frames) = Sockets::listen(address, allowed, connections).await?;
-        let (bound, (sender, arrivals)) = (sockets.bound, mpsc::channel(QUEUE_ARRIVALS));
-        let (timers, (clients, servers, dialogs)) = (Timers::start(), Default::default());
+        let bound = sockets.bound;
+        let (sender, arrivals) = mpsc::channel(QUEUE_ARRIVALS);
+        let timers = Timers::start();
+        let (clients, servers, dialogs) = Default::default();
         let endpoint = Self { sockets, timers, clients, servers, dialogs, arrivals: sender };
         tokio::spawn(endpoint.clone().dispatch(frames));
         Ok((endpoint, bound, arrivals))
@@ -39,7 +41,8 @@ impl Endpoint {
 
     async fn dispatch(self, mut frames: mpsc::Receiver<(Frame, Link)>) {
         while let Some((frame, link)) = frames.recv().await {
-            let (arrival, arrivals) = (self.take(frame, link), &self.arrivals);
+            let arrival = self.take(frame, link);
+            let arrivals = &self.arrivals;
             match arrival {
                 // Strangers cannot fill the queue, and so hold up calls.
                 Some(Arrival::Refusal(Refusal { is_allowed: false, .. }))

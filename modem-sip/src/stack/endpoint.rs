@@ -31,8 +31,8 @@ impl Endpoint {
     /// The ways to a destination that the user has named: one for each of its addresses, and at least one. Their
     /// hosts may from now on take part in our calls. [`Link::open`] comes next.
     pub async fn links_to(&self, destination: &Destination) -> io::Result<Vec<Link>> {
-        let (addresses, is_tcp) =
-            (destination.resolve().await?, destination.transport == Some(Transport::Tcp));
+        let addresses = destination.resolve().await?;
+        let is_tcp = destination.transport == Some(Transport::Tcp);
         let links: Vec<_> =
             addresses.into_iter().filter_map(|address| self.sockets.link(address, is_tcp)).collect();
         links.iter().for_each(|link| self.sockets.name(link.peer.ip()));

@@ -80,8 +80,8 @@ impl<R: AsyncRead + Unpin> Reader<R> {
     pub async fn start(&mut self) -> Option<Start> {
         loop {
             let bytes = self.stream.fill_buf().await.ok().filter(|bytes| !bytes.is_empty())?;
-            let (blanks, is_keep_alive) =
-                (bytes.len() - bytes.trim_ascii_start().len(), bytes == b"\r\n\r\n");
+            let blanks = bytes.len() - bytes.trim_ascii_start().len();
+            let is_keep_alive = bytes == b"\r\n\r\n";
             self.stream.consume(blanks);
             match blanks {
                 0 => return Some(Start::Message),
@@ -117,7 +117,9 @@ impl<R: AsyncRead + Unpin> Reader<R> {
 
     /// The lines that are kept, and the length of all. Past the limit, only the vital ones are kept.
     async fn head(&mut self) -> Option<(Vec<u8>, usize)> {
-        let (mut head, mut total, mut is_vital) = (Vec::new(), 0usize, false);
+        let mut head = Vec::new();
+        let mut total = 0usize;
+        let mut is_vital = false;
         loop {
             let (line, length) = self.line().await?;
             total = total.saturating_add(length);
@@ -140,7 +142,8 @@ impl<R: AsyncRead + Unpin> Reader<R> {
 
     /// A line, cut short at the limit, and its whole length.
     async fn line(&mut self) -> Option<(Vec<u8>, usize)> {
-        let (mut line, mut length) = (Vec::new(), 0usize);
+        let mut line = Vec::new();
+        let mut length = 0usize;
         while !line.ends_with(b"\n") {
             line.truncate(MAX_MESSAGE_BYTES);
             let mut piece = (&mut self.stream).take(MAX_MESSAGE_BYTES as u64);

@@ -93,8 +93,11 @@ struct Caller {
 
 impl Caller {
     async fn run(mut self, mut unwanted: oneshot::Receiver<()>, mut early: mpsc::Receiver<Request>) {
-        let (mut is_wanted, mut is_ringing, mut has_cancelled) = (true, false, false);
-        let (mut deadline, mut refused) = (None, Vec::new());
+        let mut is_wanted = true;
+        let mut is_ringing = false;
+        let mut has_cancelled = false;
+        let mut deadline = None;
+        let mut refused = Vec::new();
         let timers = lock(&self.template.session).endpoint.timers.clone();
         loop {
             tokio::select! {
@@ -110,7 +113,8 @@ impl Caller {
                     } else {
                         // If we gave up for silence, the phone may yet ring, and must then be stopped.
                         let is_silence = response.status() == Some(408) && response.tag("To").is_empty();
-                        (is_wanted, has_cancelled) = (false, has_cancelled || !is_silence);
+                        is_wanted = false;
+                        has_cancelled = has_cancelled || !is_silence;
                         if self.progress.is_some() {
                             deadline = Some(timers.now() + LIFETIME);
                         }
@@ -166,7 +170,9 @@ impl Caller {
             let path = Path::new(&template.path.neighbour, &template.path.target, Vec::new());
             let dialog = Dialog::new(&template.endpoint, names, path);
             let mut session = lock(&dialog.session);
-            (session.sent, session.sdp, session.offers) = (template.sent, template.sdp.clone(), 1);
+            session.sent = template.sent;
+            session.sdp = template.sdp.clone();
+            session.offers = 1;
             drop(session);
             dialog.register();
             let fork = Fork { session: dialog.session.clone(), dialog: Some(dialog), rseq: None };
@@ -229,7 +235,8 @@ impl Caller {
     fn answer(&mut self, response: Message) -> Option<Progress> {
         let invite = self.invite.clone();
         let fork = self.responder(&response, 2 * MAX_FORKS)?;
-        let (dialog, mut session) = (fork.dialog.take(), lock(&fork.session));
+        let dialog = fork.dialog.take();
+        let mut session = lock(&fork.session);
         if dialog.is_some() {
             session.offers -= 1;
             session.succeed(&invite, &response);

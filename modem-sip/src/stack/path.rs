@@ -31,7 +31,8 @@ impl Path {
 
     /// A request's first line, Via and Route.
     pub fn request(&self, method: &str) -> Message {
-        let (mut uri, mut routes) = (self.target.as_str(), self.routes.clone());
+        let mut uri = self.target.as_str();
+        let mut routes = self.routes.clone();
         // A strict router wants its own URI in the first line.
         if let Some(first) = self.routes.first().map(|route| header::uri(route))
             && header::parameter(first, "lr").is_none()
@@ -59,7 +60,8 @@ impl Path {
         if let Some(address) = next.address() {
             return self.choose(&next, &[address], sockets);
         }
-        let (path, sockets) = (self.clone(), sockets.clone());
+        let path = self.clone();
+        let sockets = sockets.clone();
         tokio::spawn(async move {
             if let Ok(_lookup) = sockets.lookups.try_acquire()
                 && let Ok(addresses) = next.resolve().await

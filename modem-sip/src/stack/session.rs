@@ -115,7 +115,8 @@ impl Session {
     }
 
     pub fn answer(&mut self, invite: &Request) {
-        (self.is_caller, self.received) = (false, Some(invite.number()));
+        self.is_caller = false;
+        self.received = Some(invite.number());
         self.open.push(Open { server: invite.server.clone(), negotiates: true });
     }
 
@@ -126,7 +127,9 @@ impl Session {
 
     /// Leaves alone a later dialog that has the same id.
     pub fn unregister(&mut self) {
-        let (id, handler, mut dialogs) = (self.id(), self.handler.take(), lock(&self.endpoint.dialogs));
+        let id = self.id();
+        let handler = self.handler.take();
+        let mut dialogs = lock(&self.endpoint.dialogs);
         if handler.zip(dialogs.get(&id)).is_some_and(|(ours, listed)| Arc::ptr_eq(&ours, listed)) {
             dialogs.remove(&id);
         }
@@ -185,10 +188,12 @@ impl Session {
             return;
         }
         if request.method() == "INVITE" {
-            let (has_offer, deadline) = (request.contents().sdp.is_none(), now + LIFETIME);
+            let has_offer = request.contents().sdp.is_none();
+            let deadline = now + LIFETIME;
             self.accepted.push(Accepted { number: request.number(), has_offer, deadline });
         }
-        (self.timer, self.path.neighbour) = (timer, request.link.clone());
+        self.timer = timer;
+        self.path.neighbour = request.link.clone();
         self.learn(request);
     }
 
@@ -206,7 +211,9 @@ impl Session {
     }
 
     pub fn admit(&mut self, request: Request) -> Option<Refusal> {
-        let (method, number, negotiates) = (request.method(), request.number(), negotiates(&request));
+        let method = request.method();
+        let number = request.number();
+        let negotiates = negotiates(&request);
         if method == "ACK" {
             if self.accepted.iter().any(|accepted| accepted.number == number) {
                 self.accepted.retain(|accepted| accepted.number > number);
@@ -258,7 +265,8 @@ impl Session {
     }
 
     pub fn end(&mut self) {
-        (self.stage, self.timer) = (Stage::Over, None);
+        self.stage = Stage::Over;
+        self.timer = None;
         self.accepted.clear();
         self.changed.notify_one();
     }

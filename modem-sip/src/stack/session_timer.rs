@@ -61,7 +61,8 @@ impl SessionTimer {
     pub fn grant(request: &Message, response: Message, now: Time) -> (Option<Self>, Message) {
         let Some(seconds) = interval(request) else { return (None, response) };
         let is_ours = !knows_timers(request) || is_refresher(request, "uas");
-        let (timer, refresher) = (Self::start(seconds, is_ours, now), if is_ours { "uas" } else { "uac" });
+        let timer = Self::start(seconds, is_ours, now);
+        let refresher = if is_ours { "uas" } else { "uac" };
         let response = response.with("Session-Expires", format!("{};refresher={refresher}", timer.seconds));
         (Some(timer), if knows_timers(request) { response.with("Require", "timer") } else { response })
     }

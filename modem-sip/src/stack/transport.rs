@@ -175,7 +175,8 @@ impl Sockets {
     ) {
         let _ = socket.set_nodelay(true);
         let (reader, mut writer) = socket.into_split();
-        let (mut reader, phase) = (Reader::new(reader), stream.phase.clone());
+        let mut reader = Reader::new(reader);
+        let phase = stream.phase.clone();
         let mut writer = tokio::spawn(async move {
             while let Some(bytes) = outgoing.recv().await
                 && let Some(Ok(())) = timeout(MESSAGE_TIME, writer.write_all(&bytes)).await
@@ -236,7 +237,8 @@ impl Dialer for Sockets {
         if let Some(stream) = dialled.get(&peer).and_then(Weak::upgrade).filter(|stream| stream.is_usable()) {
             return stream;
         }
-        let (connection, sockets) = (Connection::new(), self.clone());
+        let connection = Connection::new();
+        let sockets = self.clone();
         let stream = connection.stream.clone();
         dialled.retain(|_, stream| stream.strong_count() > 0);
         dialled.insert(peer, Arc::downgrade(&stream));

@@ -28,7 +28,8 @@ impl tower_service::Service<Name> for Addresses {
     }
 
     fn call(&mut self, name: Name) -> Self::Future {
-        let (look_up, failures) = (self.look_up, self.failures.load(Ordering::Relaxed));
+        let look_up = self.look_up;
+        let failures = self.failures.load(Ordering::Relaxed);
         Box::pin(async move {
             let mut addresses = tokio::task::spawn_blocking(move || look_up(name.as_str())).await??;
             let first = failures.checked_rem(addresses.len()).unwrap_or(0);

@@ -172,7 +172,8 @@ impl Backlog {
                 format!("cannot write {path}, so a restart will repeat posts: {error}"),
             );
         }
-        (self.saved, self.is_unsaved) = ((cursor, Instant::now()), result.is_err());
+        self.saved = (cursor, Instant::now());
+        self.is_unsaved = result.is_err();
         self.has_passed = false;
     }
 

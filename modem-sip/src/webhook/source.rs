@@ -141,8 +141,10 @@ impl Source {
             counted.unsent += u64::from(self.selection.has(&record));
             counted.place.first.get_or_insert_with(|| mark.clone());
             if sent.take_if(|sent| **sent == mark).is_some() {
-                (counted.place.sent, counted.sent_to) = (Some(mark.clone()), reader.length);
-                (counted.unsent, counted.damaged) = (0, 0);
+                counted.place.sent = Some(mark.clone());
+                counted.sent_to = reader.length;
+                counted.unsent = 0;
+                counted.damaged = 0;
             }
             counted.last = Some(mark);
         }
@@ -156,7 +158,8 @@ impl Source {
     /// Moves past the rest of what has been counted, if none of it is to be posted or reported.
     fn skip_rest(&mut self) {
         if !self.has_work() {
-            (self.place.sent, self.sent_to) = (self.last.clone(), self.counted_to);
+            self.place.sent = self.last.clone();
+            self.sent_to = self.counted_to;
         }
     }
 

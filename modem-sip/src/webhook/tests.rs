@@ -129,7 +129,8 @@ impl Site {
 #[tokio::test]
 async fn no_history_of_rotations_and_kills_loses_a_record() {
     for seed in 0..8 {
-        let (mut site, mut random) = (Site::new(), StdRng::seed_from_u64(seed));
+        let mut site = Site::new();
+        let mut random = StdRng::seed_from_u64(seed);
         site.selection = [Selection::Msds, Selection::MsdsAndCalls][seed as usize % 2];
         site.start();
         let steps: Vec<u8> = (0..36).map(|_| random.random_range(0..16)).collect();
@@ -301,15 +302,18 @@ async fn a_panic_is_reported_and_the_record_is_posted_again() {
     let mut site = Site::new();
     site.store().await;
     let (journal, _) = site.running.take().unwrap();
-    let (has_crashed, (sender, mut posts)) = (Cell::new(false), tokio::sync::mpsc::unbounded_channel());
+    let has_crashed = Cell::new(false);
+    let (sender, mut posts) = tokio::sync::mpsc::unbounded_channel();
     let post = async move |id: &str, _| {
         sender.send(id.to_owned())?;
         assert!(has_crashed.replace(true), "the first post panics");
         Ok(())
     };
-    let (url, changes, log) =
-        ("http://desk.invalid".parse().unwrap(), journal.file().unwrap().1, site.log.clone());
-    let (path, volume) = (site.path("j"), changes.borrow().clone());
+    let url = "http://desk.invalid".parse().unwrap();
+    let changes = journal.file().unwrap().1;
+    let log = site.log.clone();
+    let path = site.path("j");
+    let volume = changes.borrow().clone();
     let poster = Poster {
         url,
         post,

@@ -41,7 +41,8 @@ pub fn parse(source: &str) -> Result<Vec<Array>> {
     let (text, line_starts) = splice(source);
     let lexed = lex(&text, &line_starts)?;
     let tokens = Preprocessor::default().run(&lexed)?;
-    let (mut cursor, mut arrays) = (Cursor(&tokens), Vec::new());
+    let mut cursor = Cursor(&tokens);
+    let mut arrays = Vec::new();
     while let Some(name) = cursor.next() {
         if is_name(name.text) && cursor.declarator() {
             arrays.push(Array { name: name.text.into(), line: name.line, rows: cursor.initialiser(name) });
@@ -52,7 +53,8 @@ pub fn parse(source: &str) -> Result<Vec<Array>> {
 
 /// Joins continued lines. Also gives the place in the result where each line of `source` starts.
 fn splice(source: &str) -> (String, Vec<usize>) {
-    let (mut text, mut starts) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut starts = Vec::new();
     for line in source.replace("\r\r\n", "\n").replace("\r\n", "\n").split(['\n', '\r']) {
         starts.push(text.len());
         match line.trim_end().strip_suffix('\\') {
@@ -66,7 +68,8 @@ fn splice(source: &str) -> (String, Vec<usize>) {
 /// Cuts `text` into tokens, the ends of lines among them.
 fn lex<'a>(text: &'a str, line_starts: &[usize]) -> Result<Vec<Token<'a>>> {
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
-    let (mut rest, mut tokens) = (text, Vec::new());
+    let mut rest = text;
+    let mut tokens = Vec::new();
     while let Some(first) = rest.chars().next() {
         let line = line_starts.partition_point(|&start| start <= text.len() - rest.len());
         let until = |end: Option<usize>| end.unwrap_or(rest.len());
@@ -202,7 +205,8 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn condition(&mut self, tokens: &'a [Token<'a>]) -> Result<Option<bool>> {
-        let (mut cursor, mut expanded) = (Cursor(tokens), Vec::new());
+        let mut cursor = Cursor(tokens);
+        let mut expanded = Vec::new();
         while let Some(mut token) = cursor.next() {
             if token.text == "defined" {
                 let bracketed = cursor.eat("(");
@@ -280,7 +284,10 @@ impl<'a> Cursor<'a> {
     }
 
     fn initialiser(&mut self, name: Token) -> Result<Vec<Vec<Value>>> {
-        let (mut rows, mut row, mut depth, mut index) = (Vec::new(), Vec::new(), 0, 0);
+        let mut rows = Vec::new();
+        let mut row = Vec::new();
+        let mut depth = 0;
+        let mut index = 0;
         loop {
             let before = self.0;
             let first = before.first().with_context(|| {

@@ -64,7 +64,8 @@ impl Download {
 
     /// Reads it as a zip, or else as the C file.
     pub fn read_file(&mut self, mut file: impl Read) -> Result<()> {
-        let (shown, mut head) = (self.name.clone(), Vec::new());
+        let shown = self.name.clone();
+        let mut head = Vec::new();
         (&mut file)
             .take(ZIP_MAGIC.len() as u64)
             .read_to_end(&mut head)
@@ -181,7 +182,8 @@ impl Download {
 
     /// Counts what really comes, since a zip may state false sizes.
     fn take(&mut self, file: impl Read, shown: &Path, limit: usize) -> Result<Vec<u8>> {
-        let (most, mut bytes) = (limit.min(MAX_BYTES.saturating_sub(self.bytes)), Vec::new());
+        let most = limit.min(MAX_BYTES.saturating_sub(self.bytes));
+        let mut bytes = Vec::new();
         self.bytes +=
             file.take(most as u64 + 1).read_to_end(&mut bytes).with_context(|| cannot_read(shown))?;
         ensure!(bytes.len() <= limit, "{} is larger than the limit of {limit} bytes", shown.display());

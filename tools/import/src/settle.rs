@@ -143,7 +143,8 @@ fn bursts<'a>(recording: &'a [i16], preambles: &[usize]) -> Vec<Burst<'a>> {
             }
             last = at;
         }
-        let (first_sample, missed) = (tone(preamble), PREAMBLE.start.saturating_sub(preamble));
+        let first_sample = tone(preamble);
+        let missed = PREAMBLE.start.saturating_sub(preamble);
         Burst { first_sample, missed, samples: &recording[first_sample..=last] }
     };
     preambles.iter().zip(ends).map(burst).collect()

@@ -107,7 +107,8 @@ impl Sink for Analysis<'_> {
         for samples in samples.chunks(modem_core::SAMPLE_RATE) {
             let Some(monitor) = self.open.get_mut(&id) else { return };
             monitor.push(samples);
-            let (call, latest) = (self.tracks[id].call, monitor.latest_activity_s());
+            let call = self.tracks[id].call;
+            let latest = monitor.latest_activity_s();
             let of_call = self
                 .envelopes
                 .iter_mut()

@@ -38,8 +38,8 @@ fn downlinks(bursts: &[Burst], tracks: &[Track]) -> Vec<bool> {
 pub fn mark_doubtful(bursts: &mut [Burst], tracks: &[Track]) {
     let downlinks = downlinks(bursts, tracks);
     for at in 0..bursts.len() {
-        let (burst, near) =
-            (&bursts[at], at.saturating_sub(NEIGHBOURS)..bursts.len().min(at + 1 + NEIGHBOURS));
+        let burst = &bursts[at];
+        let near = at.saturating_sub(NEIGHBOURS)..bursts.len().min(at + 1 + NEIGHBOURS);
         let is_of_its_run =
             |other: &Burst| other.track == burst.track && is_feedback(other) && is_in_step(burst, other);
         let is_misplaced = downlinks[burst.track] || bursts[near].iter().any(is_of_its_run);

@@ -101,7 +101,8 @@ fn fit(sent: &[f64], heard: &[f64]) -> [f64; TAPS] {
 impl<'t> Downlink<'t> {
     pub fn new(tables: Tables<'t>) -> Self {
         let audio = vec![0; DELAY_FRAMES * FRAME_SAMPLES].into();
-        let (listener, salvager) = (Listener::new(Kernels::Best), Listener::new(Kernels::Best));
+        let listener = Listener::new(Kernels::Best);
+        let salvager = Listener::new(Kernels::Best);
         Self { tables, listener, salvager, has_preamble: false, audio, now: 0, last: None, suspect: None }
     }
 
@@ -205,7 +206,8 @@ impl<'t> Downlink<'t> {
     }
 
     fn subtract(&mut self, found: Found) -> Option<()> {
-        let (sent, span) = (self.sent(found.message), self.span(found.start)?);
+        let sent = self.sent(found.message);
+        let span = self.span(found.start)?;
         let heard = high_pass(span.iter().copied());
         let taps = fit(&sent, &heard);
         for ((sample, heard), echo) in span.iter_mut().zip(heard).zip(filter(&sent, &taps)) {

@@ -59,7 +59,8 @@ impl Envelope {
     }
 
     fn settle(&mut self, still_waiting: usize, points_left: &mut usize) {
-        let (before, due) = (self.kept.len(), self.waiting.len().saturating_sub(still_waiting));
+        let before = self.kept.len();
+        let due = self.waiting.len().saturating_sub(still_waiting);
         self.kept.extend(
             self.waiting.drain(..due).filter(|point| point.time_s <= self.keep_until_s).take(*points_left),
         );

@@ -39,7 +39,8 @@ struct Findings(Vec<Finding>);
 
 impl Findings {
     fn note(&mut self, code: &'static str, value: Option<f64>, text: impl Into<String>) {
-        let (value, text) = (value.map(|value| (value * 100.0).round() / 100.0), text.into());
+        let value = value.map(|value| (value * 100.0).round() / 100.0);
+        let text = text.into();
         if !self.0.iter().any(|earlier| earlier.text == text) {
             self.0.push(Finding { code, value, is_cause: false, text });
         }
@@ -164,8 +165,8 @@ impl Findings {
     }
 
     fn crc(&mut self, information_bits: f64, tables: Tables) {
-        let (is_stand_in, is_ample) =
-            (tables.provenance() == Provenance::StandIn, information_bits > AMPLE_BITS);
+        let is_stand_in = tables.provenance() == Provenance::StandIn;
+        let is_ample = information_bits > AMPLE_BITS;
         let is_too_little = information_bits < BLOCK_BITS as f64;
         if is_too_little {
             let text = format!(

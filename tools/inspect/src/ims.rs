@@ -70,7 +70,8 @@ fn verdict(group: &[Heard]) -> Vec<Finding> {
     };
     let (requests, responses): (Vec<_>, Vec<_>) =
         signals().filter(|it| it.transaction == request.transaction).partition(|it| it.status.is_none());
-    let (of_msd, of_ack) = (hops::of_msd(&requests, &responses), hops::of_ack(&responses));
+    let of_msd = hops::of_msd(&requests, &responses);
+    let of_ack = hops::of_ack(&responses);
     let answer = answer(responses.last().copied(), requests.iter().chain(&responses).all(|it| it.is_read));
     // What the call centre did not get, it could neither acknowledge nor accept.
     let is_explained = match answer.code {
@@ -125,7 +126,8 @@ fn exchange(group: &[Heard]) -> Exchange {
 }
 
 fn of_call(signals: Vec<Heard>) -> Vec<Exchange> {
-    let (mut groups, mut places) = (Vec::<Vec<Heard>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<Heard>>::new();
+    let mut places = HashMap::new();
     // The request by INFO that no MSD has answered yet.
     let mut asked = None;
     for heard in signals {

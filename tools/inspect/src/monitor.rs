@@ -106,7 +106,8 @@ impl<'t> Monitor<'t> {
     pub fn new(tables: Tables<'t>, track: usize, start_s: f64) -> Self {
         let mut receiver = Receiver::new(tables, Kernels::Best);
         receiver.expect_msd();
-        let (now, messages) = (-((DELAY_FRAMES * FRAME_SAMPLES) as i64), [None; 3]);
+        let now = -((DELAY_FRAMES * FRAME_SAMPLES) as i64);
+        let messages = [None; 3];
         Self {
             track,
             start_s,

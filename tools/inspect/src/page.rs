@@ -99,7 +99,8 @@ impl Page<'_> {
     }
 
     fn render(&self, analysis: &Analysis, exchanges: &[Exchange]) -> Result<String, fmt::Error> {
-        let (mut html, title) = (String::new(), markup(&self.title));
+        let mut html = String::new();
+        let title = markup(&self.title);
         writeln!(
             html,
             r#"<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">"#

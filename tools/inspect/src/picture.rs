@@ -34,7 +34,8 @@ impl Canvas {
             .find(|step| (self.to_s - self.from_s) / step < 16.0)
             .unwrap_or(120.0);
         for tick in (self.from_s / step).ceil() as i64..=(self.to_s / step) as i64 {
-            let (time_s, x) = (tick as f64 * step, self.x(tick as f64 * step));
+            let time_s = tick as f64 * step;
+            let x = self.x(tick as f64 * step);
             writeln!(
                 self.svg,
                 r#"<path class="grid" d="M{x} 18V{bottom}"/><text class="tick" x="{x}" y="{}">{time_s} s</text>"#,
@@ -58,7 +59,8 @@ impl Canvas {
             ),
         };
         // An MSD's label goes below, where the NACKs of a mixed track do not cover it.
-        let (y, width) = (top + row, width.max(1.0));
+        let y = top + row;
+        let width = width.max(1.0);
         write!(self.svg, r#"<g class="{}"><title>{label} at {:.3} s</title>"#, burst.kind(), burst.start_s)?;
         write!(
             self.svg,

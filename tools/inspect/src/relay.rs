@@ -60,7 +60,8 @@ impl Side {
 
 /// In the order of their starts.
 fn sides(bursts: &[Burst], tracks: &[Track], hosts: &HashMap<usize, [IpAddr; 2]>) -> Vec<Side> {
-    let (mut sizes, mut heard) = (HashMap::<_, usize>::new(), BTreeMap::<_, Vec<_>>::new());
+    let mut sizes = HashMap::<_, usize>::new();
+    let mut heard = BTreeMap::<_, Vec<_>>::new();
     tracks.iter().for_each(|track| *sizes.entry(track.call).or_default() += 1);
     for burst in bursts.iter().filter(|burst| !burst.is_doubtful() && sizes[&tracks[burst.track].call] == 1) {
         heard.entry(burst.track).or_default().push(burst);
@@ -83,7 +84,8 @@ fn candidates(sides: &[Side], side: &Side, within_s: f64) -> Vec<usize> {
 /// Gives both tracks of a pair one call, if neither has another candidate. `hosts` has the source and destination of
 /// the tracks that no SDP names. Returns the calls that stay alone because there were several.
 pub fn pair(bursts: &[Burst], tracks: &mut [Track], hosts: &HashMap<usize, [IpAddr; 2]>) -> HashSet<usize> {
-    let (mut sides, mut undecided) = (sides(bursts, tracks, hosts), HashSet::new());
+    let mut sides = sides(bursts, tracks, hosts);
+    let mut undecided = HashSet::new();
     for within_s in BEGIN_WITHIN_S {
         let all: Vec<_> = sides.iter().map(|side| candidates(&sides, side, within_s)).collect();
         let mut paired = HashSet::new();

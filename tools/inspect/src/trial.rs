@@ -84,7 +84,8 @@ pub fn try_conventions(
     }
     read(&mut listeners)?;
 
-    let (mut fitting, mut furthest) = (Vec::new(), Unsettled::NoTransmission);
+    let mut fitting = Vec::new();
+    let mut furthest = Unsettled::NoTransmission;
     for analysis in &listeners.0 {
         for burst in &analysis.bursts {
             let Content::Transmission(sent) = &burst.content else { continue };

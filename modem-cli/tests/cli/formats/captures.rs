@@ -353,7 +353,8 @@ fn an_ims_ecall_is_an_exchange_with_its_acknowledgement_or_its_fallback() {
 
 #[test]
 fn an_msd_in_a_compressed_body_is_read() {
-    let (folder, msd) = (Folder::new(), modem_text::hex::decode(EXAMPLE).unwrap());
+    let folder = Folder::new();
+    let msd = modem_text::hex::decode(EXAMPLE).unwrap();
     let head = "INVITE urn:service:sos.ecall.automatic SIP/2.0\r\nCSeq: 1 INVITE\r\ne: deflate\r\n\
                 c: application/EmergencyCallData.eCall.MSD\r\n\r\n";
     let mut invite = flate2::write::ZlibEncoder::new(Vec::from(head), flate2::Compression::fast());

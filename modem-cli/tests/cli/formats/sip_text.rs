@@ -44,7 +44,8 @@ fn dotted(bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn messages_are_found_in_logs_and_exports() {
     let folder = Folder::new();
-    let (invite, answer) = (invite(&hex::decode(MSD).unwrap()), answer());
+    let invite = invite(&hex::decode(MSD).unwrap());
+    let answer = answer();
     let log = |before: &str, after: &str| {
         [&invite, &answer].map(|message| [before.as_bytes(), message, after.as_bytes()].concat()).concat()
     };

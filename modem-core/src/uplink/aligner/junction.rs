@@ -60,13 +60,15 @@ impl Junction {
             scores[0] - scores[1]
         };
 
-        let (mut start, mut lead) = (middle, 0);
+        let mut start = middle;
+        let mut lead = 0;
         while lead < CERTAIN && start > earlier.first_slot().max(middle - SIDE as i32) {
             start -= 1;
             let difference = weigh(start);
             lead += if start < ends[0].min(ends[1]) { difference } else { 0 };
         }
-        let (mut end, mut lead) = (middle, 0);
+        let mut end = middle;
+        let mut lead = 0;
         while lead < CERTAIN && end < (later.end_slot() - cut).min(middle + SIDE as i32) {
             let difference = weigh(end);
             lead -= if end >= ends[0].max(ends[1]) { difference } else { 0 };
@@ -121,7 +123,8 @@ fn odds_of_lasting(first: &[i16], second: &[i16]) -> [i16; 2 * SIDE] {
     let slots = 0..first.len().min(second.len()).min(2 * SIDE);
     // How likely it is to end just before each slot, against its lasting through all of them.
     let mut endings = [0; 2 * SIDE];
-    let (mut switched, mut ended) = (0, 0);
+    let mut switched = 0;
+    let mut ended = 0;
     for ((ending, &first), &second) in endings.iter_mut().zip(first).zip(second).rev() {
         switched += FINE * (i32::from(second) - i32::from(first));
         ended = log_sum(switched, ended - FINE * (i32::from(first) + LOST));

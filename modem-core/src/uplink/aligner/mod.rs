@@ -119,7 +119,8 @@ impl Aligner {
         if !self.is_reading {
             return None;
         }
-        let (symbols_before, bits_before) = (self.symbols.arrived(), self.harq.whole_bits());
+        let symbols_before = self.symbols.arrived();
+        let bits_before = self.harq.whole_bits();
         self.symbols.update(&self.search, line.kernels);
         self.combine(line.tables);
         if self.harq.whole_bits() == bits_before {
@@ -158,7 +159,8 @@ impl Aligner {
     fn advance(&mut self, line: Line, tracker: &Tracker, trackers: &Harq) {
         let Self { search, symbols, pilots, is_reading, .. } = self;
         let harq = if *is_reading { &self.harq } else { trackers };
-        let (padding, versions) = (harq.padding().known_bytes(), symbols.arrived() / VERSION_SYMBOLS);
+        let padding = harq.padding().known_bytes();
+        let versions = symbols.arrived() / VERSION_SYMBOLS;
         let has_other_padding = padding > pilots.known_bytes() + MORE_PADDING
             || (*is_reading && padding + LESS_PADDING < pilots.known_bytes());
         if has_other_padding || versions > self.whole_versions.max(1) {

@@ -114,7 +114,8 @@ impl Search {
     ) {
         let mut scores = [0; LENGTH];
         while self.trellis.next_step() < LAST_STEP {
-            let (step, leader) = (i32::from(self.trellis.next_step()), self.leader().alignment);
+            let step = i32::from(self.trellis.next_step());
+            let leader = self.leader().alignment;
             if self.samples_since(Alignment::ZERO, step) < LOOK_AHEAD {
                 break;
             }
@@ -221,7 +222,8 @@ impl Search {
 
     /// How much better a slot scores than `other` would in its place.
     fn score_against(&self, kernels: Kernels, alignment: Alignment, index: i32, other: Slot) -> i32 {
-        let (slot, step) = (self.slot(alignment, index), index + alignment.row());
+        let slot = self.slot(alignment, index);
+        let step = index + alignment.row();
         let is_held = (self.oldest_step().into()..self.trellis.next_step().into()).contains(&step);
         if slot == other || !is_held {
             return 0;

@@ -76,7 +76,8 @@ impl Slot {
             return Self::in_fragment(-sample);
         }
         let version_samples = layout::frames(modulator.version_frames());
-        let (version, sample) = ((sample / version_samples) as usize, sample % version_samples);
+        let version = (sample / version_samples) as usize;
+        let sample = sample % version_samples;
         match modulator.symbol_at(sample as usize) {
             Some(symbol) if sample % modulator.symbol_samples() as i32 == 0 => {
                 let bits = bits(version * VERSION_SYMBOLS + symbol);
@@ -95,7 +96,8 @@ impl Slot {
 
     /// The slot that begins `left` samples before a fragment's end.
     fn in_fragment(left: i32) -> [Self; 2] {
-        let (back, at) = (((left - 1) / PULSE_SPACING) as usize, (left - 1) % PULSE_SPACING);
+        let back = ((left - 1) / PULSE_SPACING) as usize;
+        let at = (left - 1) % PULSE_SPACING;
         if back < FRAGMENT_PULSES && at < SLOT_SAMPLES {
             [Self::pulse(at as usize, is_negative(back)), Self::pulse(at as usize, !is_negative(back))]
         } else {

@@ -73,7 +73,8 @@ impl Symbols {
 
     /// Places and reads all that has arrived.
     pub(super) fn update(&mut self, search: &Search, kernels: Kernels) {
-        let (before, leader) = (self.arrived, search.leader().alignment);
+        let before = self.arrived;
+        let leader = search.leader().alignment;
         // A stall can take back symbols that seemed to have arrived.
         let settled = before.saturating_sub(ROWS);
         self.arrived =
@@ -155,8 +156,8 @@ impl Kernel for Read<'_> {
                 continue;
             }
             let start = slot::of_symbol(search.modulator(), index);
-            let (time, sign) =
-                (search.time_of(alignment, start.slot), if alignment.is_negated { -1 } else { 1 });
+            let time = search.time_of(alignment, start.slot);
+            let sign = if alignment.is_negated { -1 } else { 1 };
             let inputs = probe.measure(search.audio(), time, search.modulator(), sign, start.left_in_field);
             symbol.reading = detector::detect(s, search.modulator(), &inputs).pack();
             symbol.is_read = true;

@@ -423,7 +423,8 @@ impl<M: Modem> Procedure<M> {
     }
 
     fn dial(&mut self) -> State {
-        let (trigger, domain) = (self.report.trigger(), self.attempts.begin_try(&self.config, self.coverage));
+        let trigger = self.report.trigger();
+        let domain = self.attempts.begin_try(&self.config, self.coverage);
         let may_be_blocked = self.release.take().is_some();
         self.latest_try = Try { trigger, domain, invite: InviteMsd::NotTaken, count: 0, may_be_blocked };
         self.failed_attempt = Timer::EXPIRED;

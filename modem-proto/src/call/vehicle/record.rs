@@ -147,7 +147,8 @@ impl<M: Modem> Procedure<M> {
             State::Answering { .. } => Line::Answering,
             State::Connected(call) => Line::Up(call.party),
         };
-        let (attempts, window) = (&self.attempts, self.window);
+        let attempts = &self.attempts;
+        let window = self.window;
         let [left_low, left_high] = attempts.left.unwrap_or(0).to_le_bytes();
         let session = [
             code_of(&LINES, line),
@@ -268,7 +269,8 @@ impl<M: Modem> Procedure<M> {
             core::array::from_fn::<_, TIMERS, _>(|_| timers.next().unwrap_or(Timer::EXPIRED));
 
         let line = value_of(&LINES, line)?;
-        let (trigger, domain) = (value_of(&TRIGGERS, trigger)?, value_of(&DOMAINS, domain)?);
+        let trigger = value_of(&TRIGGERS, trigger)?;
+        let domain = value_of(&DOMAINS, domain)?;
         let failed = value_of(&DOMAINS, failed)?;
         let incident = Incident::from_facts(*incident, retention)?;
         let earlier = Incident::from_facts(*earlier, earlier_retention)?;

@@ -56,11 +56,13 @@ impl Call {
 
     /// Sends a frame to each leg that gets no relayed packets.
     pub(super) fn play(&mut self) {
-        let (now, was_modems) = (self.cx.clock.wall(), self.modem.centre.is_sending());
+        let now = self.cx.clock.wall();
+        let was_modems = self.modem.centre.is_sending();
         let mut frame = self.modem.next_frame();
         self.follow_modem();
         let is_modems = was_modems || self.modem.centre.is_sending();
-        let (uplink_is_free, mut spoken) = (self.relays(Side::Caller), None);
+        let uplink_is_free = self.relays(Side::Caller);
+        let mut spoken = None;
         if let Some(desks) = &mut self.desks {
             let [for_caller, for_desk] = &mut self.tones;
             let needs_tone = desks.needs_tone(self.cx.clock.now());

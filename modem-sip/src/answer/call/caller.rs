@@ -104,7 +104,8 @@ impl Call {
     }
 
     pub(super) fn take_ack(&mut self, message: Message) {
-        let (body, ticket) = (Body::read(&message), self.cx.ticket());
+        let body = Body::read(&message);
+        let ticket = self.cx.ticket();
         let request = Incoming { side: Side::Caller, ticket, message };
         self.keep(Keeping { request, msd: None, sdp: Ok(None) }, &body);
         match self.leg.take_answer(body.sdp.as_deref()) {

@@ -39,7 +39,8 @@ impl Call {
             Stage::Collecting | Stage::Open => is_asking || centre.mutes() || centre.is_sending(),
             _ => false,
         };
-        let (end, has_time) = (parting.end, self.cx.clock.now() < parting.deadline);
+        let end = parting.end;
+        let has_time = self.cx.clock.now() < parting.deadline;
         // Past a gateway a BYE may look like a dropped call, after which a vehicle dials again. But the
         // modem's clear-down also tells it that its MSD is safe.
         let needs_word =

@@ -145,7 +145,8 @@ mod tests {
             .into_iter()
             .flat_map(|form| [(form, Miss::NotUnderstood), (form, Miss::Silent)]);
         for (wanted, refusal) in wishes.chain([(Form::Plain, Miss::BodyNotUnderstood)]) {
-            let (mut hunt, mut rounds) = (hunt.clone(), 1);
+            let mut hunt = hunt.clone();
+            let mut rounds = 1;
             while hunt.form(desk) != wanted {
                 rounds += usize::from(hunt.miss(desk, refusal) != Next::SameDesk);
                 assert!(rounds <= 3, "rule 3");

@@ -177,7 +177,8 @@ impl Incoming {
     }
 
     pub fn refuse(&self, cx: &mut Context, response: Message, cause: &str) {
-        let (method, status) = (self.message.method().into(), response.status().unwrap_or_default());
+        let method = self.message.method().into();
+        let status = response.status().unwrap_or_default();
         cx.report(Report::Refused { method, status, cause: cause.into() });
         self.respond(cx, response.because(cause));
     }

@@ -27,7 +27,8 @@ impl Probe {
             && self.awaited.is_none()
             && cx.clock.now() >= self.last + self.patience
         {
-            (self.awaited, self.last) = (Some(cx.send(self.side, Outgoing::Options)), cx.clock.now());
+            self.awaited = Some(cx.send(self.side, Outgoing::Options));
+            self.last = cx.clock.now();
         }
     }
 

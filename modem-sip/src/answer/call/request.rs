@@ -59,7 +59,8 @@ impl Call {
 
     /// A valid MSD has come, by whatever way. It goes to the desk whether or not it can be stored.
     pub(super) fn take_msd(&mut self, msd: &[u8]) {
-        (self.has_msd, self.request) = (true, Request::None);
+        self.has_msd = true;
+        self.request = Request::None;
         if let Some(desks) = &mut self.desks {
             desks.pass(&mut self.cx, News::Msd(msd.into()));
         }

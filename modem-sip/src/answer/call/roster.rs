@@ -90,7 +90,8 @@ impl State {
 
     fn desk_named(&mut self, uri: &str) -> usize {
         self.desks.iter().position(|desk| desk.uri == uri).unwrap_or_else(|| {
-            let (uri, form) = (uri.into(), Form::Routed);
+            let uri = uri.into();
+            let form = Form::Routed;
             self.desks.push(Desk { uri, form, conversations: 0, is_contested: false, is_fresh: false });
             self.desks.len() - 1
         })
@@ -353,7 +354,9 @@ mod tests {
     fn no_sequence_of_calls_breaks_a_rule() {
         let uris = ["a", "b", "c"].map(String::from);
         for seed in 0..300 {
-            let (rng, roster, mut seats) = (&mut Rng::new(seed), Roster::default(), Vec::<Seat>::new());
+            let rng = &mut Rng::new(seed);
+            let roster = Roster::default();
+            let mut seats = Vec::<Seat>::new();
             let uris = &uris[..1 + rng.below(3)];
             for _ in 0..200 {
                 if seats.is_empty() || seats.len() < 6 && rng.below(6) == 0 {
@@ -361,7 +364,8 @@ mod tests {
                     seats.last().unwrap().wait();
                 }
                 let at = rng.below(seats.len());
-                let (seat, before) = (&seats[at], lock(&roster.0).clone());
+                let seat = &seats[at];
+                let before = lock(&roster.0).clone();
                 match (seat.advice(), before.callers[&seat.rank].place, rng.below(6)) {
                     (Some(Advice::GiveWay), place, _) => {
                         assert!(seat.rank.is_test || !matches!(place, Place::Talking(_)));
@@ -398,7 +402,8 @@ mod tests {
 
     #[test]
     fn a_desk_that_hangs_up_goes_to_the_longest_waiting_caller() {
-        let (uris, roster) = (["a", "b"].map(String::from), Roster::default());
+        let uris = ["a", "b"].map(String::from);
+        let roster = Roster::default();
         let [first, second, older, younger] = [0, 1, 0, 1].map(|desk| {
             let seat = roster.join(&uris, false);
             assert_eq!(seat.choose(&with(vec![false; 2], desk)), Some(desk));

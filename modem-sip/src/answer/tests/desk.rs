@@ -37,7 +37,8 @@ struct Voice {
 impl Voice {
     fn send(&mut self, mark: u8) {
         self.packets += 1;
-        let (sequence, timestamp) = (self.packets, u32::from(self.packets) * FRAME_SAMPLES as u32);
+        let sequence = self.packets;
+        let timestamp = u32::from(self.packets) * FRAME_SAMPLES as u32;
         let header = Header { marker: false, payload_type: 8, sequence, timestamp, ssrc: 7 };
         let packet = [&header.to_bytes()[..], &[mark; FRAME_SAMPLES]].concat();
         self.other.as_ref().unwrap_or(&self.named).try_send_to(&packet, self.to).unwrap();
@@ -48,7 +49,8 @@ impl Voice {
 }
 
 async fn take_call(world: World, desk: usize, invite: Request) {
-    let (scenario, body) = (&world.scenario, Body::read(&invite));
+    let scenario = &world.scenario;
+    let body = Body::read(&invite);
     let manner = if desk == 0 { scenario.manner } else { Manner::Answers };
     let offer = Remote::parse(body.sdp.as_ref().unwrap(), |_| true).unwrap();
     let bind = |host: SocketAddr| RtpSocket::bind((host.ip(), 0).into()).unwrap();
@@ -101,7 +103,8 @@ async fn take_call(world: World, desk: usize, invite: Request) {
 }
 
 async fn talk(world: &World, manner: Manner, mut dialog: Dialog, mut voice: Voice, has_msd: bool) {
-    let (mut clock, mut confirmed) = (tick::clock(), None);
+    let mut clock = tick::clock();
+    let mut confirmed = None;
     let mut asks = if manner == Manner::Vanishes { Vec::new() } else { world.scenario.asks.clone() };
     loop {
         let event = tokio::select! { biased; event = dialog.next() => Some(event), _ = clock.tick() => None };
@@ -149,7 +152,8 @@ async fn talk(world: &World, manner: Manner, mut dialog: Dialog, mut voice: Voic
             story.tell(format_args!("the desk asks by {id}"));
             story.asked.insert(id.clone());
             story.to_ask = story.to_ask.saturating_sub(1);
-            let (response, world) = (dialog.send(info), world.clone());
+            let response = dialog.send(info);
+            let world = world.clone();
             // One that was overtaken, or has come too late, is no request.
             tokio::spawn(async move { response.await.is_success() || world.story().asked.remove(&id) });
         }

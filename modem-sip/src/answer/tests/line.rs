@@ -39,7 +39,8 @@ impl Line {
     }
 
     pub fn carry(&mut self, story: &mut Story) {
-        let (scenario, now) = (story.scenario.clone(), story.now);
+        let scenario = story.scenario.clone();
+        let now = story.now;
         if self.release.is_none() && story.speech_flows() && story.desk_speech > 10 {
             self.release = Some(now + scenario.hold);
         }

@@ -35,7 +35,9 @@ fn no_call_breaks_a_rule() {
         println!("{:?}\n{}", Scenario::draw(seed), world::run(seed).lines.join("\n"));
         return assert!(keeps_the_rules(seed));
     }
-    let (calls, next, broken) = (number("ECALL_CALLS"), AtomicU64::new(0), AtomicU64::new(0));
+    let calls = number("ECALL_CALLS");
+    let next = AtomicU64::new(0);
+    let broken = AtomicU64::new(0);
     // A long run goes on, to show every seed that fails.
     let goes_on = |&seed: &u64| calls.map_or(seed < CALLS && broken.load(Relaxed) == 0, |calls| seed < calls);
     let search = || {

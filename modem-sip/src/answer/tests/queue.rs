@@ -105,8 +105,8 @@ async fn take_call(shift: Shift, phone: Phone, invite: Request, waiting: Arc<tok
     let index = lock(&shift.turns).len();
     lock(&shift.turns).push(turn);
     drop(first);
-    let (mut dialog, answer) =
-        (Dialog::answering(&invite), media(phone.address).negotiate(invite.contents().sdp));
+    let mut dialog = Dialog::answering(&invite);
+    let answer = media(phone.address).negotiate(invite.contents().sdp);
     dialog.accept(&invite, invite.reply(200).with_body(sdp::CONTENT_TYPE, answer.unwrap()));
     tokio::select! { biased; () = until_bye(&mut dialog) => {} () = pause(phone.talk_time) => {} }
     lock(&shift.turns)[index].ended = Some(shift.now());
@@ -117,7 +117,8 @@ async fn call(endpoint: Endpoint, caller: usize, at: Millis, is_test: bool) {
     let link = endpoint.link_to(&format!("sip:{CENTRE}").parse().unwrap()).await.unwrap();
     let urn = if is_test { ims::TEST_URN } else { ims::AUTOMATIC_URN };
     let mut dialog = Dialog::calling(&endpoint, &link, &format!("tel:+999{caller}"), urn, None);
-    let (sdp, msd) = (media(VEHICLE).offer(&[Law::Pcma]), msd());
+    let sdp = media(VEHICLE).offer(&[Law::Pcma]);
+    let msd = msd();
     let invite = dialog.request("INVITE").with_parts(&vehicle::invite("1@car", Some(sdp.as_bytes()), &msd));
     let mut invitation = dialog.invite(invite);
     loop {

@@ -269,7 +269,8 @@ impl Story {
     }
 
     fn take_end(&mut self) {
-        let (is_unanswered, has) = (self.awaits_vehicle(), |name| self.events.contains(name));
+        let is_unanswered = self.awaits_vehicle();
+        let has = |name| self.events.contains(name);
         let is_abandoned = !has("speaking") && !is_unanswered;
         let is_honest = has("abandoned") == is_abandoned && (has("connected") || !has("speaking"));
         self.require(Rule::AbandonedIsTrue, is_honest);
@@ -287,7 +288,8 @@ impl Story {
     }
 
     pub fn take_vanishing(&mut self) {
-        (self.has_vanished, self.desk_has_msd) = (true, false);
+        self.has_vanished = true;
+        self.desk_has_msd = false;
         self.dead_since = Some(self.ran);
     }
 
@@ -328,12 +330,15 @@ impl Story {
 
     /// A packet that the service has sent.
     pub fn take_rtp(&mut self, to: SocketAddr, datagram: &[u8]) {
-        let (Packet { header, payload, .. }, now) = (Packet::parse(datagram).unwrap(), self.now);
-        let (mark, is_for_caller) = (mark(datagram), to.ip() == VEHICLE.ip());
+        let Packet { header, payload, .. } = Packet::parse(datagram).unwrap();
+        let now = self.now;
+        let mark = mark(datagram);
+        let is_for_caller = to.ip() == VEHICLE.ip();
         let stream =
             self.streams.entry(to).or_insert(Stream { first: (header.timestamp, now), own_frames: 0 });
         stream.own_frames += u32::from(mark.is_none());
-        let (played, passed) = (header.timestamp.wrapping_sub(stream.first.0) / 8, now - stream.first.1);
+        let played = header.timestamp.wrapping_sub(stream.first.0) / 8;
+        let passed = now - stream.first.1;
         let own_frames = stream.own_frames;
         self.require(Rule::NoBurst, own_frames <= 4 + if is_for_caller { 0 } else { self.modem_frames });
         self.require(Rule::SenderKeepsItsTiming, Millis::from(played) <= passed + 200);
@@ -345,7 +350,8 @@ impl Story {
         }
         if is_for_caller {
             if mark == Some(SPEECH) {
-                (self.caller_speech, self.last_speech) = (self.caller_speech + 1, self.ran);
+                self.caller_speech = self.caller_speech + 1;
+                self.last_speech = self.ran;
             }
             if mark.is_some_and(|mark| mark != MUSIC) || peak > 500 {
                 self.last_sound = self.ran;

@@ -44,9 +44,10 @@ fn invite(world: &World, dialog: &mut Dialog, sdp: String) -> Message {
 
 async fn probe(world: World, endpoint: Endpoint, link: Link) {
     loop {
-        let (mut dialog, sent) =
-            (Dialog::calling(&endpoint, &link, "sip:proxy", "sip:centre", None), world.story().now);
-        let (options, world) = (dialog.request("OPTIONS"), world.clone());
+        let mut dialog = Dialog::calling(&endpoint, &link, "sip:proxy", "sip:centre", None);
+        let sent = world.story().now;
+        let options = dialog.request("OPTIONS");
+        let world = world.clone();
         tokio::spawn(async move {
             let is_healthy = dialog.send(options).await.is_success();
             world.story().take_health(sent, is_healthy);
@@ -105,7 +106,8 @@ async fn talk(world: &World, mut dialog: Dialog, mut media: Media) {
     let mut ivs = (world.scenario.caller == Caller::InBand)
         .then(|| Box::new(Ivs::new(Tables::stand_in(), IvsConfig::DEFAULT)));
     ivs.iter_mut().for_each(|ivs| ivs.set_msd(&msd()).unwrap());
-    let (mut clock, mut due) = (tick::clock(), Vec::new());
+    let mut clock = tick::clock();
+    let mut due = Vec::new();
     while !world.story().is_settled() {
         tokio::select! {
             biased;
@@ -125,7 +127,8 @@ async fn talk(world: &World, mut dialog: Dialog, mut media: Media) {
         let now = world.story().now;
         for _ in due.extract_if(.., |at| *at <= now) {
             let info = dialog.request("INFO").with_parts(&vehicle::info(&format!("{}@car", token()), &msd()));
-            let (response, world) = (dialog.send(info), world.clone());
+            let response = dialog.send(info);
+            let world = world.clone();
             tokio::spawn(async move {
                 response.await.is_success().then(|| world.story().take_acknowledgement(1))
             });

@@ -135,7 +135,9 @@ pub fn run(seed: u64) -> Story {
     simulated::carry_by_hand();
     let scenario = Arc::new(Scenario::draw(seed));
     let world = World { story: Arc::new(Mutex::new(Story::new(scenario.clone()))), scenario };
-    let (centre, others, (_signals, stop)) = (runtime(), runtime(), watch::channel(0));
+    let centre = runtime();
+    let others = runtime();
+    let (_signals, stop) = watch::channel(0);
     let (service, mut events) = centre.block_on(async {
         let (journal, writing) = Journal::on(world.clone(), drop);
         tokio::spawn(writing);
@@ -152,7 +154,8 @@ pub fn run(seed: u64) -> Story {
     others.spawn(desk::run(world.clone(), 1));
     others.spawn(vehicle::run(world.clone()));
 
-    let (mut line, mut missed) = (Line::new(seed), 0);
+    let mut line = Line::new(seed);
+    let mut missed = 0;
     for now in (0..LONGEST).step_by(STEP as usize) {
         world.story().pass(now);
         others.block_on(pause(STEP));

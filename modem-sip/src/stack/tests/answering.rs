@@ -78,7 +78,8 @@ async fn crossing_and_late_requests_are_refused() {
 async fn a_bye_waits_for_the_ack_or_its_time() {
     for is_acknowledged in [true, false] {
         let (mut ours, mut peer) = Ours::with_peer().await;
-        let (invite, began) = (peer.request("INVITE"), Instant::now());
+        let invite = peer.request("INVITE");
+        let began = Instant::now();
         peer.send(&invite);
         tokio::spawn(ours.answer().await.hang_up());
         let answer = peer.expect("200", "INVITE").await;
@@ -97,7 +98,8 @@ async fn a_bye_waits_for_the_ack_or_its_time() {
 #[tokio::test(start_paused = true)]
 async fn requests_follow_a_new_contact_and_the_route() {
     let (mut ours, mut peer) = Ours::with_peer().await;
-    let (standby, invite) = (Peer::new(ours.address).await, peer.request("INVITE"));
+    let standby = Peer::new(ours.address).await;
+    let invite = peer.request("INVITE");
     let (mut dialog, _) = ours.connect(&mut peer, invite).await;
     let mut update = peer.request("UPDATE");
     update.set("Contact", format!("<sip:{}>", standby.address));
@@ -120,7 +122,8 @@ async fn requests_follow_a_new_contact_and_the_route() {
 
 #[tokio::test(start_paused = true)]
 async fn a_hop_that_we_may_not_or_cannot_use_gives_way_to_the_neighbour() {
-    let (forbidden, closed) = (SocketAddr::from(([127, 0, 0, 2], 5060)), "127.0.0.1:9");
+    let forbidden = SocketAddr::from(([127, 0, 0, 2], 5060));
+    let closed = "127.0.0.1:9";
     let third = UdpSocket::bind(forbidden).await.unwrap();
     crate::net::simulated::name("third.test", &[forbidden.ip()]);
     for hop in [

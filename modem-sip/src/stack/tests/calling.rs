@@ -35,7 +35,8 @@ async fn a_named_host_takes_part_in_our_calls_but_makes_none() {
     ours.refusal(403).await;
     peer.send(&peer.reply(&invite, 200, "car"));
     let (mut dialog, _) = outcome(&mut invitation).await.unwrap();
-    (peer.call_id, peer.to) = (invite.get("Call-ID").into(), invite.get("From").into());
+    peer.call_id = invite.get("Call-ID").into();
+    peer.to = invite.get("From").into();
     let bye = peer.request("BYE");
     peer.send(&bye);
     next_request(&mut dialog).await.accept();
@@ -46,7 +47,8 @@ async fn a_named_host_takes_part_in_our_calls_but_makes_none() {
 #[tokio::test(start_paused = true)]
 async fn a_request_that_overtakes_the_answer_waits_for_it() {
     let (_ours, mut peer, mut invitation, invite) = call().await;
-    (peer.call_id, peer.to) = (invite.get("Call-ID").into(), invite.get("From").into());
+    peer.call_id = invite.get("Call-ID").into();
+    peer.to = invite.get("From").into();
     let info = peer.request("INFO");
     peer.send(&info);
     assert!(peer.gets_no("481", "INFO").await);

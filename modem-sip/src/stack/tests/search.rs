@@ -31,7 +31,8 @@ fn pause(random: &mut StdRng, most_seconds: u32) -> Duration {
 }
 
 async fn relay(socket: Arc<UdpSocket>, ends: [SocketAddr; 2], log: mpsc::UnboundedSender<Seen>) {
-    let (mut random, mut buffer) = (StdRng::seed_from_u64(17), vec![0; 1 << 16]);
+    let mut random = StdRng::seed_from_u64(17);
+    let mut buffer = vec![0; 1 << 16];
     while let Ok((length, source)) = socket.recv_from(&mut buffer).await {
         let mut message = framing::datagram(&buffer[..length]).unwrap().message;
         // This keeps the relay in the path.
@@ -39,7 +40,9 @@ async fn relay(socket: Arc<UdpSocket>, ends: [SocketAddr; 2], log: mpsc::Unbound
         let _ = log.send(Seen { at: Instant::now(), end: source, is_sent: true, message: message.clone() });
         for _ in 0..[0, 1, 1, 2][random.random_range(0..4)] {
             let delay = if random.random_bool(0.3) { pause(&mut random, 4) } else { Duration::ZERO };
-            let (socket, log, message) = (socket.clone(), log.clone(), message.clone());
+            let socket = socket.clone();
+            let log = log.clone();
+            let message = message.clone();
             let end = ends[usize::from(source == ends[0])];
             tokio::spawn(async move {
                 sleep(delay).await;
@@ -146,15 +149,19 @@ fn check(log: &[&Seen]) -> Result<(), &'static str> {
 
 /// All that the relay has seen of `calls` calls.
 async fn play(calls: u64) -> Vec<Seen> {
-    let (mut caller, mut callee) = (Ours::allowing("127.0.0.1").await, Ours::allowing("127.0.0.1").await);
-    let (socket, (sender, mut seen)) = (UdpSocket::bind(ANY_PORT).await.unwrap(), mpsc::unbounded_channel());
+    let mut caller = Ours::allowing("127.0.0.1").await;
+    let mut callee = Ours::allowing("127.0.0.1").await;
+    let socket = UdpSocket::bind(ANY_PORT).await.unwrap();
+    let (sender, mut seen) = mpsc::unbounded_channel();
     let destination = format!("sip:{}", socket.local_addr().unwrap()).parse().unwrap();
     let link = caller.endpoint.link_to(&destination).await.unwrap();
     tokio::spawn(relay(Arc::new(socket), [caller.address, callee.address], sender));
 
-    let (mut tasks, mut answered, mut seeds) = (JoinSet::new(), BTreeMap::new(), 0..calls);
-    let (mut pace, ends) =
-        (tokio::time::interval(SECOND), [caller.endpoint.clone(), callee.endpoint.clone()]);
+    let mut tasks = JoinSet::new();
+    let mut answered = BTreeMap::new();
+    let mut seeds = 0..calls;
+    let mut pace = tokio::time::interval(SECOND);
+    let ends = [caller.endpoint.clone(), callee.endpoint.clone()];
     pace.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
     let is_idle =
         |end: &Endpoint| end.servers.count() + end.clients.count() == 0 && lock(&end.dialogs).is_empty();
@@ -197,7 +204,8 @@ fn a_seed_replays() {
 
 #[tokio::test(start_paused = true)]
 async fn no_sequence_breaks_the_rules() {
-    let (log, mut views) = (play(CALLS).await, BTreeMap::new());
+    let log = play(CALLS).await;
+    let mut views = BTreeMap::new();
     for seen in &log {
         views.entry((seen.message.get("Call-ID"), seen.end)).or_insert_with(Vec::new).push(seen);
     }

@@ -46,7 +46,9 @@ async fn no_message_whose_end_can_be_found_closes_the_trunk() {
         request.body = decoy[..60_000 + bytes - request.to_bytes().len()].into();
         request
     };
-    let (longest, too_long, huge) = (sized(MAX_MESSAGE_BYTES), sized(MAX_MESSAGE_BYTES + 1), sized(99_000));
+    let longest = sized(MAX_MESSAGE_BYTES);
+    let too_long = sized(MAX_MESSAGE_BYTES + 1);
+    let huge = sized(99_000);
     let long_line =
         peer.request("INFO").with("Subject", "x".repeat(300_000)).with_body("text/plain", &*decoy);
     let many_lines = (0..9000).fold(peer.request("INFO"), |request, _| request.with("Subject", "xxxx"));
@@ -85,7 +87,8 @@ async fn responses_and_requests_open_a_closed_connection_again() {
 
 #[tokio::test(start_paused = true)]
 async fn calls_to_a_destination_share_a_connection() {
-    let (ours, listener) = (Ours::allowing("127.0.0.1").await, TcpListener::bind(ANY_PORT).await.unwrap());
+    let ours = Ours::allowing("127.0.0.1").await;
+    let listener = TcpListener::bind(ANY_PORT).await.unwrap();
     let uri = format!("sip:{};transport=tcp", listener.local_addr().unwrap());
     let mut dialogs = Vec::new();
     for _ in 0..2 {
@@ -132,7 +135,8 @@ async fn odd_requests_are_served_once_and_unchanged() {
 async fn a_name_gives_its_addresses_in_order_and_the_first_that_opens_is_used() {
     let hosts = ["127.0.0.9", "::1", "127.0.0.3", "127.0.0.5"].map(|host| host.parse().unwrap());
     net::simulated::name("desk.test", &hosts);
-    let (ours, desk) = (Ours::allowing("127.0.0.1").await, "sip:desk.test;transport=tcp".parse().unwrap());
+    let ours = Ours::allowing("127.0.0.1").await;
+    let desk = "sip:desk.test;transport=tcp".parse().unwrap();
     let links = ours.endpoint.links_to(&desk).await.unwrap();
     assert_eq!(Vec::from_iter(links.iter().map(|link| link.peer.ip())), [hosts[0], hosts[2], hosts[3]]);
     assert!(ours.endpoint.link_to(&desk).await.is_err());
@@ -144,7 +148,8 @@ async fn a_name_gives_its_addresses_in_order_and_the_first_that_opens_is_used() 
 #[tokio::test(start_paused = true)]
 async fn a_stall_in_the_middle_of_a_message_does_not_close_the_trunk() {
     let (mut ours, mut peer) = Ours::with_peer().await;
-    let (mut trunk, bytes) = (connect(ours.address).await, peer.request("OPTIONS").to_bytes());
+    let mut trunk = connect(ours.address).await;
+    let bytes = peer.request("OPTIONS").to_bytes();
     trunk.stream.write_all(&bytes[..50]).await.unwrap();
     tokio::time::sleep(SECOND).await;
     tokio::time::advance(60 * SECOND).await;

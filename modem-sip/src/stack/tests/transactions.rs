@@ -10,7 +10,8 @@ const UP_TO_T2: [u128; 11] = [0, 500, 1500, 3500, 7500, 11_500, 15_500, 19_500, 
 
 /// When such a message comes, until there is a long silence.
 async fn times(peer: &Peer, status: &str, method: &str) -> Vec<u128> {
-    let (began, mut times) = (Instant::now(), Vec::new());
+    let began = Instant::now();
+    let mut times = Vec::new();
     while timeout(2 * LIFETIME, peer.expect(status, method)).await.is_ok() {
         times.push(began.elapsed().as_millis());
     }
@@ -28,7 +29,8 @@ async fn an_invite_is_repeated_by_timer_a_until_timer_b() {
     let (ours, peer) = Ours::with_peer().await;
     let mut dialog = towards(&ours, &peer).await;
     let invite = with_sdp(dialog.request("INVITE"));
-    let (mut invitation, began) = (dialog.invite(invite), Instant::now());
+    let mut invitation = dialog.invite(invite);
+    let began = Instant::now();
     let outcome = async { (invitation.next().await, began.elapsed()) };
     let (times, (outcome, waited)) = tokio::join!(times(&peer, "", "INVITE"), outcome);
     assert_eq!((times, waited), (vec![0, 500, 1500, 3500, 7500, 15_500, 31_500], LIFETIME));
@@ -73,7 +75,8 @@ async fn a_stall_ends_no_transaction_and_brings_no_burst() {
     let (mut ours, mut peer) = Ours::with_peer().await;
     let mut outgoing = towards(&ours, &peer).await;
     let options = outgoing.request("OPTIONS");
-    let (outcome, invite) = (outgoing.send(options.clone()), peer.request("INVITE"));
+    let outcome = outgoing.send(options.clone());
+    let invite = peer.request("INVITE");
     peer.send(&invite);
     let mut dialog = ours.answer().await;
     let answer = peer.expect("200", "INVITE").await;

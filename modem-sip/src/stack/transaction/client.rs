@@ -60,7 +60,8 @@ impl Client {
         let sent = Arc::new(Sent { request: request.clone(), link: link.clone(), responses: sender });
         lock(&endpoint.clients.0).insert(key(request), sent.clone());
         link.send(&request.to_bytes());
-        let (repeat, deadline) = ((!link.is_tcp()).then_some(now + T1), Some(now + LIFETIME));
+        let repeat = (!link.is_tcp()).then_some(now + T1);
+        let deadline = Some(now + LIFETIME);
         Self { endpoint: endpoint.clone(), sent, responses, has_left: false, repeat, interval: T1, deadline }
     }
 
@@ -69,7 +70,8 @@ impl Client {
     pub async fn next(&mut self) -> Message {
         let response = self.receive().await;
         if response.status() >= Some(200) || self.sent.request.method() == "INVITE" {
-            (self.repeat, self.deadline) = (None, None);
+            self.repeat = None;
+            self.deadline = None;
         }
         // Only a request other than INVITE is still repeated, in the state Proceeding.
         self.interval = T2;
@@ -77,7 +79,8 @@ impl Client {
     }
 
     async fn receive(&mut self) -> Message {
-        let (Sent { request, link, .. }, timers) = (&*self.sent, &self.endpoint.timers);
+        let Sent { request, link, .. } = &*self.sent;
+        let timers = &self.endpoint.timers;
         if !self.has_left {
             let opened = link.opened().await;
             self.has_left = true;

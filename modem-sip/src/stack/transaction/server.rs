@@ -68,10 +68,12 @@ impl Server {
             if is_reliable {
                 let rseq =
                     state.rseq.map_or_else(|| crate::random::random_range(1..1 << 30), |last| last + 1);
-                (state.rseq, state.awaits_prack) = (Some(rseq), true);
+                state.rseq = Some(rseq);
+                state.awaits_prack = true;
                 response = response.with("Require", "100rel").with("RSeq", rseq.to_string());
             }
-            (state.status, state.response) = (response.status().filter(|&it| it >= 200), response.to_bytes());
+            state.status = response.status().filter(|&it| it >= 200);
+            state.response = response.to_bytes();
             link.send(&state.response);
             true
         })
@@ -102,7 +104,8 @@ impl Server {
         longest: Duration,
         is_over: impl Fn(&State) -> bool,
     ) {
-        let (end, mut interval) = (timers.now() + LIFETIME, T1);
+        let end = timers.now() + LIFETIME;
+        let mut interval = T1;
         while let due = timers.now() + interval
             && due < end
             && timers.before(Some(due), self.state.wait_for(&is_over)).await.is_none()
@@ -130,7 +133,9 @@ impl Servers {
             (_, 0) => {}
             _ => return Ok(()),
         }
-        let (key, server, is_invite) = (key(request), request.server.clone(), request.method() == "INVITE");
+        let key = key(request);
+        let server = request.server.clone();
+        let is_invite = request.method() == "INVITE";
         let (endpoint, link) = (request.endpoint.clone(), request.link.clone());
         lock(&self.0).insert(key.clone(), server.clone());
         tokio::spawn(async move {
@@ -146,7 +151,8 @@ impl Servers {
 
     /// The transactions of one request by the sender of `message`, on all its paths.
     fn copies(&self, message: &Message, number: u32, method: &str) -> Vec<Arc<Server>> {
-        let (origin, all) = (origin(message, number, method), lock(&self.0));
+        let origin = origin(message, number, method);
+        let all = lock(&self.0);
         let copies = all.range((origin.clone(), String::new())..).take_while(|(key, _)| key.0 == origin);
         copies.map(|(_, server)| server.clone()).collect()
     }

@@ -44,7 +44,8 @@ impl Encoder {
     /// The payload for one frame.
     pub fn encode(&mut self, frame: &Frame) -> Vec<u8> {
         let encode_block = |block: &[i16; BLOCK_SAMPLES]| {
-            let (mut bits, mut length) = ([0; SPEECH_BYTES], 0);
+            let mut bits = [0; SPEECH_BYTES];
+            let mut length = 0;
             // SAFETY: the state is live, there are 10 ms of samples, and their bits fit.
             unsafe { (self.encode)(self.state.pointer(), block.as_ptr(), bits.as_mut_ptr(), &mut length) };
             bits
@@ -85,7 +86,8 @@ impl Decoder {
         let is_erased = !is_noise && bits.len() != SPEECH_BYTES;
         let (mut padded, mut samples) = ([0; SPEECH_BYTES], [0; BLOCK_SAMPLES]);
         padded[..bits.len()].copy_from_slice(bits);
-        let (state, length) = (self.state.pointer(), bits.len() as u8);
+        let state = self.state.pointer();
+        let length = bits.len() as u8;
         // SAFETY: the state is live, the buffer is as long as any block, and 10 ms fit.
         unsafe {
             (self.decode)(

@@ -54,7 +54,8 @@ impl Encoder {
 
     /// The packet for one frame.
     pub fn encode(&mut self, frame: &Frame) -> Vec<u8> {
-        let (state, mut packet) = (self.state.pointer(), vec![0; PACKET_BYTES]);
+        let state = self.state.pointer();
+        let mut packet = vec![0; PACKET_BYTES];
         // SAFETY: the state is live, and each length is its buffer's.
         let length = unsafe {
             (self.encode)(
@@ -103,7 +104,8 @@ impl Decoder {
 
     /// Gives the number of samples. For an empty packet, the library conceals as many as there is room for.
     fn play(&mut self, packet: &[u8], samples: &mut [i16]) -> Option<usize> {
-        let (length, room) = (packet.len().try_into().ok()?, samples.len() as c_int);
+        let length = packet.len().try_into().ok()?;
+        let room = samples.len() as c_int;
         // SAFETY: the state is live, and each length is its buffer's.
         let count = unsafe {
             (self.decode)(

@@ -45,7 +45,8 @@ pub fn read_exact(bytes: impl Read + Send + Sync + 'static, path: &Path) -> Resu
         byte_limit: Some(4 * MAX_SAMPLES as u64),
         ..Hints::default()
     };
-    let (mut whole, name) = (Whole::default(), path.display());
+    let mut whole = Whole::default();
+    let name = path.display();
     let summary = read(bytes, path, &hints, &mut whole)?;
     let format = &summary.format;
     ensure!(format.ends_with(EXACT), "cannot read {name}: it is {format}, not {EXACT}");

@@ -27,7 +27,8 @@ pub fn is_narrow(head: &[u8]) -> bool {
         return false;
     }
     // Sound swings both ways, so its loud negative samples come with positive ones, which are no ASCII.
-    let (loud, positive) = (count(|byte| byte < FIRST_QUIET), count(|byte| !byte.is_ascii()));
+    let loud = count(|byte| byte < FIRST_QUIET);
+    let positive = count(|byte| !byte.is_ascii());
     let is_mostly_ascii = loud > head.len() / 64 && 2 * positive <= loud;
     let is_other_script = utf8(head)
         .is_some_and(|text| !text.is_ascii() && head.iter().collect::<HashSet<_>>().len() > TONE_VALUES);
@@ -58,7 +59,9 @@ pub fn wide(bytes: &[u8]) -> Option<String> {
 
 fn is_wide(text: &str) -> bool {
     let count = |is_counted: fn(char) -> bool| text.chars().filter(|&c| is_counted(c)).count();
-    let (length, odd, blank) = (count(|_| true), count(is_odd), count(|c| c == ' ' || c == '\n'));
+    let length = count(|_| true);
+    let odd = count(is_odd);
+    let blank = count(|c| c == ' ' || c == '\n');
     // A mark alone is not enough: it is also the sample -2, and µ-law's silence.
     let is_marked_ascii =
         text.strip_prefix('\u{FEFF}').is_some_and(|rest| !rest.is_empty() && rest.is_ascii());

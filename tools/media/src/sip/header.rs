@@ -2,7 +2,9 @@
 
 /// Splits at each `separator` outside quotes and angle brackets.
 fn split(value: &str, separator: char) -> impl Iterator<Item = &str> {
-    let (mut is_quoted, mut is_escaped, mut is_bracketed) = (false, false, false);
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    let mut is_bracketed = false;
     let is_separator = move |c| {
         match c {
             _ if std::mem::take(&mut is_escaped) => {}

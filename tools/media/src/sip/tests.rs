@@ -32,7 +32,9 @@ fn inflate(encoding: &str, body: &[u8]) -> Option<(Vec<u8>, bool)> {
 #[test]
 fn a_body_is_inflated_up_to_the_limit_and_only_if_it_is_sound() {
     for length in [100, MAX_INFLATED_BYTES, MAX_INFLATED_BYTES + 1, 1 << 22] {
-        let (plain, mut zlib, mut gzip) = (vec![b'-'; length], Vec::new(), Vec::new());
+        let plain = vec![b'-'; length];
+        let mut zlib = Vec::new();
+        let mut gzip = Vec::new();
         ZlibEncoder::new(&plain[..], Compression::fast()).read_to_end(&mut zlib).unwrap();
         GzEncoder::new(&plain[..], Compression::fast()).read_to_end(&mut gzip).unwrap();
         let is_cut = length > MAX_INFLATED_BYTES;

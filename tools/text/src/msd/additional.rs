@@ -68,7 +68,8 @@ fn flags(field: &str, named: &Named, names: &[&str]) -> Result<Flags> {
 
 impl AdditionalDocument {
     pub(super) fn of(additional: &Additional) -> Self {
-        let (oid, data_hex) = (Some(additional.oid().to_string()), Some(hex::encode(additional.data())));
+        let oid = Some(additional.oid().to_string());
+        let data_hex = Some(hex::encode(additional.data()));
         let mut document = Self { oid, data_hex, ..Self::default() };
         match additional.content() {
             Ok(Content::EraGlonass(era)) => {
@@ -104,7 +105,8 @@ impl AdditionalDocument {
             let oid = self.oid.as_deref().context("additional: data_hex needs an oid")?.parse()?;
             anyhow::Ok(Additional::new(oid, &hex::decode(data).context("additional: data_hex")?)?)
         };
-        let (raw, structured) = (self.data_hex.as_ref().map(raw).transpose()?, self.structured(version)?);
+        let raw = self.data_hex.as_ref().map(raw).transpose()?;
+        let structured = self.structured(version)?;
         // Equal meanings may have different bytes, and then the given bytes are kept.
         let [of_raw, of_structured] = [&raw, &structured].map(|form| form.as_ref().map(Additional::content));
         either("additional: data_hex and its fields", of_raw, of_structured)?;

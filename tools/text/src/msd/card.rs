@@ -69,10 +69,8 @@ impl Document {
     /// The card's labels and texts.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
         let known = |text: Option<String>| text.unwrap_or_else(|| "unknown".into());
-        let (kind, how) = (
-            if self.test_call { "TEST" } else { "EMERGENCY" },
-            if self.automatic { "automatic" } else { "manual" },
-        );
+        let kind = if self.test_call { "TEST" } else { "EMERGENCY" };
+        let how = if self.automatic { "automatic" } else { "manual" };
         let mut rows = vec![(
             "Call",
             format!("{kind}, {how} (message {}, MSD version {})", self.message_id, self.version),

@@ -29,7 +29,8 @@ pub fn length_so_far(beginning: &[u8]) -> Result<usize, Error> {
     if matches!(beginning, [1..=3] | [1..=3, _]) {
         return Ok(MAX_BYTES);
     }
-    let (mut filled, known) = ([0; MAX_BYTES], beginning.len().min(MAX_BYTES));
+    let mut filled = [0; MAX_BYTES];
+    let known = beginning.len().min(MAX_BYTES);
     filled[..known].copy_from_slice(&beginning[..known]);
     decode(&filled).map(|decoded| decoded.length)
 }

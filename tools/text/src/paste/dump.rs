@@ -26,7 +26,8 @@ struct Style {
 type Word<'a> = (usize, &'a str);
 
 fn words(line: &str) -> Vec<Word<'_>> {
-    let (mut words, mut gap) = (Vec::new(), 0);
+    let mut words = Vec::new();
+    let mut gap = 0;
     for word in line.split([' ', '\t']) {
         gap += 1;
         if !word.is_empty() {
@@ -162,12 +163,14 @@ pub struct Dumps {
 
 pub fn read(lines: &[&str]) -> Dumps {
     let lines: Vec<_> = lines.iter().map(|line| words(line.trim_start_matches(['>', ' ']))).collect();
-    let (mut dumps, mut at, mut allowance) = (Dumps::default(), 0, MAX_REPEATED);
+    let mut dumps = Dumps::default();
+    let mut at = 0;
+    let mut allowance = MAX_REPEATED;
     while let Some(first) =
         (at..lines.len()).find(|&line| Style::of(&lines[line]).is_some() && is_not_remnant(&lines[line..]))
     {
-        let (style, width) =
-            (Style::of(&lines[first]).expect("it has just been found"), lines[first][0].1.len());
+        let style = Style::of(&lines[first]).expect("it has just been found");
+        let width = lines[first][0].1.len();
         let rows: Vec<_> = (lines[first..].iter().enumerate())
             .map_while(|(number, words)| match &words[..] {
                 [(_, "*")] => Some(Line::Repeats),
@@ -222,7 +225,9 @@ fn assemble(
     allowance: usize,
 ) -> Option<(usize, Vec<u8>)> {
     let number = |digits| usize::from_str_radix(digits, radix).ok();
-    let (mut start, mut bytes, mut last) = (None, Vec::new(), Vec::new());
+    let mut start = None;
+    let mut bytes = Vec::new();
+    let mut last = Vec::new();
     let Line::Row(_, words) = rows.first()? else { return None };
     let fullest = style.row(words, usize::MAX).len();
     // Text that looks like a group can follow a full row by no more than a narrow gap.

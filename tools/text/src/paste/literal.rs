@@ -33,7 +33,8 @@ fn unescape(chars: &mut Peekable<Chars>, quote: char, bytes: &mut Vec<u8>) -> Op
 
 /// Joins each line that ends in a backslash with the next, as C does before all else.
 fn splice(text: &str, keeps_indent: bool) -> String {
-    let (mut spliced, mut goes_on) = (String::new(), false);
+    let mut spliced = String::new();
+    let mut goes_on = false;
     for line in text.lines() {
         let line = if goes_on && !keeps_indent { line.trim_start() } else { line };
         let trimmed = line.trim_end();
@@ -66,7 +67,8 @@ pub fn strings(text: &str) -> Vec<Run> {
 
 fn spliced_strings(text: &str) -> Vec<Vec<u8>> {
     let is_escape = |rest: &str| matches!(rest.as_bytes(), [b'\\', b'x' | b'u' | b'0'..=b'3', ..]);
-    let (mut runs, mut chars) = (Vec::new(), text.trim().chars().peekable());
+    let mut runs = Vec::new();
+    let mut chars = text.trim().chars().peekable();
     if is_escape(text.trim()) {
         let mut bytes = Vec::new();
         return unescape(&mut chars, '\0', &mut bytes).map(|()| bytes).into_iter().collect();

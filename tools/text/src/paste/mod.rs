@@ -118,7 +118,8 @@ fn with_prose(entries: Vec<log::Entry>, mut lines: Vec<&str>) -> Vec<Run> {
         }
     }
     entries.iter().flat_map(|entry| &entry.lines).for_each(|&line| lines[line] = "");
-    let (mut runs, mut from) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut from = 0;
     for entry in entries {
         runs.extend(prose_runs(&lines[from..=entry.lines[0]]));
         runs.push(entry.run);

@@ -18,8 +18,11 @@ fn base64(text: &str) -> Option<Vec<u8>> {
 
 /// Long words of hex, and rows of single bytes with the same gap between them all.
 fn hex_runs(line: &str) -> Vec<Vec<u8>> {
-    let (mut runs, mut row, mut row_gap) = (Vec::new(), Vec::new(), None);
-    let (mut gap, mut rest) = ("", line);
+    let mut runs = Vec::new();
+    let mut row = Vec::new();
+    let mut row_gap = None;
+    let mut gap = "";
+    let mut rest = line;
     while !rest.is_empty() {
         let (word, after) =
             rest.split_at(rest.find(|c: char| !c.is_ascii_alphanumeric()).unwrap_or(rest.len()));

@@ -125,7 +125,8 @@ fn read_run(run: &Run) -> Result<Vec<Document>> {
 
 /// Every MSD, each with warnings of what lay around it. The error says why there is none.
 pub fn find_all(runs: &[Run]) -> Result<Vec<Document>> {
-    let (mut documents, mut faults) = (Vec::new(), Vec::new());
+    let mut documents = Vec::new();
+    let mut faults = Vec::new();
     for run in runs {
         match read_run(run) {
             Ok(found) => documents.extend(found.into_iter().map(|mut document| {

@@ -87,7 +87,8 @@ fn dump(bytes: &[u8], (line, folds): Tool) -> String {
 }
 
 fn forms(bytes: &[u8]) -> Vec<String> {
-    let (hex, prefixed) = (hex::encode(bytes), each(bytes, ", ", |byte| format!("0x{byte:02X}")));
+    let hex = hex::encode(bytes);
+    let prefixed = each(bytes, ", ", |byte| format!("0x{byte:02X}"));
     let python = each(bytes, "", |byte| byte.escape_ascii().to_string());
     let escaped = |part| format!("\"{}\"", each(part, "", |byte| format!("\\x{byte:02x}")));
     let wrapped = |text: &str, width| {
@@ -174,7 +175,8 @@ fn two_msds_in_any_form_give_two_results() {
 
 #[test]
 fn no_partly_selected_dump_gives_another_position_without_a_warning() {
-    let (mut rng, mut right) = (Rng::new(3), 0);
+    let mut rng = Rng::new(3);
+    let mut right = 0;
     for _ in 0..10_000 {
         let msd = random_msd(&mut rng);
         let whole = dump(&with_padding(&mut rng, &msd), TOOLS[rng.below(TOOLS.len())]);
@@ -240,7 +242,8 @@ fn a_doubt_stands_before_the_position_and_takes_its_trust() {
     assert!(find(MSD).unwrap()[0].position_trusted);
     for text in [format!("A1A2A3{MSD}"), format!("{MSD}0102"), MSD.replace("0324", "0325")] {
         let document = &find(&text).unwrap()[0];
-        let (card, json) = (document.to_string(), serde_json::to_string(document).unwrap());
+        let card = document.to_string();
+        let json = serde_json::to_string(document).unwrap();
         let doubt = document.position_doubt().unwrap();
         assert!(
             card.find(doubt).unwrap() < card.find("Position").unwrap() && card.contains("NOT TRUSTED"),

@@ -85,7 +85,8 @@ fn a_capture_with_nothing_to_read_says_what_it_holds() {
 
 #[test]
 fn the_fates_add_up_however_a_capture_is_damaged() {
-    let (folder, sip) = (Folder::new(), dialog().concat());
+    let folder = Folder::new();
+    let sip = dialog().concat();
     let streams = [
         sip.clone(),
         dialog().map(|it| websocket(0x82, Some(1), &it)).concat(),
@@ -106,10 +107,12 @@ fn the_fates_add_up_however_a_capture_is_damaged() {
     assert_eq!(whole["packets"]["fates"]["rtp"], 40);
 
     for seed in 0..100 {
-        let (mut noise, mut frames) = (noise(seed).map(usize::from), all.clone());
+        let mut noise = noise(seed).map(usize::from);
+        let mut frames = all.clone();
         let mut below = |bound: usize| (noise.next().unwrap() << 8 | noise.next().unwrap()) % bound;
         for _ in 0..=seed {
-            let (at, other) = (below(frames.len()), below(frames.len()));
+            let at = below(frames.len());
+            let other = below(frames.len());
             let place = below(frames[at].len());
             match below(5) {
                 0 => drop(frames.remove(at)),

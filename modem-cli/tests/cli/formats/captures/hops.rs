@@ -42,7 +42,8 @@ fn bytes_that_are_no_msd_count_as_none_and_their_damage_is_named() {
 
 #[test]
 fn the_hop_that_drops_the_msd_or_its_acknowledgement_is_named() {
-    let (folder, msd) = (Folder::new(), msd());
+    let folder = Folder::new();
+    let msd = msd();
     let legs = [
         ("a", ["", ""]),
         ("b", ["f: <tel:+9991>;tag=1\r\n", "f: <sip:9991@b2bua>;tag=2\r\n"]),

@@ -39,9 +39,10 @@ fn the_link_types_of_a_mobile_core_are_read() {
 
 #[test]
 fn esp_with_null_encryption_is_read_in_every_mode() {
-    let (folder, dialog) = (Folder::new(), dialog());
-    let (datagrams, segments) =
-        (dialog.clone().map(|it| udp(6100, &it)), segments(6100, 101, &dialog.concat()));
+    let folder = Folder::new();
+    let dialog = dialog();
+    let datagrams = dialog.clone().map(|it| udp(6100, &it));
+    let segments = segments(6100, 101, &dialog.concat());
     for layout in [(0, 12), (0, 16), (0, 24), (0, 32), (8, 16)] {
         for (protocol, inner) in [(17, &datagrams[..]), (6, &segments)] {
             let transport = || inner.iter().map(|it| esp(protocol, layout, it));
@@ -55,7 +56,8 @@ fn esp_with_null_encryption_is_read_in_every_mode() {
 
 #[test]
 fn encrypted_esp_is_named_even_where_its_trailer_could_be_plain() {
-    let (folder, mut noise) = (Folder::new(), noise(1));
+    let folder = Folder::new();
+    let mut noise = noise(1);
     let encrypted = (0..20_000usize).map(|n| {
         let mut packet: Vec<_> = noise.by_ref().take(8 + 16 * (3 + n % 9) + 12).collect();
         let trailer = packet.len() - 14;
@@ -98,7 +100,8 @@ fn hep_gives_its_own_addresses_and_times() {
 
 #[test]
 fn sip_in_a_websocket_is_read_masked_and_in_fragments() {
-    let (folder, [invite, response]) = (Folder::new(), dialog());
+    let folder = Folder::new();
+    let [invite, response] = dialog();
     for mask in [None, Some(0x3C)] {
         let frames =
             [(0x02, &invite[..70]), (0x89, b"ping"), (0x80, &invite[70..]), (0x8A, b""), (0x81, &response)];
@@ -133,7 +136,8 @@ fn rtp_is_read_in_turn_and_in_hep() {
 
 #[test]
 fn a_body_is_inflated_by_its_content_and_else_named() {
-    let (folder, [_, response]) = (Folder::new(), dialog());
+    let folder = Folder::new();
+    let [_, response] = dialog();
     let (zlib, gzip) = (zlib(&msd()), gzip(&msd()));
     let frames = |header: &str, body: &[u8]| {
         [&invite("a", &format!("{header}\r\n"), body), &response].map(|it| outer(17, &udp(5060, it)))
@@ -152,14 +156,16 @@ fn a_body_is_inflated_by_its_content_and_else_named() {
 
 #[test]
 fn msds_past_the_limit_are_named() {
-    let (folder, packed) = (Folder::new(), zlib(&msd()));
+    let folder = Folder::new();
+    let packed = zlib(&msd());
     let invites = vec![outer(17, &udp(5060, &invite("a", "e: deflate\r\n", &packed))); 15_002];
     assert_eq!(report(&folder, &timed(invites))["packets"]["fates"], json!({"past_limit": 2, "sip": 15_000}));
 }
 
 #[test]
 fn many_small_bombs_are_named_and_cost_no_later_call_its_msd() {
-    let (folder, bomb) = (Folder::new(), zlib(&[9; 65_000]));
+    let folder = Folder::new();
+    let bomb = zlib(&[9; 65_000]);
     let bombs = (0..1000).map(|n| message("INVITE sip:a SIP/2.0", &n.to_string(), "e: deflate\r\n", &bomb));
     let messages = bombs.chain([invite("a", "e: deflate\r\n", &zlib(&msd()))]);
     let report = report(&folder, &timed(messages.map(|it| outer(17, &udp(5060, &it)))));

@@ -22,7 +22,8 @@ const THIRTEEN_HOURS: u8 = (13 * HOUR).div_ceil(LONG_TICK) as u8;
 impl World {
     pub(super) fn note_crash(&mut self, time: u32) {
         let watch = &mut self.watch;
-        let (before, numbers) = (watch.session.take(), watch.incident.numbers);
+        let before = watch.session.take();
+        let numbers = watch.incident.numbers;
         watch.begin_session(Trigger::Automatic);
         watch.incident.time = Some(time);
         watch.is_unreported = true;
@@ -67,7 +68,8 @@ impl World {
     }
 
     pub(super) fn note_connection(&mut self) {
-        let (watch, dialled) = (&mut self.watch, self.line.dialled());
+        let watch = &mut self.watch;
+        let dialled = self.line.dialled();
         watch.call =
             CallWatch { may_use_modem: true, has_been_heard: dialled.is_some(), ..CallWatch::default() };
         if let Some(dialled) = dialled {
@@ -85,7 +87,8 @@ impl World {
     }
 
     pub(super) fn note_end_of_call(&mut self) {
-        let (watch, is_to_112) = (&mut self.watch, self.line.is_to_112());
+        let watch = &mut self.watch;
+        let is_to_112 = self.line.is_to_112();
         if !self.line.is_up() {
             return;
         }
@@ -209,7 +212,8 @@ impl World {
     }
 
     pub(super) fn judge_msd(&mut self, stamp: Stamp) {
-        let (incident, watch) = (self.watch.incident, &mut self.watch);
+        let incident = self.watch.incident;
+        let watch = &mut self.watch;
         watch.call.has_tried = true;
         watch.require(Rule::IncidentKeepsItsStamp, !(stamp.is_test && self.line.is_to_112()));
         let Some(trigger) = incident.trigger else { return };
@@ -232,7 +236,8 @@ impl World {
     }
 
     fn judge_memory(&mut self) {
-        let (report, time) = (&self.vehicle.report, self.watch.incident.time);
+        let report = &self.vehicle.report;
+        let time = self.watch.incident.time;
         let has_time = time.is_some() && report.stamped().is_some_and(|msd| stamp_of(&msd).time == time);
         let holds_any = report.incident.exists() || report.earlier.exists() || has_time;
         self.watch.require(Rule::IncidentIsForgotten, !holds_any);
@@ -261,13 +266,16 @@ impl World {
             watch.call.has_been_heard = false;
         }
         if self.line.is_up() && self.line.is_to_112() {
-            (watch.must_answer, watch.may_answer, watch.registered) = (0, 0, None);
+            watch.must_answer = 0;
+            watch.may_answer = 0;
+            watch.registered = None;
         }
         if let Some(session) = &mut watch.session {
             if session.is_answered {
                 session.since_try = 0;
                 if self.setting.attempts.is_none() {
-                    (session.tries, session.spare_tries) = (3, 0);
+                    session.tries = 3;
+                    session.spare_tries = 0;
                 }
             }
             session.since_drop.take_if(|_| self.line.is_up());
@@ -279,7 +287,8 @@ impl World {
     }
 
     fn judge_reaction(&mut self, input: Input, before: Line, was_sending: bool) {
-        let (watch, line) = (&mut self.watch, self.line);
+        let watch = &mut self.watch;
+        let line = self.line;
         match input {
             Input::Network(Network::Incoming) if watch.step.is_answer_due => {
                 watch.require(Rule::CallBackIsAnswered, line != Line::Free);
@@ -339,7 +348,8 @@ impl World {
     }
 
     fn judge_call(&mut self) {
-        let (watch, line) = (&mut self.watch, self.line);
+        let watch = &mut self.watch;
+        let line = self.line;
         let call = watch.call.clone();
         // In an eCall, only a transfer, its tones, or a call centre with no modem may hold up the push.
         if watch.is_unreported && line.is_up() && line.is_to_112() {

@@ -160,7 +160,8 @@ impl World {
         let mut inputs = std::vec![Input::Tick, Input::Cancel];
         let mut offer =
             |is_possible: bool, more: &[Input]| inputs.extend(more.iter().filter(|_| is_possible));
-        let (budget, line) = (self.budget, self.line);
+        let budget = self.budget;
+        let line = self.line;
         let supplies = [Supply::JustBefore, Supply::JustAfter, Supply::UnknownFirst];
         offer(budget.crashes > 0, &supplies.map(Input::Crash));
         offer(budget.buttons > 0, &[Input::Button]);

@@ -181,7 +181,8 @@ impl Desks {
         if let Some(msd) = msd {
             self.supply.skip_to(msd);
         }
-        let (probe, abilities) = (Probe::new(Side::Desk, DESK_PATIENCE), Abilities::of(&response));
+        let probe = Probe::new(Side::Desk, DESK_PATIENCE);
+        let abilities = Abilities::of(&response);
         self.state = State::Connected(Connected { desk, leg, probe, abilities, asked: Vec::new() });
         self.deliver(cx);
     }

@@ -124,7 +124,8 @@ impl Search {
         if self.settles.take_if(|at| cx.clock.now() >= *at).is_some() {
             terms.seat.settle();
         }
-        let (patience, ring_time) = (self.patience().as_secs(), terms.ring_time.as_secs());
+        let patience = self.patience().as_secs();
+        let ring_time = terms.ring_time.as_secs();
         match self.step {
             _ if cx.clock.now() < self.deadline => {}
             Step::Waiting => self.take_turn(cx, terms),
@@ -154,8 +155,8 @@ impl Search {
             }
             (Ringing::Opened(address), _) => {
                 let leg = Leg::new(address, terms.hosts.clone(), cx.clock.wall());
-                let (mut leg, msd) =
-                    (if terms.is_recorded { leg } else { leg.without_frames() }, latest.map(Vec::from));
+                let mut leg = if terms.is_recorded { leg } else { leg.without_frames() };
+                let msd = latest.map(Vec::from);
                 cx.act(Action::Invite { desk, form, sdp: leg.offer(&terms.laws), msd: msd.clone() });
                 self.step = Step::Inviting { leg, msd, is_ringing: false };
                 self.deadline = cx.clock.now() + self.patience();
@@ -187,8 +188,8 @@ impl Search {
     }
 
     fn accept(&self, terms: &Terms, mut answer: Answer) -> Answer {
-        let (form, knows_ecall) =
-            (self.hunt.form(self.desk), answer.response.has("Recv-Info", ims::INFO_PACKAGE));
+        let form = self.hunt.form(self.desk);
+        let knows_ecall = answer.response.has("Recv-Info", ims::INFO_PACKAGE);
         terms.seat.talk();
         // One fault must not cost a desk that knows eCall its bodies for good.
         terms.seat.remember(self.desk, if knows_ecall && self.has_met_fault { Form::Routed } else { form });
@@ -263,7 +264,8 @@ impl Search {
         if next == Next::Pause && miss != Miss::Silent {
             self.refusal = Some(cause.clone());
         }
-        let (desk, wants_plainer) = (terms.uris[self.desk].clone(), next == Next::SameDesk && !has_address);
+        let desk = terms.uris[self.desk].clone();
+        let wants_plainer = next == Next::SameDesk && !has_address;
         cx.report(Report::DeskFailed { desk, cause, wants_plainer });
         if next == Next::SameDesk {
             return self.reach(cx, terms);

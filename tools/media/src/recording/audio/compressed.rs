@@ -72,7 +72,9 @@ pub fn read(name: &str, bytes: impl Read + Send + Sync, sink: &mut dyn Sink) -> 
         .context("its header is incomplete")?;
     let mut channels = Channels::open(rate, count as u32, sink)?;
 
-    let (mut summary, mut samples, mut damaged) = (Summary::default(), Vec::<f32>::new(), 0);
+    let mut summary = Summary::default();
+    let mut samples = Vec::<f32>::new();
+    let mut damaged = 0;
     if file.tracks().len() > 1 {
         summary
             .passed_over

@@ -41,7 +41,8 @@ impl Resampler {
             return samples.map(round).collect();
         }
         self.input.extend(samples);
-        let (mut output, mut start) = (Vec::new(), 0);
+        let mut output = Vec::new();
+        let mut start = 0;
         while let Some(window) = self.input.get(start..start + self.filters[0].len()) {
             output.push(round(dot(window, &self.filters[self.offset * self.filters.len() / SAMPLE_RATE])));
             start += (self.offset + self.rate) / SAMPLE_RATE;

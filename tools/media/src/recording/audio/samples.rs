@@ -140,7 +140,8 @@ pub fn read(
     let mut channels = Channels::open(rate, count, sink)?;
     let (name, bytes) = encoding.facts();
     let block = bytes as u64 * u64::from(count);
-    let (mut gsm, mut warnings) = (DecoderState::default(), Vec::new());
+    let mut gsm = DecoderState::default();
+    let mut warnings = Vec::new();
     let mut left = if let Extent::Bytes(length) = extent { Some(length) } else { None };
     loop {
         if left.is_none() && extent == Extent::RestOfChunk {
@@ -148,7 +149,8 @@ pub fn read(
         }
         let wanted = left.unwrap_or(u64::MAX).min(BLOCKS_AT_ONCE * block);
         let bytes = source.up_to(wanted)?;
-        let (got, spare) = (bytes.len() as u64, bytes.len() % block as usize);
+        let got = bytes.len() as u64;
+        let spare = bytes.len() % block as usize;
         channels.push(&encoding.decode(&bytes[..bytes.len() - spare], &mut gsm));
         left = left.map(|left| left - got);
         if left == Some(0) {

@@ -26,7 +26,8 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
     let riff: [u8; 12] = source.header()?;
     ensure!(riff.ends_with(b"WAVE"), foreign::advice("a RIFF file but not WAV", ""));
     let is_big_endian = riff.starts_with(b"RIFX");
-    let (mut format, mut long_length) = (None, None);
+    let mut format = None;
+    let mut long_length = None;
     let length = loop {
         let chunk: [u8; 8] = source.header()?;
         let length = u64::from(number(&chunk[4..], is_big_endian));
@@ -66,7 +67,8 @@ pub fn read(source: &mut Source, sink: &mut dyn Sink) -> Result<Summary> {
 /// The header that has been read, without its other chunks and with lengths that agree.
 fn plain_header(format: &[u8], length: Option<u64>) -> Vec<u8> {
     const LONGEST: u64 = 0x7FFF_0000;
-    let (format, length) = (&format[..format.len() & !1], length.unwrap_or(LONGEST).min(LONGEST) as usize);
+    let format = &format[..format.len() & !1];
+    let length = length.unwrap_or(LONGEST).min(LONGEST) as usize;
     let [whole, format_length, length] =
         [20 + format.len() + length, format.len(), length].map(|n| (n as u32).to_le_bytes());
     [b"RIFF", &whole[..], b"WAVEfmt ", &format_length, format, b"data", &length].concat()
@@ -84,7 +86,10 @@ fn layout(bytes: &[u8], is_big_endian: bool) -> Result<Layout> {
     };
     // In RIFX, some write the first field of the extension's GUID as 32 bits, and some as twice 16.
     let tag = if field(0, 2)? == EXTENSIBLE { field(24, 2)? | field(26, 2)? } else { field(0, 2)? };
-    let (channels, rate, block, bits) = (field(2, 2)?, field(4, 4)?, field(12, 2)?, field(14, 2)?);
+    let channels = field(2, 2)?;
+    let rate = field(4, 4)?;
+    let block = field(12, 2)?;
+    let bits = field(14, 2)?;
     let either = |little, big| if is_big_endian { big } else { little };
     // Samples may be stored wider than their bits.
     let width = bits.div_ceil(8).max(block / channels.max(1));

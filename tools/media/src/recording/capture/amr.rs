@@ -20,7 +20,8 @@ pub fn frames(band: Band, packing: Packing, payload: &[u8]) -> Option<Vec<Vec<u8
         Some((u16::from_be_bytes(pair) << (at % 8) & !(0xFFFF >> count.min(8))).to_be_bytes()[0])
     };
     // The mode request comes first.
-    let (mut at, mut frames) = (field(4), Vec::new());
+    let mut at = field(4);
+    let mut frames = Vec::new();
     loop {
         let entry = bits(at, 6)?;
         at += field(6);

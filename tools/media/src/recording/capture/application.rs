@@ -137,7 +137,8 @@ impl<'a> Applications<'a> {
             Ok(inflated) => inflated,
             Err(failure) => return self.ledger.count(failure.fate(Fate::Hep), packets),
         };
-        let (payload, now_s) = (inflated.as_deref().unwrap_or(payload), self.flows.now_s);
+        let payload = inflated.as_deref().unwrap_or(payload);
+        let now_s = self.flows.now_s;
         if sip::begins_message(payload) {
             let time_s = time_s.map_or(now_s, |it| it - *self.hep_lead_s.get_or_insert(it - now_s));
             self.sip(route, time_s, payload, packets);

@@ -44,7 +44,9 @@ pub fn read(head: &[u8], source: impl Read, mut take: impl FnMut(Record)) -> Res
     } else {
         Box::new(LegacyPcapReader::new(BUFFER_BYTES, source).map_err(damaged)?)
     };
-    let (mut interfaces, mut first_s, mut time_s) = (Vec::new(), None, 0.0);
+    let mut interfaces = Vec::new();
+    let mut first_s = None;
+    let mut time_s = 0.0;
     let fault = loop {
         let (length, block) = match reader.next() {
             Ok(next) => next,

@@ -146,7 +146,8 @@ impl<'a> Flows<'a> {
                 let undecoded = flow.undecoded.get_or_insert_default();
                 undecoded.packets += 1;
                 undecoded.records += arrival.records;
-                (undecoded.name, undecoded.cause) = (name, cause);
+                undecoded.name = name;
+                undecoded.cause = cause;
             }
         }
         self.flows.insert(key, flow);
@@ -223,7 +224,8 @@ impl<'a> Flows<'a> {
             partner.is_paired = true;
             Some(partner.call)
         });
-        let (id, call) = (self.tracks, partner.unwrap_or_else(|| self.new_call()));
+        let id = self.tracks;
+        let call = partner.unwrap_or_else(|| self.new_call());
         self.tracks += 1;
         self.sink.open(id, Track { name: format!("{from} > {to} {}", playout.codec.name()), call, start_s });
         if known.is_none() {

@@ -61,9 +61,14 @@ fn time_s(seconds: u32, microseconds: u32) -> Option<f64> {
 }
 
 fn version_3(mut chunks: &[u8]) -> Option<Packet<'_>> {
-    let (mut route, mut time, mut protocol, mut payload) = (route::UNKNOWN, [0; 2], SIP, None);
+    let mut route = route::UNKNOWN;
+    let mut time = [0; 2];
+    let mut protocol = SIP;
+    let mut payload = None;
     while !chunks.is_empty() {
-        let (vendor, kind, length) = (word(chunks, 0)?, word(chunks, 2)?, word(chunks, 4)?.into());
+        let vendor = word(chunks, 0)?;
+        let kind = word(chunks, 2)?;
+        let length = word(chunks, 4)?.into();
         let value = chunks.get(HEADER_BYTES..length)?;
         chunks = &chunks[length..];
         match kind {

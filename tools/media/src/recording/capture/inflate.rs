@@ -47,7 +47,8 @@ impl Inflater {
     /// Senders mix up gzip, zlib and raw deflate, so the content decides.
     pub fn inflate(&mut self, packed: &[u8]) -> Result<Vec<u8>, Failure> {
         self.credit = self.credit.saturating_add(MAX_INFLATION * packed.len());
-        let (limit, mut plain) = (self.credit.min(MAX_INFLATED_BYTES), Vec::new());
+        let limit = self.credit.min(MAX_INFLATED_BYTES);
+        let mut plain = Vec::new();
         let mut read = |decoder: &mut dyn Read| decoder.take(limit as u64 + 1).read_to_end(&mut plain);
         let input = Cursor::new(packed.to_vec());
         let (result, taken) = if packed.starts_with(&[0x1F, 0x8B]) {

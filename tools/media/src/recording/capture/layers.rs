@@ -59,7 +59,8 @@ impl Layers<'_, '_> {
 
     fn ip(&mut self, packet: &[u8], depth: usize) -> Result<(), Fate> {
         let (ip, _) = LaxIpSlice::from_slice(packet).map_err(|_| Fate::Malformed)?;
-        let (hosts, payload) = ((ip.source_addr(), ip.destination_addr()), ip.payload());
+        let hosts = (ip.source_addr(), ip.destination_addr());
+        let payload = ip.payload();
         if [IpNumber::ICMP, IpNumber::IPV6_ICMP].contains(&payload.ip_number) {
             return Err(Fate::Icmp);
         } else if payload.incomplete {
@@ -112,7 +113,9 @@ impl Layers<'_, '_> {
             IpNumber::TCP => {
                 let tcp = TcpSlice::from_slice(bytes).map_err(|_| Fate::Malformed)?;
                 let route = ((from, tcp.source_port()).into(), (to, tcp.destination_port()).into());
-                let (sequence, is_syn, bytes) = (tcp.sequence_number(), tcp.syn(), tcp.payload());
+                let sequence = tcp.sequence_number();
+                let is_syn = tcp.syn();
+                let bytes = tcp.payload();
                 self.applications.segment(route, Segment { sequence, is_syn, bytes, packets: self.packets });
                 Ok(())
             }

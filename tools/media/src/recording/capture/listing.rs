@@ -39,7 +39,8 @@ impl Listing {
         self.ledger.count(Fate::UndecodedRtp, undecoded);
         self.ledger.count(Fate::Rtp, flow.records.values().sum::<u64>() - undecoded);
 
-        let (route, [warned, unread, unlisted]) = (format!("{from} > {to}"), &mut self.unmentioned);
+        let route = format!("{from} > {to}");
+        let [warned, unread, unlisted] = &mut self.unmentioned;
         let faults = faults(flow);
         if flow.codec.is_some() && !faults.is_empty() {
             note(&mut self.summary.warnings, format!("{route}: {}", faults.join("; ")), MAX_WARNINGS, warned);
@@ -50,8 +51,11 @@ impl Listing {
         }
         let codec =
             flow.codec.or(flow.undecoded.as_ref().map(|it| it.name.as_str())).unwrap_or("no audio").into();
-        let (start_s, length_s) = (flow.began_s.max(0.0), (flow.heard_s - flow.began_s).max(0.0));
-        let (packets, lost, is_decoded) = (flow.packets, flow.order.lost, flow.codec.is_some());
+        let start_s = flow.began_s.max(0.0);
+        let length_s = (flow.heard_s - flow.began_s).max(0.0);
+        let packets = flow.packets;
+        let lost = flow.order.lost;
+        let is_decoded = flow.codec.is_some();
         let stream = Stream { route, ssrc, codec, packets, lost, start_s, length_s, is_decoded };
         note(&mut self.summary.streams, stream, MAX_LISTED, unlisted);
     }

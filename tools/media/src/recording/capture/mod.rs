@@ -50,7 +50,8 @@ pub fn is_capture(head: &[u8]) -> bool {
 /// `head` is a copy of the first bytes of `source`.
 pub fn read(head: &[u8], source: Source, payloads: &[Payload], sink: &mut dyn Sink) -> Result<Summary> {
     let mut applications = Applications::new(Flows::new(payloads, sink));
-    let (mut fragments, mut total) = (Fragments::default(), 0);
+    let mut fragments = Fragments::default();
+    let mut total = 0;
     let (container, rest) = if rtpdump::is_rtpdump(head) {
         let rest = rtpdump::read(source, |time_s, route, datagram| {
             total += 1;

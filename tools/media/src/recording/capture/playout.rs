@@ -59,7 +59,8 @@ impl Playout {
 
     /// Plays the first of `packets`. The others follow it in its payload type.
     pub fn play(&mut self, packets: &[&Arrival], follows_loss: bool, mut output: impl FnMut(&[i16])) {
-        let (arrival, ticks) = (packets[0], self.codec.ticks());
+        let arrival = packets[0];
+        let ticks = self.codec.ticks();
         let gap = self.gap(packets, follows_loss).min(MAX_GAP);
         for done in (0..gap).step_by(FRAME_SAMPLES) {
             output(&self.decoder.conceal()[..FRAME.min(gap - done) as usize]);
@@ -71,7 +72,8 @@ impl Playout {
         let overlap = (-gap).max(0) as usize;
         output(samples.get(overlap..).unwrap_or_default());
 
-        let (time, length) = (samples_at(arrival.time_s), samples.len().max(overlap) as i64);
+        let time = samples_at(arrival.time_s);
+        let length = samples.len().max(overlap) as i64;
         if self.transits.len() == WINDOW {
             self.transits.pop_front();
         }
@@ -100,7 +102,8 @@ impl Playout {
             .take_while(|later| (later - first).abs() < MAX_JITTER)
             .min()
             .unwrap_or(first);
-        let (by_clock, waited) = (stated + after - before, (samples_at(packets[0].time_s) - end_time).max(0));
+        let by_clock = stated + after - before;
+        let waited = (samples_at(packets[0].time_s) - end_time).max(0);
 
         let gap = if slowest - before > MAX_JITTER {
             if (-MAX_JITTER..=waited + MAX_LEAD).contains(&stated) { stated } else { whole_frames(waited) }

@@ -23,7 +23,8 @@ pub fn read(mut source: Source, mut take: impl FnMut(f64, Route, &[u8])) -> Resu
     source.skip(line.len() as u64 + 1)?;
     let [.., a, b, c, d, high, low, _, _] = source.header::<HEADER_BYTES>()?;
     let from = SocketAddr::from(([a, b, c, d], u16::from_be_bytes([high, low])));
-    let (route, mut time_s) = ((from, target.unwrap_or(([0; 4], 0).into())), 0.0);
+    let route = (from, target.unwrap_or(([0; 4], 0).into()));
+    let mut time_s = 0.0;
     loop {
         match source.up_to(RECORD_HEADER_BYTES)?[..] {
             [] => return Ok(None),

@@ -53,7 +53,8 @@ fn has_urn(head: &Head) -> bool {
 
 /// The message as part of its own call, whether or not that is an eCall.
 fn signal(route: Route, time_s: f64, call: usize, head: &Head, body: Body) -> Signal {
-    let (cseq, start) = (head.get("CSeq"), head.start.join(" "));
+    let cseq = head.get("CSeq");
+    let start = head.start.join(" ");
     Signal {
         time_s: time_s.max(0.0),
         call,
@@ -97,7 +98,8 @@ impl Signalling {
         flows: &mut Flows,
     ) -> Fate {
         self.messages += 1;
-        let (head, mut body) = (&message.head, Body::of(message, inflater));
+        let head = &message.head;
+        let mut body = Body::of(message, inflater);
         let key = self.hasher.hash_one(head.get("Call-ID"));
         let may_have_data = body.has_data() || matches!(&*method(head), "INVITE" | "INFO");
         if head.get("Content-Type").eq_ignore_ascii_case(esms::SIP_CONTENT_TYPE) {
@@ -113,7 +115,8 @@ impl Signalling {
         let is_new = known.is_none();
         let mut call =
             known.unwrap_or_else(|| Call { number: flows.new_call(), is_ecall: false, onward: None });
-        let (has_data, unread) = (body.has_data(), body.unread);
+        let has_data = body.has_data();
+        let unread = body.unread;
         call.is_ecall |= has_data || has_urn(head);
         body.streams.drain(..).for_each(|stream| flows.announce(call.number, stream));
 
@@ -131,7 +134,8 @@ impl Signalling {
         let onward = call.onward.as_ref().filter(|onward| onward.transaction == signal.transaction);
         let is_of_ecall = call.is_ecall || onward.is_some();
         if let Some(Origin { call, transaction }) = onward.map(|onward| onward.origin.clone()) {
-            (signal.call, signal.transaction) = (call, transaction);
+            signal.call = call;
+            signal.transaction = transaction;
         }
         drop(self.calls.put(key, call));
 
@@ -168,7 +172,8 @@ impl Signalling {
         let msds = self.msds + signal.msds.len();
         let has_room = self.signals < MAX_SIGNALS && msds <= MAX_KEPT_MSDS;
         if has_room {
-            (self.signals, self.msds) = (self.signals + 1, msds);
+            self.signals = self.signals + 1;
+            self.msds = msds;
         }
         has_room
     }

@@ -114,7 +114,8 @@ impl Connections {
 
     /// Gives the messages that the segment completes.
     pub fn push(&mut self, route: Route, segment: Segment<&[u8]>) -> Vec<Message> {
-        let (Segment { sequence, is_syn, bytes, packets }, mut messages) = (segment, Vec::new());
+        let Segment { sequence, is_syn, bytes, packets } = segment;
+        let mut messages = Vec::new();
         if is_syn {
             self.named.take(&route);
             self.directions.take(&route).into_iter().for_each(|earlier| earlier.close(&mut self.ledger));
@@ -124,7 +125,8 @@ impl Connections {
             return messages;
         }
         // A SYN takes a sequence number of its own.
-        let (sequence, begun) = (sequence.wrapping_add(is_syn.into()), Framing::of(bytes));
+        let sequence = sequence.wrapping_add(is_syn.into());
+        let begun = Framing::of(bytes);
         let mut direction = match (self.directions.take(&route), begun) {
             // Between messages nothing is owed, so a new connection or a loss need not be waited out.
             (Some(direction), _)

@@ -37,7 +37,8 @@ pub fn relayed(message: &[u8]) -> Option<&[u8]> {
     }
     let mut attributes = message.get(STUN_HEADER_BYTES..)?;
     loop {
-        let (kind, length) = (word(attributes, 0)?, usize::from(word(attributes, 2)?));
+        let kind = word(attributes, 0)?;
+        let length = usize::from(word(attributes, 2)?);
         if kind == DATA {
             return attributes.get(4..4 + length);
         }

@@ -56,9 +56,11 @@ pub fn is_handshake(bytes: &[u8]) -> bool {
 
 /// The first message and the bytes that it takes, once all its frames are there. A control frame gives an empty one.
 pub fn message(bytes: &[u8]) -> Option<(Vec<u8>, usize)> {
-    let (mut message, mut rest) = (Vec::new(), bytes);
+    let mut message = Vec::new();
+    let mut rest = bytes;
     loop {
-        let (frame, is_first) = (Frame::parse(rest)?, rest.len() == bytes.len());
+        let frame = Frame::parse(rest)?;
+        let is_first = rest.len() == bytes.len();
         rest = frame.rest.get(frame.length..)?;
         // Control frames may come between the fragments of a message.
         let is_data = frame.first & CONTROL == 0;

@@ -66,7 +66,8 @@ fn counted(messages: usize) -> String {
 fn sort(text: &[u8]) -> (Vec<Vec<u8>>, Vec<String>) {
     let starts = start::find_all(text);
     let ends = starts.iter().skip(1).map(|next| next.at).chain([text.len()]);
-    let (mut intact, mut damaged) = (Vec::new(), BTreeMap::<Damage, Vec<usize>>::new());
+    let mut intact = Vec::new();
+    let mut damaged = BTreeMap::<Damage, Vec<usize>>::new();
     for (start, end) in starts.iter().zip(ends) {
         match message::recover(&text[start.at..end], start.margin) {
             Ok(message) => intact.push(message),

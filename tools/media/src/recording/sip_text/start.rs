@@ -40,7 +40,8 @@ fn is_header(line: &[u8]) -> bool {
 /// A first line counts only before a header. Alone it is a remark of the log's, or a body of type sipfrag.
 pub fn find_all(text: &[u8]) -> Vec<Start<'_>> {
     let lines = || text.split_inclusive(|&byte| byte == b'\n');
-    let (mut starts, mut line_end) = (Vec::new(), 0);
+    let mut starts = Vec::new();
+    let mut line_end = 0;
     for (number, (line, next)) in (1..).zip(lines().zip(lines().skip(1))) {
         let line_at = line_end;
         line_end += line.len();
@@ -57,7 +58,8 @@ pub fn find_all(text: &[u8]) -> Vec<Start<'_>> {
 pub fn strays(text: &[u8], starts: &[Start]) -> Vec<usize> {
     const MARK: &[u8] = b"CSeq:";
     let mut starts = starts.iter().peekable();
-    let (mut strays, mut is_due) = (Vec::new(), false);
+    let mut strays = Vec::new();
+    let mut is_due = false;
     for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')) {
         let has_mark = line.windows(MARK.len()).any(|word| word.eq_ignore_ascii_case(MARK));
         if has_mark && !std::mem::take(&mut is_due) {

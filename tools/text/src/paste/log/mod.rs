@@ -74,7 +74,9 @@ fn entries<'a>(
     allowance: &'a Cell<usize>,
 ) -> Vec<Entry> {
     let line = &lines[at];
-    let (mut exact, mut invalid, mut unsure) = (Vec::<(Block, usize)>::new(), None, None);
+    let mut exact = Vec::<(Block, usize)>::new();
+    let mut invalid = None;
+    let mut unsure = None;
     for start in 0..line.len() {
         for notation in Notation::all(&line[start..]) {
             let lookalikes = lookalikes(line, start, &notation);
@@ -116,7 +118,9 @@ fn entries<'a>(
         first.len() > 1 && second.len() > 1 || second[0].1.words.start < first[0].1.words.end
     };
     if exact.windows(2).any(overlap) {
-        (exact, invalid, unsure) = (Vec::new(), None, Some((at, "its bytes can be read in two ways")));
+        exact = Vec::new();
+        invalid = None;
+        unsure = Some((at, "its bytes can be read in two ways"));
     }
     if exact.is_empty() {
         exact.extend(invalid);
@@ -135,7 +139,8 @@ fn entries<'a>(
 /// The MSDs in some lines, in order. `numbers` are those of the lines in their text.
 pub fn read(lines: &[&str], numbers: &[usize]) -> Vec<Entry> {
     let mut lines: Vec<_> = lines.iter().map(|text| line::words(text)).collect();
-    let (mut found, allowance) = (Vec::new(), Cell::new(MAX_COMPARED));
+    let mut found = Vec::new();
+    let allowance = Cell::new(MAX_COMPARED);
     for at in 0..lines.len() {
         let entries = entries(&lines, at, numbers, &allowance);
         if allowance.get() == 0 {

@@ -36,7 +36,8 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// The longest row of a line, but no longer than the first line's.
     fn longest(&self, line: &[Word<'a>]) -> Option<Row> {
-        let (mut at, mut longest) = (0, 0..0);
+        let mut at = 0;
+        let mut longest = 0..0;
         while at < line.len().min(MAX_WORDS) {
             let is_field = at > 0 && line[at].ends_a_field();
             let words = self.notation.row(line, at).filter(|_| !is_field).map_or(at..at, |row| row.words);
@@ -66,7 +67,8 @@ impl<'a> Rows<'a> {
             Kinship::Same | Kinship::Next => self.notation.row(line, start)?,
         };
         // The 38 of "MSD 38 bytes sent" is no byte.
-        let (after, known) = (&line[row.words.end..], &first[self.first.words.end..]);
+        let after = &line[row.words.end..];
+        let known = &first[self.first.words.end..];
         (row.has_column || after.len() <= known.len().min(MAX_WORDS) && says_nothing_new(after, known))
             .then_some(row)
     }

@@ -107,20 +107,25 @@ fn any_msd(rng: &mut Rng) -> Vec<u8> {
 /// The lines of a log, and the indices of those with the bytes.
 fn log(rng: &mut Rng, bytes: &[u8]) -> (Vec<String>, Vec<usize>) {
     let parts: Vec<_> = (0..1 + rng.below(3)).map(|_| PARTS[rng.below(PARTS.len())]).collect();
-    let (notation, width) = (NOTATIONS[rng.below(NOTATIONS.len())], 1 + rng.below(64));
-    let (process, line) = ([100, 32_768][rng.below(2)], [1, 200][rng.below(2)]);
+    let notation = NOTATIONS[rng.below(NOTATIONS.len())];
+    let width = 1 + rng.below(64);
+    let process = [100, 32_768][rng.below(2)];
+    let line = [1, 200][rng.below(2)];
     let mut at = Place {
         millis: rng.below(27 * 86_400_000),
         process: rng.below(process),
         line: 1 + rng.below(line),
         offset: 0,
     };
-    let (has_others, mut lines, mut own) = (rng.below(3) == 0, Vec::new(), Vec::new());
+    let has_others = rng.below(3) == 0;
+    let mut lines = Vec::new();
+    let mut own = Vec::new();
     for row in bytes.chunks(width) {
         let other = (has_others && rng.below(3) == 0).then(|| OTHER_LINES[rng.below(OTHER_LINES.len())](rng));
         for text in other.into_iter().chain([notation(row)]) {
             lines.push(parts.iter().map(|part| part(at) + " ").collect::<String>() + &text);
-            (at.millis, at.line) = (at.millis + rng.below(700), at.line + 1);
+            at.millis = at.millis + rng.below(700);
+            at.line = at.line + 1;
         }
         own.push(lines.len() - 1);
         at.offset += width;
@@ -136,7 +141,8 @@ fn padded(rng: &mut Rng, msd: &[u8]) -> Vec<u8> {
 
 #[test]
 fn a_logged_msd_comes_back_the_same_or_is_refused() {
-    let (mut rng, mut same) = (Rng::new(5), 0);
+    let mut rng = Rng::new(5);
+    let mut same = 0;
     for _ in 0..10_000 {
         let msd = any_msd(&mut rng);
         let bytes = padded(&mut rng, &msd);
