@@ -1,7 +1,7 @@
 //! Why an exchange failed, and what was wrong with its line.
 
 use crate::jitter;
-use crate::monitor::{Burst, Content, Transmission};
+use crate::monitor::{Burst, Check, Content, Shift, Transmission};
 use modem_core::turbo::BLOCK_BITS;
 use modem_core::{FRAME_SAMPLES, Provenance, SAMPLE_RATE, SyncCheck, Tables, VERSIONS};
 use serde::Serialize;
@@ -28,10 +28,10 @@ pub struct Finding {
 }
 
 /// Of the straight line that fits best. Unlike the last point, it does not suffer from the tracker's lag.
-fn slope(points: &[(f64, f64)]) -> f64 {
-    let middle = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-    let spread: f64 = points.iter().map(|(x, _)| (x - middle).powi(2)).sum();
-    points.iter().map(|(x, y)| (x - middle) * y).sum::<f64>() / spread
+fn slope(points: &[Shift]) -> f64 {
+    let middle = points.iter().map(|point| point.time_s).sum::<f64>() / points.len() as f64;
+    let spread: f64 = points.iter().map(|point| (point.time_s - middle).powi(2)).sum();
+    points.iter().map(|point| (point.time_s - middle) * f64::from(point.samples)).sum::<f64>() / spread
 }
 
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl Findings {
             let tell = if sent.msd.is_some() { Self::note } else { Self::blame };
             tell(self, "preamble_missed", None, "The uplink's sync frame is missing or damaged.");
         }
-        let frames = sent.quality.iter().filter(|frame| frame.0 <= sent.decided_s).count();
+        let frames = sent.quality.iter().filter(|frame| frame.time_s <= sent.decided_s).count();
         let clipped = f64::from(sent.clipped) / (frames.max(1) * FRAME_SAMPLES) as f64;
         if clipped > CLIPPED {
             self.note(
@@ -87,7 +87,7 @@ impl Findings {
         }
         // A sync check is misled by a jump that is too long for it, so where the aligner has found any, it knows best.
         let trusts_checks = sent.jumps.is_empty();
-        for &(time_s, check, moved) in &sent.checks {
+        for &Check { time_s, result: check, moved } in &sent.checks {
             let has_jumped = check.is_break() && moved.abs() > 1;
             if matches!(check, SyncCheck::Passed { flipped: true, .. }) && (trusts_checks || !has_jumped) {
                 self.note(
@@ -100,7 +100,7 @@ impl Findings {
                 self.jump(time_s, moved);
             }
         }
-        sent.jumps.iter().for_each(|&(time_s, samples)| self.jump(time_s, samples));
+        sent.jumps.iter().for_each(|jump| self.jump(jump.time_s, jump.samples));
     }
 
     fn jump(&mut self, time_s: f64, samples: i32) {
@@ -124,7 +124,7 @@ impl Findings {
     }
 
     fn ending(&mut self, burst: &Burst, sent: &Transmission, is_last: bool, first_ack_s: Option<f64>) {
-        let lost_at = sent.checks.iter().rev().take_while(|(_, check, _)| *check == SyncCheck::Failed).last();
+        let lost_at = sent.checks.iter().rev().take_while(|check| check.result == SyncCheck::Failed).last();
         if sent.msd.is_some() {
             self.note(
                 "versions",
@@ -132,13 +132,13 @@ impl Findings {
                 format!("The MSD needed {} of the {VERSIONS} redundancy versions.", sent.versions),
             );
         } else if let Some(time_s) =
-            first_ack_s.filter(|&ack_s| ack_s < lost_at.map_or(burst.end_s, |lost| lost.0))
+            first_ack_s.filter(|&ack_s| ack_s < lost_at.map_or(burst.end_s, |lost| lost.time_s))
         {
             let text = format!(
                 "The call centre acknowledges the MSD at {time_s:.2} s, but it gives no good CRC here."
             );
             self.blame("acknowledged_unread", Some(time_s), text);
-        } else if let Some(&(time_s, ..)) = lost_at {
+        } else if let Some(&Check { time_s, .. }) = lost_at {
             let text = format!(
                 "Sync is lost at {time_s:.2} s: the vehicle's signal stops there, or its timing jumps."
             );

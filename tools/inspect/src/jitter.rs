@@ -16,7 +16,7 @@ pub fn jumps(bursts: &[Burst]) -> Vec<i32> {
     let mut jumps = Vec::new();
     for (index, burst) in bursts.iter().enumerate().filter(|(_, burst)| !burst.is_doubtful()) {
         if let Content::Transmission(sent) = &burst.content {
-            jumps.extend(sent.jumps.iter().map(|&(_, samples)| samples));
+            jumps.extend(sent.jumps.iter().map(|jump| jump.samples));
         }
         let next = bursts[index + 1..].iter().take(NEIGHBOURS).find(|next| next.track == burst.track);
         jumps.extend(next.and_then(|next| jump_to_repeat(burst, next)));

@@ -36,24 +36,46 @@ const FLAT_TOP_PARTS: u16 = 100;
 const ALWAYS_ALIGNED_TRACKS: usize = 32;
 const ALIGNER_FRAMES: usize = 4 * DELAY_FRAMES;
 
+/// What the receiver made of a sync fragment.
+pub struct Check {
+    pub time_s: f64,
+    pub result: SyncCheck,
+    /// Samples by which the timing has moved since the last check.
+    pub moved: i32,
+}
+
+/// How well one frame of data was heard.
+#[derive(Clone, Copy)]
+pub struct FrameQuality {
+    pub time_s: f64,
+    /// In a soft bit, from 0 to 1.
+    pub information: f32,
+}
+
+/// A change of the timing.
+#[derive(Clone, Copy)]
+pub struct Shift {
+    /// By when it had happened.
+    pub time_s: f64,
+    pub samples: i32,
+}
+
 /// One MSD transmission, up to its delivery or its end.
 pub struct Transmission {
     pub modulator: Modulator,
     pub inverted: bool,
     /// The preamble's level, unless it was missed.
     pub level: Option<u16>,
-    /// Each sync check, with its time and the samples by which the timing has moved since the last.
-    pub checks: Vec<(f64, SyncCheck, i32)>,
-    /// For each frame of data: its time, and the information in a soft bit, from 0 to 1.
-    pub quality: Vec<(f64, f32)>,
+    pub checks: Vec<Check>,
+    pub quality: Vec<FrameQuality>,
     pub information_bits: f64,
     pub versions: u8,
     /// Samples by which its timing has moved, jumps apart.
     pub drift: i32,
-    /// That figure at each frame of data, with its time.
-    pub drifts: Vec<(f64, f64)>,
-    /// Each jump that the aligner has found: a time by which it had happened, and its samples.
-    pub jumps: Vec<(f64, i32)>,
+    /// That figure at each frame of data.
+    pub drifts: Vec<Shift>,
+    /// Those that the aligner has found.
+    pub jumps: Vec<Shift>,
     /// Samples at full scale or in a flat top.
     pub clipped: u32,
     pub msd: Option<Msd>,
@@ -208,9 +230,9 @@ impl<'t> Monitor<'t> {
         if let Some((_, transmission)) = &mut self.current {
             transmission.note(now_s, &frame, position, &reception);
             if let Some(aligner) = self.aligner.as_ref().filter(|_| reception.position.is_some()) {
-                let times =
-                    transmission.jumps.iter().map(|&(time_s, _)| time_s).chain(std::iter::repeat(now_s));
-                transmission.jumps = times.zip(aligner.jumps()).collect();
+                let times = transmission.jumps.iter().map(|jump| jump.time_s).chain(std::iter::repeat(now_s));
+                transmission.jumps =
+                    times.zip(aligner.jumps()).map(|(time_s, samples)| Shift { time_s, samples }).collect();
             }
             // It was that SEND, with its word out of place.
             transmission.is_certain &= !(reception.failed && reception.position.is_none());
@@ -275,13 +297,13 @@ impl<'t> Monitor<'t> {
             *earlier_end_s = transmission
                 .quality
                 .iter()
-                .rfind(|frame| frame.1 > LEAST_QUALITY)
-                .map_or(*earlier_end_s, |frame| frame.0);
+                .rfind(|frame| frame.information > LEAST_QUALITY)
+                .map_or(*earlier_end_s, |frame| frame.time_s);
             earlier.quality.extend(
                 transmission
                     .quality
                     .iter()
-                    .filter(|frame| frame.0 > earlier.decided_s && frame.0 <= *earlier_end_s),
+                    .filter(|frame| frame.time_s > earlier.decided_s && frame.time_s <= *earlier_end_s),
             );
             return;
         }
@@ -316,7 +338,7 @@ impl Transmission {
         if let Some(check) = reception.check {
             // Within a field the receiver follows up to two samples of a jump as if they were drift.
             self.drift += if check.is_break() { 0 } else { moved } - self.field_drift;
-            self.checks.push((now_s, check, moved));
+            self.checks.push(Check { time_s: now_s, result: check, moved });
             self.origin = position.map_or(self.origin, |position| position.origin);
             self.field_drift = 0;
             self.realigned = 0;
@@ -331,8 +353,9 @@ impl Transmission {
         }
         let bits = f64::from(reception.information) / INFORMATION_UNIT;
         self.information_bits += bits;
-        self.drifts.push((now_s, self.drift.into()));
-        self.quality.push((now_s, (bits / f64::from(reception.code_bits)) as f32));
+        self.drifts.push(Shift { time_s: now_s, samples: self.drift });
+        let information = (bits / f64::from(reception.code_bits)) as f32;
+        self.quality.push(FrameQuality { time_s: now_s, information });
         self.peak = frame.iter().fold(self.peak, |peak, sample| peak.max(sample.unsigned_abs()));
         let is_flat_top = |pair: &[i16]| {
             pair.iter().all(|sample| sample.unsigned_abs() > self.peak - self.peak / FLAT_TOP_PARTS)

@@ -3,7 +3,7 @@
 use crate::analysis::Analysis;
 use crate::envelope::{POINT_S, Point};
 use crate::exchange::Exchange;
-use crate::monitor::{Burst, Content};
+use crate::monitor::{Burst, Check, Content, FrameQuality};
 use modem_core::SyncCheck;
 use modem_text::{markup, modulator_name};
 use std::fmt::{self, Write};
@@ -104,11 +104,11 @@ impl Canvas {
                 r#"<path class="quality" stroke-width="{}" d=""#,
                 self.x(self.from_s + 0.017).max(0.6)
             )?;
-            for &(time_s, quality) in &sent.quality {
-                write!(self.svg, "M{} {bottom}v{:.1}", self.x(time_s - 0.01), -56.0 * quality)?;
+            for &FrameQuality { time_s, information } in &sent.quality {
+                write!(self.svg, "M{} {bottom}v{:.1}", self.x(time_s - 0.01), -56.0 * information)?;
             }
             writeln!(self.svg, r#""/>"#)?;
-            for &(time_s, check, _) in &sent.checks {
+            for &Check { time_s, result: check, .. } in &sent.checks {
                 let class = if check == SyncCheck::Failed {
                     "failed"
                 } else if check.is_break() {
