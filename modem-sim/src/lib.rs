@@ -21,7 +21,10 @@ pub use link::{Exchange, Link};
 pub use modem_media::codec::{AmrMode, AmrWbMode, Codec, Error, G726Rate, OpusRate, amr};
 pub use network::PacketNetwork;
 pub use rng::Rng;
-pub use session::{Arrival, Carrier, FailedDomain, Happening, Ims, ImsCentre, Script, Session, SipEvent};
+pub use session::{Arrival, Carrier, FailedDomain, Ims, ImsCentre, LogEntry, Script, Session, SipEvent};
+// Released programs know it by this name.
+#[doc(hidden)]
+pub use session::LogEntry as Happening;
 pub use sounds::Sound;
 pub use spec::{Jump, LineSpec};
 

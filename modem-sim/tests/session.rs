@@ -3,7 +3,7 @@
 use modem_core::{Tables, pad_msd};
 use modem_proto::call::{Indication, Millis, Outcome, Timeout, Trigger, VehicleAction};
 use modem_sim::{
-    Carrier, Codec, FailedDomain, Happening, Ims, ImsCentre, LineSpec, Script, Session, SipEvent,
+    Carrier, Codec, FailedDomain, Ims, ImsCentre, LineSpec, LogEntry, Script, Session, SipEvent,
 };
 
 const TIME: u32 = 1_700_000_000;
@@ -36,19 +36,19 @@ fn run(script: Script, msd: &[u8]) -> Session<'static> {
 
 fn dialled(session: &Session) -> Vec<(Millis, VehicleAction)> {
     use VehicleAction::{Dial, DialIms, DialImsInBand};
-    let dialling = |&(time, happening)| match happening {
-        Happening::Vehicle(action @ (Dial(_) | DialIms(_) | DialImsInBand(_))) => Some((time, action)),
+    let dialling = |&(time, logged)| match logged {
+        LogEntry::Vehicle(action @ (Dial(_) | DialIms(_) | DialImsInBand(_))) => Some((time, action)),
         _ => None,
     };
     session.log().iter().filter_map(dialling).collect()
 }
 
-fn has(session: &Session, happening: Happening) -> bool {
-    session.log().iter().any(|entry| entry.1 == happening)
+fn has(session: &Session, logged: LogEntry) -> bool {
+    session.log().iter().any(|entry| entry.1 == logged)
 }
 
 fn has_outcome(session: &Session, outcome: Outcome) -> bool {
-    has(session, Happening::Sip(SipEvent::Outcome(outcome)))
+    has(session, LogEntry::Sip(SipEvent::Outcome(outcome)))
 }
 
 /// How each MSD came, and its number. All must have the incident's time.
@@ -104,7 +104,7 @@ fn a_busy_centre_that_has_the_msd_is_not_called_again() {
     let session = run(script(ImsCentre::Busy, None), &msd());
     assert_eq!(dialled(&session), [(0, IMS)]);
     assert_eq!(numbers(&session), [(Carrier::Invite, 1)]);
-    assert!(has(&session, Happening::Vehicle(VehicleAction::Indicate(Indication::Busy))));
+    assert!(has(&session, LogEntry::Vehicle(VehicleAction::Indicate(Indication::Busy))));
     assert_eq!(dialled(&run(script(ImsCentre::Busy, None), b"\xFF")), [(0, IMS), (1000, CIRCUIT)]);
 }
 
@@ -122,8 +122,8 @@ fn a_dropped_call_is_redialled_only_while_the_msd_is_owed() {
 
     // The second MSD is on its way, and is lost with the call.
     let ready = drop_after(ImsCentre::Ready, 2140);
-    assert!(has(&ready, Happening::Sip(SipEvent::InfoSent)));
-    assert!(has(&ready, Happening::Vehicle(VehicleAction::MsdFailed)));
+    assert!(has(&ready, LogEntry::Sip(SipEvent::InfoSent)));
+    assert!(has(&ready, LogEntry::Vehicle(VehicleAction::MsdFailed)));
     assert_eq!((dialled(&ready), numbers(&ready)), (vec![(0, IMS)], vec![(Carrier::Invite, 1)]));
 }
 
@@ -142,6 +142,6 @@ fn a_dead_line_delivers_nothing_to_a_legacy_centre() {
     let mut script = script(ImsCentre::Legacy, None);
     script.line.loss = 1.0;
     let session = run(script, &msd());
-    assert!(has(&session, Happening::Vehicle(VehicleAction::Expired(Timeout::T5))));
+    assert!(has(&session, LogEntry::Vehicle(VehicleAction::Expired(Timeout::T5))));
     assert_eq!(session.arrivals(), []);
 }

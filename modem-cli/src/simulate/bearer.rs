@@ -53,11 +53,7 @@ fn session(tables: Tables, script: Script, msd: &[u8], mut listen: impl FnMut(Ex
     }
     let first_valid = session.arrivals().iter().find(|arrival| arrival.is_valid);
     Ok(Run {
-        timeline: session
-            .log()
-            .iter()
-            .filter_map(|&(time, happening)| timeline::entry(time, happening))
-            .collect(),
+        timeline: session.log().iter().filter_map(|&(time, logged)| timeline::entry(time, logged)).collect(),
         received: session.arrivals().iter().map(|arrival| arrival.bytes.clone()).collect(),
         delivery: if is_ims { first_valid.map(|arrival| arrival.time) } else { session.delivery_time() },
         blocked: session.blocked(),

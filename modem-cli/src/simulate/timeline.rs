@@ -7,19 +7,19 @@ use modem_proto::call::{
     VehicleAction,
 };
 use modem_proto::{IvsEvent, PsapEvent};
-use modem_sim::{Carrier, Happening, SipEvent};
+use modem_sim::{Carrier, LogEntry, SipEvent};
 use modem_text::modulator_name;
 
-pub fn entry(time: Millis, happening: Happening) -> Option<Entry> {
-    let (end, (event, text)) = match happening {
-        Happening::Trigger(trigger) => ("ivs", ("triggered", format!("is triggered, {}", flag(trigger)))),
-        Happening::Vehicle(action) => ("ivs", of_vehicle(action)?),
-        Happening::Centre(action) => ("psap", of_centre(action)?),
-        Happening::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
-        Happening::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
-        Happening::Coverage(coverage) => ("net", ("coverage", offer(coverage).into())),
-        Happening::CircuitFailed => ("net", ("attempt_failed", "cannot connect the circuit".into())),
-        Happening::Sip(event) => of_sip(event)?,
+pub fn entry(time: Millis, logged: LogEntry) -> Option<Entry> {
+    let (end, (event, text)) = match logged {
+        LogEntry::Trigger(trigger) => ("ivs", ("triggered", format!("is triggered, {}", flag(trigger)))),
+        LogEntry::Vehicle(action) => ("ivs", of_vehicle(action)?),
+        LogEntry::Centre(action) => ("psap", of_centre(action)?),
+        LogEntry::Network(Network::Connected) => ("net", ("connected", "connects the call".into())),
+        LogEntry::Network(Network::Dropped) => ("net", ("dropped", "drops the call".into())),
+        LogEntry::Coverage(coverage) => ("net", ("coverage", offer(coverage).into())),
+        LogEntry::CircuitFailed => ("net", ("attempt_failed", "cannot connect the circuit".into())),
+        LogEntry::Sip(event) => of_sip(event)?,
         _ => return None,
     };
     Some(Entry { time_s: seconds(time), end, event, text })

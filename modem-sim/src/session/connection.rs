@@ -1,6 +1,6 @@
 //! An answered call: its line, the call centre's modem, and when the operator acts.
 
-use super::log::{Carrier, Happening, Log};
+use super::log::{Carrier, Log, LogEntry};
 use crate::{Exchange, Link};
 use modem_proto::call::{Centre, CentreAction, Millis, Vehicle};
 use modem_proto::{Aligner, Audio};
@@ -56,7 +56,7 @@ impl<'t> Connection<'t> {
     pub fn poll_centre(&mut self, log: &mut Log) -> bool {
         let mut has_hung_up = false;
         while let Some(action) = self.centre.as_mut().and_then(Centre::poll_action) {
-            log.note(Happening::Centre(action));
+            log.note(LogEntry::Centre(action));
             match (action, self.centre.as_ref().and_then(Centre::msd)) {
                 (CentreAction::MsdAccepted | CentreAction::MsdRejected(_), Some(msd)) => {
                     log.by_modem.push(*msd);

@@ -6,7 +6,7 @@ use modem_proto::call::{CentreAction, Coverage, Millis, Network, Outcome, Trigge
 /// An entry in a session's log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Happening {
+pub enum LogEntry {
     /// The eCall was set off.
     Trigger(Trigger),
     /// From the vehicle.
@@ -75,19 +75,19 @@ pub struct Arrival {
 #[derive(Default)]
 pub(super) struct Log {
     pub now: Millis,
-    pub entries: Vec<(Millis, Happening)>,
+    pub entries: Vec<(Millis, LogEntry)>,
     pub arrivals: Vec<Arrival>,
     pub by_modem: Vec<Msd>,
     pub blocked: Millis,
 }
 
 impl Log {
-    pub fn note(&mut self, happening: Happening) {
-        self.entries.push((self.now, happening));
+    pub fn note(&mut self, logged: LogEntry) {
+        self.entries.push((self.now, logged));
     }
 
     pub fn sip(&mut self, event: SipEvent) {
-        self.note(Happening::Sip(event));
+        self.note(LogEntry::Sip(event));
     }
 
     pub fn arrive(&mut self, carrier: Carrier, bytes: &[u8], is_valid: bool) {

@@ -6,7 +6,7 @@ mod log;
 mod script;
 mod signalling;
 
-pub use log::{Arrival, Carrier, Happening, SipEvent};
+pub use log::{Arrival, Carrier, LogEntry, SipEvent};
 pub use script::{FailedDomain, Ims, ImsCentre, Script};
 
 use crate::{Error, Exchange, FRAME_SAMPLES};
@@ -43,13 +43,13 @@ impl<'t> Session<'t> {
         let mut vehicle = Vehicle::new(tables, config);
         let mut log = Log::default();
         if let Some(ims) = script.ims {
-            log.note(Happening::Coverage(ims.coverage()));
+            log.note(LogEntry::Coverage(ims.coverage()));
             vehicle.set_coverage(0, ims.coverage());
         }
         vehicle.set_msd(msd).expect("a whole MSD is not too long");
         let is_manual = modem_msd::decode(msd).is_ok_and(|decoded| !decoded.msd.automatic);
         let trigger = if is_manual { Trigger::Manual } else { Trigger::Automatic };
-        log.note(Happening::Trigger(trigger));
+        log.note(LogEntry::Trigger(trigger));
         vehicle.trigger(0, trigger);
         Ok(Self {
             tables,
@@ -81,7 +81,7 @@ impl<'t> Session<'t> {
     }
 
     /// Everything so far, with its time in milliseconds.
-    pub fn log(&self) -> &[(Millis, Happening)] {
+    pub fn log(&self) -> &[(Millis, LogEntry)] {
         &self.log.entries
     }
 
@@ -105,22 +105,21 @@ impl<'t> Session<'t> {
         let log = self.log();
         let received = log
             .iter()
-            .position(|entry| entry.1 == Happening::Centre(CentreAction::Modem(PsapEvent::MsdReceived)))?;
-        let is_start = |happening| {
-            matches!(happening, Happening::Vehicle(VehicleAction::Modem(IvsEvent::SendingMsd(_))))
-        };
+            .position(|entry| entry.1 == LogEntry::Centre(CentreAction::Modem(PsapEvent::MsdReceived)))?;
+        let is_start =
+            |logged| matches!(logged, LogEntry::Vehicle(VehicleAction::Modem(IvsEvent::SendingMsd(_))));
         let (sent, _) = log[..received].iter().rfind(|entry| is_start(entry.1))?;
         Some(log[received].0 + FRAME - sent)
     }
 
     fn tell_vehicle(&mut self, event: Network) {
-        self.log.note(Happening::Network(event));
+        self.log.note(LogEntry::Network(event));
         self.vehicle.network(self.log.now, event);
     }
 
     fn poll_vehicle(&mut self) {
         while let Some(action) = self.vehicle.poll_action() {
-            self.log.note(Happening::Vehicle(action));
+            self.log.note(LogEntry::Vehicle(action));
             match action {
                 VehicleAction::Dial(_) => self.circuit_due = Some(self.log.now + SET_UP),
                 VehicleAction::DialIms(_) => {
@@ -140,7 +139,7 @@ impl<'t> Session<'t> {
         let now = self.log.now;
         if self.circuit_due.take_if(|due| *due <= now).is_some() {
             if self.script.ims.is_some_and(|ims| ims.failed_domain == Some(FailedDomain::Circuit)) {
-                self.log.note(Happening::CircuitFailed);
+                self.log.note(LogEntry::CircuitFailed);
                 self.vehicle.network(now, Network::Dropped);
             } else {
                 self.connect(None);

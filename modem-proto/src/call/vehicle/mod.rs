@@ -22,7 +22,7 @@ use super::timer::{Clock, Millis};
 use crate::{Audio, Error, Frame, Ivs, LineQuality, Progress, Tables};
 use core::fmt;
 use procedure::Procedure;
-use record::Keeper;
+use record::Checkpoints;
 
 /// Frames that the host has for a fresh MSD. The sync frame lasts 13.
 const REFRESH_FRAMES: u8 = 10;
@@ -35,7 +35,7 @@ pub struct Vehicle<'t> {
     clock: Clock,
     /// Frames until the transmission that has begun takes its MSD.
     refresh_frames: u8,
-    keeper: Keeper,
+    checkpoints: Checkpoints,
     procedure: Procedure<Ivs<'t>>,
 }
 
@@ -46,7 +46,7 @@ impl<'t> Vehicle<'t> {
         Self {
             clock: Clock::UNREAD,
             refresh_frames: 0,
-            keeper: Keeper::EMPTY,
+            checkpoints: Checkpoints::EMPTY,
             procedure: Procedure::new(config, Ivs::new(tables, config.modem)),
         }
     }
@@ -104,7 +104,7 @@ impl<'t> Vehicle<'t> {
 
     /// The record to store in place of the last, if there is a new one. Ask before each round of [`Self::poll_action`].
     pub fn poll_record(&mut self) -> Option<Record> {
-        self.keeper.poll(&self.procedure)
+        self.checkpoints.poll(&self.procedure)
     }
 
     /// Goes on from a stored record, after a reset. Set the coverage first, since it may dial at once.
@@ -119,7 +119,7 @@ impl<'t> Vehicle<'t> {
         is_call_up: bool,
     ) -> Result<(), Error> {
         self.at(now).resume(record, absence, is_call_up)?;
-        self.keeper = Keeper::OUT_OF_DATE;
+        self.checkpoints = Checkpoints::OUT_OF_DATE;
         Ok(())
     }
 
@@ -180,7 +180,7 @@ impl<'t> Vehicle<'t> {
     /// The procedure, with its timers counted down to `now`.
     fn at(&mut self, now: Millis) -> &mut Procedure<Ivs<'t>> {
         let elapsed = self.clock.advance(now);
-        self.keeper.advance(elapsed);
+        self.checkpoints.advance(elapsed);
         self.procedure.advance(elapsed);
         &mut self.procedure
     }

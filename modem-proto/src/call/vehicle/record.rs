@@ -105,12 +105,12 @@ impl Incident {
 
 /// Knows when the host needs a new record.
 #[derive(Clone, Debug)]
-pub(super) struct Keeper {
+pub(super) struct Checkpoints {
     stored: Facts,
     refresh: Timer,
 }
 
-impl Keeper {
+impl Checkpoints {
     pub(super) const EMPTY: Self = Self { stored: [0; FACTS], refresh: Timer::EXPIRED };
     /// The stored record is not yet that of the resumed vehicle.
     pub(super) const OUT_OF_DATE: Self = Self { stored: [u8::MAX; FACTS], ..Self::EMPTY };
