@@ -33,11 +33,11 @@ pub struct Stop(pub watch::Receiver<u32>);
 impl Stop {
     pub fn on_signal() -> Result<Self> {
         #[cfg(unix)]
-        let mut interrupt = signal(SignalKind::interrupt())?;
-        let mut terminate = signal(SignalKind::terminate())?;
+        let (mut interrupt, mut terminate) =
+            (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
         #[cfg(windows)]
-        let mut interrupt = tokio::signal::windows::ctrl_c()?;
-        let mut terminate = tokio::signal::windows::ctrl_close()?;
+        let (mut interrupt, mut terminate) =
+            (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
         let (sender, receiver) = watch::channel(0);
         tokio::spawn(async move {
             for count in 1..u32::MAX {

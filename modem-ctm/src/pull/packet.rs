@@ -34,7 +34,7 @@ fn regroup(values: impl Iterator<Item = u8>, from: u32, to: u32, mut each: impl 
     let mut count = 0;
     for value in values {
         bits = bits << from | u32::from(value);
-        count = count + from;
+        count += from;
         while count >= to {
             count -= to;
             each((bits >> count & ((1 << to) - 1)) as u8);

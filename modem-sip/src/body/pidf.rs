@@ -66,7 +66,7 @@ fn is_shallow(mut xml: &str) -> bool {
         let is_end = |c| {
             if quote.take_if(|quote| *quote == c).is_none() && quote.is_none() && matches!(c, '"' | '\'') {
                 quote = Some(c);
-                count = count + 1;
+                count += 1;
             }
             quote.is_none() && c == '>'
         };

@@ -350,7 +350,7 @@ impl Story {
         }
         if is_for_caller {
             if mark == Some(SPEECH) {
-                self.caller_speech = self.caller_speech + 1;
+                self.caller_speech += 1;
                 self.last_speech = self.ran;
             }
             if mark.is_some_and(|mark| mark != MUSIC) || peak > 500 {

@@ -172,7 +172,7 @@ impl Signalling {
         let msds = self.msds + signal.msds.len();
         let has_room = self.signals < MAX_SIGNALS && msds <= MAX_KEPT_MSDS;
         if has_room {
-            self.signals = self.signals + 1;
+            self.signals += 1;
             self.msds = msds;
         }
         has_room

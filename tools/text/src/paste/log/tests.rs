@@ -124,8 +124,8 @@ fn log(rng: &mut Rng, bytes: &[u8]) -> (Vec<String>, Vec<usize>) {
         let other = (has_others && rng.below(3) == 0).then(|| OTHER_LINES[rng.below(OTHER_LINES.len())](rng));
         for text in other.into_iter().chain([notation(row)]) {
             lines.push(parts.iter().map(|part| part(at) + " ").collect::<String>() + &text);
-            at.millis = at.millis + rng.below(700);
-            at.line = at.line + 1;
+            at.millis += rng.below(700);
+            at.line += 1;
         }
         own.push(lines.len() - 1);
         at.offset += width;
