@@ -8,5 +8,7 @@ pub mod header;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "recordings")]
+pub(crate) use encoding::Decoders;
 pub use encoding::{Inflated, MAX_INFLATED_BYTES};
 pub use head::{BadLength, Head, VERSION, full_name, split};

@@ -1,6 +1,6 @@
 use super::*;
 use flate2::Compression;
-use flate2::read::{GzEncoder, ZlibEncoder};
+use flate2::read::{DeflateEncoder, GzEncoder, ZlibEncoder};
 use std::io::Read;
 
 #[test]
@@ -37,8 +37,10 @@ fn a_body_is_inflated_up_to_the_limit_and_only_if_it_is_sound() {
         let mut gzip = Vec::new();
         ZlibEncoder::new(&plain[..], Compression::fast()).read_to_end(&mut zlib).unwrap();
         GzEncoder::new(&plain[..], Compression::fast()).read_to_end(&mut gzip).unwrap();
+        let mut raw = Vec::new();
+        DeflateEncoder::new(&plain[..], Compression::fast()).read_to_end(&mut raw).unwrap();
         let is_cut = length > MAX_INFLATED_BYTES;
-        for (encoding, packed) in [("Deflate", zlib), ("gzip", gzip)] {
+        for (encoding, packed) in [("Deflate", zlib), ("deflate", raw), ("gzip", gzip)] {
             let expected = plain[..length.min(MAX_INFLATED_BYTES)].to_vec();
             assert!(inflate(encoding, &packed) == Some((expected, is_cut)), "{encoding} {length}");
             assert!(inflate(encoding, &plain).is_none() && inflate("br", &packed).is_none());
