@@ -32,14 +32,11 @@ pub struct Place {
 
 /// UTF-16 shows by its byte-order mark, and Latin-1 by its declaration. All else is taken for UTF-8.
 fn decode(bytes: &[u8], faults: &mut Vec<String>) -> String {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
     let lossy = String::from_utf8_lossy(bytes);
     let declaration = lossy.split_once("?>").unwrap_or_default().0.to_ascii_lowercase();
     match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xFF, 0xFE, rest @ ..] => modem_text::decode_utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => modem_text::decode_utf16(rest, u16::from_be_bytes),
         _ if ["\"iso-8859-1\"", "'iso-8859-1'"].iter().any(|name| declaration.contains(name)) => {
             bytes.iter().copied().map(char::from).collect()
         }

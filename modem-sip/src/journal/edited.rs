@@ -32,9 +32,7 @@ impl<R: Read> Restored<R> {
             if bytes.last_chunk().is_some_and(|&last| (0xD800..0xDC00).contains(&unit(last))) {
                 self.source.by_ref().take(2).read_to_end(&mut bytes)?;
             }
-            bytes =
-                String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-                    .into();
+            bytes = modem_text::decode_utf16(&bytes, unit).into();
         }
         for byte in bytes {
             match (std::mem::replace(&mut self.follows_return, byte == b'\r'), byte) {

@@ -10,4 +10,4 @@ pub mod paste;
 mod text;
 
 pub use names::{modulator_name, tables_name};
-pub use text::{decode_text, markup};
+pub use text::{decode_text, decode_utf16, markup};

@@ -8,18 +8,20 @@ pub fn decode_text(bytes: &[u8]) -> String {
         let is_ascii = |pair: &&[u8; 2]| pair[half] == 0 && pair[1 - half] != 0;
         2 * pairs.iter().filter(is_ascii).count() > pairs.len()
     };
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>())
-    };
     let text = match bytes {
-        [0xFF, 0xFE, ..] => utf16(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] => utf16(u16::from_be_bytes),
-        _ if mostly_zero(1) => utf16(u16::from_le_bytes),
-        _ if mostly_zero(0) => utf16(u16::from_be_bytes),
+        [0xFF, 0xFE, ..] => decode_utf16(bytes, u16::from_le_bytes),
+        [0xFE, 0xFF, ..] => decode_utf16(bytes, u16::from_be_bytes),
+        _ if mostly_zero(1) => decode_utf16(bytes, u16::from_le_bytes),
+        _ if mostly_zero(0) => decode_utf16(bytes, u16::from_be_bytes),
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
     // Old DOS tools end a file with Ctrl-Z.
     text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}').to_owned()
+}
+
+/// Decodes UTF-16 in the byte order of `unit`. A lone surrogate becomes U+FFFD.
+pub fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
 }
 
 /// Makes text safe inside an element or a quoted attribute of HTML or SVG.
