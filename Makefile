@@ -13,8 +13,8 @@ slow-test:
 
 lint:
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
-	$(CARGO) clippy --workspace --test sip --locked -- -D warnings
+	$(CARGO) clippy --workspace --all-targets --features c-tests/kernels --locked -- -D warnings
+	$(CARGO) clippy --workspace --test sip --features c-tests/kernels --locked -- -D warnings
 
 c-test: lib
 	c-tests/api/run.sh

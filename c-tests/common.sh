@@ -10,13 +10,14 @@ fail() {
   exit 2
 }
 
-# The ecall program of this checkout, with the default tables. ECALL names one that is built already.
+# The ecall program of this checkout, with the default tables and no SIP. ECALL names one that is built already.
 ecall() {
   if [[ -n ${ECALL:-} ]]; then
     "$ECALL" "$@"
     return
   fi
-  env -u ECALL_TABLES "${CARGO:-cargo}" run --quiet --locked --manifest-path "$root/Cargo.toml" --bin ecall -- "$@"
+  env -u ECALL_TABLES "${CARGO:-cargo}" run --quiet --locked --manifest-path "$root/modem-cli/Cargo.toml" \
+    --no-default-features -- "$@"
 }
 
 # build_library OUT_DIR [TABLE_FILE]

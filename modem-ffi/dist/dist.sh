@@ -27,8 +27,8 @@ drop_tables() {
   awk -v name="^\\\\[($1)\\\\]" '/^\[/ { dropping = $0 ~ name } !dropping' "$2" >"$work/manifest" && cp "$work/manifest" "$2"
 }
 for crate in "${CRATES[@]}"; do drop_tables dev-dependencies "$crate/Cargo.toml"; done
-drop_tables 'profile.dev.package' Cargo.toml
-sed -i '/^# Of the other crates/d; /path = "\(tools\/\|modem-sim\|modem-sip\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library", "modem-ffi/provenance"]|' Cargo.toml
+drop_tables 'profile.(dev|release).package' Cargo.toml
+sed -i '/^# Of the other crates/d; /^# What no sample/d; /path = "\(tools\/\|modem-sim\|modem-sip\)/d; s|^members = .*|members = ["modem-*", "modem-ffi/library", "modem-ffi/provenance"]|' Cargo.toml
 
 # Cargo keeps the versions in the lock file, and drops the crates that nothing needs any more.
 mkdir .cargo
