@@ -419,7 +419,7 @@ typedef struct {
   size_t size;
   /** The MSD's format version, which is 1, 2 or 3. */
   int version;
-  /** This is 1 for a call's first MSD, and counts up with each fresh one. The range is 0 to 255. */
+  /** This is 1 for an incident's first MSD, and counts up with each fresh one. The range is 0 to 255. */
   int message_id;
   /** This is 1 if the vehicle called by itself, and 0 if an occupant did. */
   int automatic;
@@ -626,7 +626,7 @@ int ecall_fixes_time_at(const EcallFixes *fixes, unsigned long then, unsigned lo
 /**
  * The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
  *
- * All times are in milliseconds, and must be below 2^31. `docs/call.md` explains each timer.
+ * All times are in milliseconds, and must be below 2^31. `docs/call.md` explains T1 to T10.
  */
 typedef struct {
   /** The size of this struct in the caller's header. */

@@ -14,7 +14,7 @@ pub(crate) const UNKNOWN_TIME: u32 = 0;
 pub struct Msd {
     /// The layout.
     pub version: Version,
-    /// 1 for a call's first MSD, and one more for each that is asked for later.
+    /// 1 for an incident's first MSD, and one more for each that is asked for later.
     pub message_id: u8,
     /// Whether the vehicle called by itself, rather than an occupant.
     pub automatic: bool,

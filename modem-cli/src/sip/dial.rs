@@ -69,7 +69,7 @@ pub struct Args {
     /// The MSD: hex, or a file of hex or of bytes [default: an example]
     #[arg(long, value_name = "HEX|FILE")]
     msd: Option<String>,
-    /// Do not mark the call as a test. A call centre will take it for a real emergency
+    /// Do not mark the call as a test. A call centre will take it for a real emergency. It needs --msd
     #[arg(long, requires = "msd")]
     emergency: bool,
     /// Call SIP-URI itself and no eCall URN, as a gateway that loses the eCall flag does

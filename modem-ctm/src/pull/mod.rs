@@ -1,6 +1,6 @@
 //! eCall over CTM (TR 26.967 section 6): the call centre pulls the MSD in blocks of 28 bytes.
 //!
-//! The report leaves the 12-bit CRC and the content list open. `docs/other-bearers.md` has our choices.
+//! The report leaves the 12-bit CRC and the content list open. `docs/simulation.md` has our choices.
 
 mod ivs;
 mod packet;

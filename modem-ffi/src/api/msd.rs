@@ -26,7 +26,7 @@ pub struct EcallMsd {
     pub size: usize,
     /// The MSD's format version, which is 1, 2 or 3.
     pub version: c_int,
-    /// This is 1 for a call's first MSD, and counts up with each fresh one. The range is 0 to 255.
+    /// This is 1 for an incident's first MSD, and counts up with each fresh one. The range is 0 to 255.
     pub message_id: c_int,
     /// This is 1 if the vehicle called by itself, and 0 if an occupant did.
     pub automatic: c_int,

@@ -9,7 +9,7 @@ use modem_proto::{IvsConfig, PsapConfig, Tables};
 
 /// The call procedure's settings (EN 16062). Fill it with `ecall_procedure_init`, then change what you need.
 ///
-/// All times are in milliseconds, and must be below 2^31. `docs/call.md` explains each timer.
+/// All times are in milliseconds, and must be below 2^31. `docs/call.md` explains T1 to T10.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct EcallProcedure {

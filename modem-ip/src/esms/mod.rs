@@ -1,6 +1,6 @@
 //! eSMS: eCall data in binary SMS to service centre 112. It was proposed to 3GPP and not adopted.
 //!
-//! The payload's layout was never published, so it is ours: see `docs/other-bearers.md`.
+//! The payload's layout was never published, so it is ours: see `docs/simulation.md`.
 //!
 //! ```
 //! use modem_ip::esms::{Assembler, Kind, Message, Pdu, Route};

@@ -1,4 +1,4 @@
-//! What the bodies of SIP messages hold, and the bodies that we send. docs/sip-bodies.md has the formats.
+//! What the bodies of SIP messages hold, and the bodies that we send. docs/sip.md has the formats.
 
 mod attachment;
 mod location;

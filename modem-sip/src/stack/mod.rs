@@ -1,4 +1,4 @@
-//! A SIP user agent (RFC 3261): transport, transactions and dialogs. docs/sip-stack.md describes it.
+//! A SIP user agent (RFC 3261): transport, transactions and dialogs. docs/sip.md describes it.
 
 mod destination;
 mod dialog;

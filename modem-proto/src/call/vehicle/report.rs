@@ -17,7 +17,7 @@ const SAME_MOMENT: u32 = (JUST_BEFORE + JUST_AFTER).div_ceil(SECOND);
 const LATE: Millis = 10 * SECOND;
 /// No record of an eCall may be left 13 h after it began (Regulation (EU) 2017/79 Annex VIII Part II).
 pub(super) const RETENTION: Millis = 13 * HOUR - 5 * MINUTE;
-/// The number of a call's first MSD (EN 15722).
+/// The number of an incident's first MSD (EN 15722).
 const FIRST_MESSAGE_ID: u8 = 1;
 /// As on the wire.
 const UNKNOWN_TIME: u32 = 0;
