@@ -1,4 +1,4 @@
-/* An application written against the peer's header: one end of a call, with the line on stdin and stdout.
+/* An application on the reference's interface, modemx.h: one end of a call, with the line on stdin and stdout.
  * It exits with 0 if the MSD, or its higher-layer ACK, arrived. */
 #include "modemx.h"
 #include <stdarg.h>

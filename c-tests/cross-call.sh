@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lets two builds of application.c call each other: both ways round, pull and push.
+# Lets two builds of application.c call each other: both ways round, pull and push. Each judges its own end.
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
 (($# == 2)) || fail "usage: cross-call.sh APPLICATION APPLICATION"
@@ -8,7 +8,12 @@ trap 'rm -rf "$line"' EXIT
 mkfifo "$line/downlink"
 
 call() {
-  "$1" ivs "$3" <"$line/downlink" | "$2" psap "$3" >"$line/downlink" || fail "$3 from $1 to $2 failed"
+  local end
+  "$1" ivs "$3" <"$line/downlink" | tee "$line/ivs" | "$2" psap "$3" | tee "$line/psap" >"$line/downlink" ||
+    fail "$3 from $1 to $2 failed"
+  for end in ivs psap; do
+    (($(tr -d '\0' <"$line/$end" | wc -c) > 0)) || fail "$3 from $1 to $2 failed: the $end end wrote no sound to stdout"
+  done
 }
 
 for mode in pull push; do
