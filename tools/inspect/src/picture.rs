@@ -12,6 +12,8 @@ const WIDTH: f64 = 1000.0;
 const LANE: f64 = 122.0;
 const QUALITY_LANE: f64 = 92.0;
 const MARGIN_S: f64 = 0.25;
+/// The least level that fills a lane, at -40 dBFS. A codec's idle noise must not look like a signal.
+const LEAST_SCALE: f64 = 328.0;
 
 struct Canvas {
     svg: String,
@@ -49,6 +51,7 @@ impl Canvas {
         let (x, width) = (self.x(burst.start_s), self.x(burst.end_s) - self.x(burst.start_s) - 1.0);
         let (label, row) = match &burst.content {
             Content::Message(found) => (found.message.to_string(), 18.0),
+            Content::Transmission(sent) if sent.is_doubtful => ("? doubtful sync frame".into(), LANE - 20.0),
             Content::Transmission(sent) => (
                 format!(
                     "MSD, {}: {}",
@@ -61,7 +64,8 @@ impl Canvas {
         // An MSD's label goes below, where the NACKs of a mixed track do not cover it.
         let y = top + row;
         let width = width.max(1.0);
-        write!(self.svg, r#"<g class="{}"><title>{label} at {:.3} s</title>"#, burst.kind(), burst.start_s)?;
+        let class = if burst.is_doubtful() { "doubtful" } else { burst.kind() };
+        write!(self.svg, r#"<g class="{class}"><title>{label} at {:.3} s</title>"#, burst.start_s)?;
         write!(
             self.svg,
             r#"<rect class="span" x="{x}" y="{}" width="{width:.1}" height="{}"/>"#,
@@ -76,11 +80,11 @@ impl Canvas {
         writeln!(self.svg, "</g>")
     }
 
-    /// Scaled to its own peak, which it gives.
+    /// Gives its peak, to which it is scaled unless it is all but silent.
     fn waveform(&mut self, top: f64, points: &[Point]) -> Result<f64, fmt::Error> {
         let peak =
             points.iter().map(|point| f64::from(point.high).max(-f64::from(point.low))).fold(1.0, f64::max);
-        let y = |sample: i16| top + 68.0 - 33.0 * f64::from(sample) / peak;
+        let y = |sample: i16| top + 68.0 - 33.0 * f64::from(sample) / peak.max(LEAST_SCALE);
         let stride = points.len().div_ceil(WIDTH as usize).max(1);
         let stroke = self.x(self.from_s + stride as f64 * POINT_S).max(0.6);
         write!(self.svg, r#"<path class="wave" stroke-width="{stroke}" d=""#)?;
