@@ -104,7 +104,8 @@ export class Actions {
     if (!action) return setText(line, "");
     const name = NAMES[action.action] ?? action.action;
     const cause = action.outcome === "failed" ? ` ${sentence(action.text)}.` : "";
-    setText(line, `${name}: ${OUTCOMES[action.outcome]} (${clock(action.time)}).${cause}`);
+    const isAnswered = action.action === "call_back" && action.outcome === "done";
+    setText(line, `${name}: ${isAnswered ? "answered" : OUTCOMES[action.outcome]} (${clock(action.time)}).${cause}`);
   }
 
   /** @param {string} action */
