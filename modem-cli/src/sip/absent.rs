@@ -22,6 +22,7 @@ pub struct Args {
 
 pub fn run(_: Command, _: Tables<'static>) -> Result<Verdict> {
     bail!(
-        "this build has no SIP, so it lacks `answer`, `dial`, `journal` and `demo`: build it with the feature `sip`"
+        "this build has no SIP, so it lacks `answer`, `dial`, `journal` and `demo`: install it again without \
+         --no-default-features, as `cargo install --locked --path modem-cli` does"
     )
 }

@@ -15,7 +15,7 @@ fn main() -> ExitCode {
             return ExitCode::SUCCESS;
         }
         Ok(Err(error)) => format!("{error}; `ecall tables import` makes a good one"),
-        Err(error) => error.to_string(),
+        Err(error) => format!("{error}; `make reference` makes a table file"),
     };
     eprintln!("ECALL_TABLES={}: {cause}", path.display());
     ExitCode::FAILURE
