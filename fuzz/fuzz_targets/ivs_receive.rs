@@ -1,6 +1,7 @@
 //! Whatever the IVS hears, it sends only while it owns the audio, and stops once the line is silent.
 #![no_main]
 
+use modem_core::{FRAME_SAMPLES, LONGEST_JUMP, MESSAGE_FRAMES};
 use modem_fuzz::{Piece, Source, TABLES, render};
 use modem_proto::{Audio, Ivs, IvsConfig, IvsEvent, Timing};
 
@@ -20,7 +21,9 @@ libfuzzer_sys::fuzz_target!(|input: (bool, Option<u8>, Vec<Piece>)| {
             assert!(heard_messages || !answers, "{event:?} with no control message");
         }
     }
-    // Eight messages' time, after the last one has been read.
-    (0..170).for_each(|_| _ = ivs.process(&mut [0; 160]));
+    // Eight messages' time, after the last one has been read. If that was cut off, its words are still looked for
+    // to its end, and as far again as a jump could have moved them.
+    let reading = MESSAGE_FRAMES + LONGEST_JUMP as usize / FRAME_SAMPLES;
+    (0..reading + 8 * MESSAGE_FRAMES).for_each(|_| _ = ivs.process(&mut [0; 160]));
     assert_eq!(ivs.status().audio, Audio::Speech);
 });
